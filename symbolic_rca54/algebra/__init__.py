@@ -1,0 +1,1 @@
+"""Exact and certified mathematics, with no physics in it."""

@@ -1,0 +1,160 @@
+"""Where a linear system that depends on parameters has a non-zero solution."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from .ratio import Ratio
+
+Row = dict[str, Ratio]
+
+
+@dataclass(frozen=True)
+class NullVector:
+    """With the parameters set to `fixed`, `vector` and `implicit` solve the system.
+
+    Each polynomial in `assumed` was taken to be non-zero.
+    """
+
+    fixed: dict[str, Ratio]
+    vector: Row
+    implicit: Row
+    assumed: tuple[Ratio, ...]
+
+
+@dataclass(frozen=True)
+class _Case:
+    """A stage of Gaussian elimination, under some assumptions on the parameters."""
+
+    rows: dict[str, Row]
+    unknowns: tuple[str, ...]
+    eliminated: tuple[tuple[str, Row], ...] = ()
+    assumed: tuple[Ratio, ...] = ()
+    fixed: dict[str, Ratio] = field(default_factory=dict)
+
+
+class NullSpaceSearch:
+    """Eliminate with the cheapest pivot; where a pivot could vanish, follow that case too.
+
+    `parameters` may be solved for (earlier ones first), and are never zero. Every other variable
+    is generic. A case is followed only if its condition is linear in some parameter, so finding
+    nothing is not a proof that nothing exists. `obstacle` then names the equation left unmet
+    in the case that went furthest.
+
+    The `implicit` unknowns are eliminated first, and are returned in terms of the parameters and
+    the other unknowns. That is far shorter than their value.
+    """
+
+    def __init__(
+        self,
+        rows: Mapping[str, Row],
+        unknowns: Sequence[str],
+        parameters: Sequence[str],
+        implicit: Collection[str] = (),
+    ) -> None:
+        entries = iter(Ratio.aligned(value for row in rows.values() for value in row.values()))
+        aligned = {name: {column: next(entries) for column in row} for name, row in rows.items()}
+        self._start = _Case(_without_zeros(aligned), tuple(unknowns))
+        self._parameters = parameters
+        self._implicit = implicit
+        self._furthest = -1
+        self.obstacle = ""
+
+    def __iter__(self) -> Iterator[NullVector]:
+        return self._search(self._start)
+
+    def _search(self, case: _Case) -> Iterator[NullVector]:
+        if not case.rows:
+            yield from _back_substitute(case, self._implicit)
+            return
+        name, column = self._cheapest(case)
+        pivot = case.rows[name][column]
+        factors = [] if len(pivot.num) == 1 else list(pivot.numerator.factors()[1])
+        doubtful = [p for p in factors if p.size > 2 and p not in case.assumed]
+        if len(case.unknowns) > 1:
+            yield from self._search(_eliminate(case, name, column, doubtful))
+        elif len(case.fixed) > self._furthest:
+            self._furthest, self.obstacle = len(case.fixed), name
+        for factor in doubtful:
+            if special := self._restrict(case, factor):
+                yield from self._search(special)
+
+    def _cheapest(self, case: _Case) -> tuple[str, str]:
+        filled = Counter(column for row in case.rows.values() for column in row)
+
+        def cost(place: tuple[str, str]) -> tuple[bool, int, int, int]:
+            row = case.rows[place[0]]
+            pivot = row[place[1]]
+            fill_in = (len(row) - 1) * (filled[place[1]] - 1)
+            bulk = sum(value.size for value in row.values())
+            return place[1] not in self._implicit, len(pivot.num), fill_in, bulk
+
+        return min(((name, column) for name, row in case.rows.items() for column in row), key=cost)
+
+    def _linear_parameter(self, factor: Ratio) -> str | None:
+        return next((name for name in self._parameters if factor.degree(name) == 1), None)
+
+    def _restrict(self, case: _Case, factor: Ratio) -> _Case | None:
+        """The case in which `factor` vanishes, unless that contradicts an assumption."""
+        name = self._linear_parameter(factor)
+        if name is None:
+            return None
+        constant, slope = factor.coefficients(name)
+        root = {name: -constant / slope}
+        assumed = [p.subs(root).numerator for p in case.assumed]
+        fixed = root | {key: value.subs(root) for key, value in case.fixed.items() if all(assumed)}
+        if not all(assumed) or not all(fixed.values()):
+            return None
+        irreducible = [q for p in (*assumed, slope) for q in p.factors()[1] if q.size > 2]
+        rows = {key: _subs(row, root) for key, row in case.rows.items()}
+        assumptions = tuple(dict.fromkeys(irreducible))
+        return replace(case, rows=_without_zeros(rows), assumed=assumptions, fixed=fixed)
+
+
+def _subs(row: Row, values: Mapping[str, Ratio]) -> Row:
+    return {column: value.subs(values) for column, value in row.items()}
+
+
+def _without_zeros(rows: dict[str, Row]) -> dict[str, Row]:
+    return {
+        name: {column: value for column, value in row.items() if value}
+        for name, row in rows.items()
+        if any(row.values())
+    }
+
+
+def _eliminate(case: _Case, name: str, column: str, assumed: list[Ratio]) -> _Case:
+    source = case.rows[name]
+    solved = {other: -value / source[column] for other, value in source.items() if other != column}
+    rows = {key: dict(row) for key, row in case.rows.items() if key != name}
+    for row in rows.values():
+        if weight := row.pop(column, None):
+            for other, value in solved.items():
+                row[other] = row[other] + weight * value if other in row else weight * value
+    return _Case(
+        _without_zeros(rows),
+        tuple(other for other in case.unknowns if other != column),
+        (*case.eliminated, (column, solved)),
+        (*case.assumed, *assumed),
+        case.fixed,
+    )
+
+
+def _back_substitute(case: _Case, implicit: Collection[str]) -> Iterator[NullVector]:
+    def combine(row: Row, values: Row) -> Ratio:
+        return sum((value * values.get(key, key) for key, value in row.items()), Ratio.of(0))
+
+    recipes: Row = {}
+    steps = []
+    for column, row in reversed(case.eliminated):
+        if column in implicit:
+            recipes[column] = combine(row, recipes)
+        else:
+            steps.append((column, _subs(row, case.fixed)))
+    for free in case.unknowns:
+        vector = {column: Ratio.of(int(column == free)) for column in case.unknowns}
+        for column, row in steps:
+            vector[column] = combine(row, vector)
+        yield NullVector(case.fixed, vector, recipes, case.assumed)

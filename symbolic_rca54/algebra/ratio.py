@@ -1,0 +1,303 @@
+"""Rational functions over Q in named variables, on top of FLINT's multivariate polynomials."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from math import prod
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from .monomial import Monomial
+
+
+def _context(names: Iterable[str]) -> fmpq_mpoly_ctx:
+    return fmpq_mpoly_ctx.get(tuple(sorted(set(names))), "lex")
+
+
+@lru_cache(maxsize=4096)
+def _union(first: fmpq_mpoly_ctx, second: fmpq_mpoly_ctx) -> fmpq_mpoly_ctx:
+    return _context(first.names() + second.names())
+
+
+def _terms(polynomial: fmpq_mpoly) -> Iterator[tuple[Monomial, fmpq]]:
+    names = polynomial.context().names()
+    used = [i for i, degree in enumerate(polynomial.degrees()) if degree > 0]
+    for exponents, coefficient in polynomial.terms():
+        yield Monomial({names[i]: int(exponents[i]) for i in used}), coefficient
+
+
+class Ratio:
+    """An immutable fraction of polynomials, in lowest terms, so that `==` is a proof.
+
+    >>> x = Ratio.of("x")
+    >>> (x**2 - 1) / (x - 1) == x + 1
+    True
+    """
+
+    __slots__ = ("den", "num")
+
+    def __init__(self, num: fmpq_mpoly, den: fmpq_mpoly | None = None) -> None:
+        if den is None:
+            den = num.context().constant(1)
+        elif not den.is_one():
+            if den.is_zero():
+                raise ZeroDivisionError("a denominator vanishes")
+            common = num.gcd(den) * den.leading_coefficient()
+            num, den = num / common, den / common
+        self.num: fmpq_mpoly = num
+        self.den: fmpq_mpoly = den
+
+    @staticmethod
+    def of(value: Ratio | Monomial | str | int | fmpq) -> Ratio:
+        """A variable (by name), a monomial or a number, as a Ratio."""
+        if isinstance(value, Ratio):
+            return value
+        if isinstance(value, str):
+            return Ratio(_context([value]).gen(0))
+        if isinstance(value, Monomial):
+            return Ratio.from_terms([(value, 1)])
+        return Ratio(_context([]).constant(value))
+
+    @staticmethod
+    def from_terms(terms: Iterable[tuple[Monomial, fmpq | int]]) -> Ratio:
+        """The sum of coefficient × monomial; exponents may be negative."""
+        terms = list(terms)
+        context = _context(name for monomial, _ in terms for name in monomial)
+        names = context.names()
+        shift = [max(0, *(-monomial[name] for monomial, _ in terms)) for name in names]
+        total: dict[tuple[int, ...], Any] = {}
+        for monomial, coefficient in terms:
+            key = tuple(monomial[name] + up for name, up in zip(names, shift, strict=True))
+            total[key] = total.get(key, 0) + coefficient
+        return Ratio(context.from_dict(total), context.from_dict({tuple(shift): 1}))
+
+    @staticmethod
+    def aligned(values: Iterable[Ratio]) -> list[Ratio]:
+        """The same values in one ring, which makes arithmetic among them quick."""
+        values = list(values)
+        context = _context(name for value in values for name in value.names)
+        return [_reduced(*value._within(context)) for value in values]
+
+    def _within(self, context: fmpq_mpoly_ctx) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        if self.num.context() is context:
+            return self.num, self.den
+        return self.num.project_to_context(context), self.den.project_to_context(context)
+
+    def _with(self, other: Any) -> tuple[fmpq_mpoly, ...]:
+        other = Ratio.of(other)
+        context = _union(self.num.context(), other.num.context())
+        return self._within(context) + other._within(context)
+
+    def __add__(self, other: Any) -> Ratio:
+        a, b, c, d = self._with(other)
+        if b == d:
+            return Ratio(a + c, b)
+        common = b.gcd(d)
+        return Ratio(a * (d / common) + c * (b / common), b * (d / common))
+
+    def __mul__(self, other: Any) -> Ratio:
+        a, b, c, d = self._with(other)
+        first, second = Ratio(a, d), Ratio(c, b)
+        num = first.num * second.num
+        return _reduced(num, first.den * second.den) if num else Ratio(num)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Ratio:
+        return _reduced(-self.num, self.den)
+
+    def __sub__(self, other: Any) -> Ratio:
+        return self + -Ratio.of(other)
+
+    def __rsub__(self, other: Any) -> Ratio:
+        return -self + other
+
+    def __truediv__(self, other: Any) -> Ratio:
+        return self * Ratio.of(other) ** -1
+
+    def __rtruediv__(self, other: Any) -> Ratio:
+        return self**-1 * other
+
+    def __pow__(self, exponent: int) -> Ratio:
+        if exponent >= 0:
+            return _reduced(self.num**exponent, self.den**exponent)
+        if not self:
+            raise ZeroDivisionError("a denominator vanishes")
+        lead = self.num.leading_coefficient()
+        return _reduced((self.den / lead) ** -exponent, (self.num / lead) ** -exponent)
+
+    def __bool__(self) -> bool:
+        return not self.num.is_zero()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Ratio | int | fmpq):
+            return NotImplemented
+        a, b, c, d = self._with(other)
+        return bool(a == c and b == d)
+
+    def __hash__(self) -> int:
+        return hash((self.names, self.size))
+
+    def __repr__(self) -> str:
+        return f"({self.num})" if self.den.is_one() else f"({self.num})/({self.den})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (list(_terms(self.num)), list(_terms(self.den)))
+
+    @property
+    def names(self) -> frozenset[str]:
+        """The variables that occur."""
+        degrees = zip(self.num.degrees(), self.den.degrees(), strict=True)
+        names = self.num.context().names()
+        return frozenset(name for name, pair in zip(names, degrees, strict=True) if max(pair) > 0)
+
+    @property
+    def size(self) -> int:
+        """The number of terms above and below the line."""
+        return len(self.num) + len(self.den)
+
+    @property
+    def numerator(self) -> Ratio:
+        return Ratio(self.num)
+
+    @property
+    def denominator(self) -> Ratio:
+        return Ratio(self.den)
+
+    @property
+    def constant(self) -> fmpq:
+        """The value, if no variable occurs."""
+        if self.names:
+            raise ValueError(f"{self} is not a number")
+        return self.num.leading_coefficient()
+
+    def terms(self) -> list[tuple[Monomial, fmpq]]:
+        """The terms of a Laurent polynomial: the denominator must be a monomial."""
+        ((below, _),) = _terms(self.den)
+        return [(monomial / below, coefficient) for monomial, coefficient in _terms(self.num)]
+
+    def collect(self, keep: Callable[[str], object]) -> dict[Monomial, Ratio]:
+        """The coefficient of each monomial in the variables that `keep` accepts.
+
+        Those variables may divide the denominator, but not occur in it otherwise.
+        """
+        below = next(_terms(self.den))[0].only(keep)
+        rest = self.denominator / below
+        groups: dict[Monomial, list[tuple[Monomial, fmpq]]] = {}
+        for monomial, coefficient in _terms(self.num):
+            key = monomial.only(keep)
+            groups.setdefault(key / below, []).append((monomial / key, coefficient))
+        return {key: Ratio.from_terms(terms) / rest for key, terms in groups.items()}
+
+    def degree(self, name: str) -> int:
+        """The numerator's degree in one variable."""
+        names = self.num.context().names()
+        return max(0, int(self.num.degrees()[names.index(name)])) if name in names else 0
+
+    def coefficients(self, name: str) -> list[Ratio]:
+        """The coefficients in a variable that is not in the denominator, lowest power first."""
+        degree = self.degree(name)
+        if not degree:
+            return [self]
+        context = self.num.context()
+        variable, rest, found = context.gen(context.names().index(name)), self.num, []
+        for _ in range(degree + 1):
+            rest, remainder = divmod(rest, variable)
+            found.append(Ratio(remainder, self.den))
+        return found
+
+    def derivative(self, name: str) -> Ratio:
+        if name not in self.names:
+            return Ratio.of(0)
+        top = self.num.derivative(name) * self.den - self.num * self.den.derivative(name)
+        return Ratio(top, self.den**2)
+
+    def factors(self) -> tuple[fmpq, dict[Ratio, int]]:
+        """A constant, and irreducible polynomials with their (maybe negative) multiplicities."""
+        above, top = self.num.factor()
+        below, bottom = self.den.factor()
+        found = {Ratio(p): int(k) for p, k in top} | {Ratio(p): -int(k) for p, k in bottom}
+        return above / below, found
+
+    def gcd(self, other: Ratio) -> Ratio:
+        """The greatest common divisor of the numerators."""
+        a, _, c, _ = self._with(other)
+        return Ratio(a.gcd(c))
+
+    def resultant(self, other: Ratio, name: str) -> Ratio:
+        """The resultant of the numerators."""
+        a, _, c, _ = self._with(other)
+        return Ratio(a.resultant(c, name))
+
+    def subs(self, values: Mapping[str, Any]) -> Ratio:
+        """Substitute all `values` at once. A vanishing denominator raises ZeroDivisionError."""
+        own = self.names
+        changed = {name: Ratio.of(values[name]) for name in own if name in values}
+        if not changed:
+            return self
+        slow = [name for name, value in changed.items() if len(value.den) > 1]
+        if len(slow) > 1 and changed[slow[0]].names.isdisjoint(changed):
+            first = {slow[0]: changed.pop(slow[0])}  # one by one, cancelling in between
+            if all(slow[0] not in value.names for value in changed.values()):
+                return self.subs(changed).subs(first)
+            changed |= first
+        context = _context(own.difference(changed).union(*(v.names for v in changed.values())))
+        names = self.num.context().names()
+        images = [context.constant(0)] * len(names)
+        for i, name in enumerate(context.names()):
+            if name in names:
+                images[names.index(name)] = context.gen(i)
+        fractions = {}
+        for name, value in changed.items():
+            images[names.index(name)], below = value._within(context)
+            if not below.is_one():
+                fractions[names.index(name)] = below
+        parts = self._homogeneous(list(fractions)) if fractions else (self.num, self.den)
+        return Ratio(*(p.compose(*images, *fractions.values(), ctx=context) for p in parts))
+
+    def _homogeneous(self, indices: list[int]) -> tuple[fmpq_mpoly, ...]:
+        """Both parts with a new last variable per index, which stands for that one's denominator."""
+        degrees = [max(self.num.degrees()[i], self.den.degrees()[i]) for i in indices]
+        wide = self.num.context().append_gens(*(f"/{i}" for i in range(len(indices))))
+        pairs = list(zip(indices, degrees, strict=True))
+        return tuple(
+            wide.from_dict({(*e, *(d - e[i] for i, d in pairs)): c for e, c in part.terms()})
+            for part in (self.num, self.den)
+        )
+
+    def evaluate(self, values: Mapping[str, Any], number: Any = fmpq) -> Any:
+        """The value in any field; `number` carries a rational coefficient into that field."""
+        top, bottom = (
+            sum(
+                (number(c) * monomial.evaluate(values) for monomial, c in _terms(p)), number(fmpq())
+            )
+            for p in (self.num, self.den)
+        )
+        return top if self.den.is_one() else top / bottom
+
+
+def _reduced(num: fmpq_mpoly, den: fmpq_mpoly) -> Ratio:
+    ratio = Ratio.__new__(Ratio)
+    ratio.num, ratio.den = num, den
+    return ratio
+
+
+def _unpickle(top: list[tuple[Monomial, fmpq]], bottom: list[tuple[Monomial, fmpq]]) -> Ratio:
+    return Ratio.from_terms(top) / Ratio.from_terms(bottom)
+
+
+def product(factors: Iterable[Any]) -> Ratio:
+    """The product of names, numbers, monomials or Ratios."""
+    return prod(map(Ratio.of, factors), start=Ratio.of(1))
+
+
+def primitive(values: Sequence[Ratio]) -> list[Ratio]:
+    """Polynomials without a common factor that are proportional to `values`, which are not all 0."""
+    common, multiple = Ratio.of(0), Ratio.of(1)
+    for value in values:
+        common = common.gcd(value)
+        multiple *= value.denominator / multiple.gcd(value.denominator)
+    return [value * (multiple / common) for value in values]

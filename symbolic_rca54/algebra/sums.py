@@ -1,0 +1,91 @@
+"""Sums over every other j, in closed form where the term is polynomial or periodic in j."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from itertools import pairwise
+from math import lcm
+
+import symengine as se
+
+from .expression import ONE, ZERO, Expr, expanded, head, substitute
+
+J = se.Symbol("j")
+MAX_SAMPLES = 4000  # period × (degree + 1)
+
+
+def _slope(expr: Expr, unit: Expr = ONE) -> Expr | None:
+    """The rational q with expr = q × unit × j + constant, if there is one."""
+    if (shape := quasi_polynomial(expr)) is None or shape[0] > 1 or shape[1] > 1:
+        return None
+    slope = expanded((substitute(expr, {"j": 1}) - substitute(expr, {"j": 0})) / unit)
+    return slope if slope.is_Rational else None
+
+
+def _denominator(expr: Expr) -> int | None:
+    """A whole number d such that d × expr is a polynomial in j with integer coefficients."""
+    terms = expanded(expr).as_coefficients_dict()
+    powers = (key.args if key.is_Pow else (key, ONE) for key in map(se.sympify, terms))
+    if all(base in (1, J) and k.is_Integer and k > 0 for base, k in powers):
+        return lcm(*(int(se.sympify(c).q) for c in terms.values()))
+    return None
+
+
+@lru_cache(maxsize=4096)
+def quasi_polynomial(expr: Expr) -> tuple[int, int] | None:
+    """(period, degree) if the formula is a polynomial in j on each residue class of j.
+
+    >>> quasi_polynomial((-1) ** J * J**2), quasi_polynomial(se.sin(J))
+    ((2, 2), None)
+    """
+    if J not in expr.free_symbols:
+        return 1, 0
+    shape = (1, 1) if expr == J else _special(expr) or _composite(expr)
+    return shape if shape and shape[0] * (shape[1] + 1) <= MAX_SAMPLES else None
+
+
+def _special(expr: Expr) -> tuple[int, int] | None:
+    name, first, last = head(expr), expr.args[0], expr.args[-1]
+    if name == "pow" and first == -1 and (denominator := _denominator(last)):
+        return 2 * denominator, 0
+    if name in ("sin", "cos", "tan", "cot") and (slope := _slope(first, 2 * se.pi)):
+        return int(slope.q), 0
+    if name == "mod" and last.is_Number and (slope := _slope(first, last)):
+        return int(slope.q), 0
+    if name in ("floor", "ceiling") and (slope := _slope(first)):
+        return int(slope.q), 1
+    return None
+
+
+def _composite(expr: Expr) -> tuple[int, int] | None:
+    shapes = [shape for part in expr.args if (shape := quasi_polynomial(part))]
+    if len(shapes) < len(expr.args):
+        return None
+    period, degrees = lcm(*(p for p, _ in shapes)), [d for _, d in shapes]
+    if expr.is_Add:
+        return period, max(degrees)
+    if expr.is_Mul or not any(degrees):
+        return period, sum(degrees)
+    if expr.is_Pow and expr.args[1].is_Integer and expr.args[1] > 0:
+        return period, degrees[0] * int(expr.args[1])
+    return None
+
+
+def closed_sum(term: Expr, first: int, size: Expr, residue: int) -> Expr:
+    """The sum of a quasi-polynomial over j = first, first + 2, … < size.
+
+    `size` may be a symbol. `residue` is any number equal to it modulo the period. On each residue
+    class, Newton's forward differences give Σ_{t<T} h(t) = Σ_k C(T, k+1) Δ^k h(0).
+    """
+    period, degree = quasi_polynomial(term) or (0, 0)
+    period = lcm(period, 2)
+    parts = []
+    for start in range(first, first + period, 2):
+        count = (size - start + (start - residue) % period) / period
+        row = [substitute(term, {"j": start + period * t}) for t in range(degree + 1)]
+        binomial = ONE
+        for k in range(degree + 1):
+            binomial = se.expand(binomial * (count - k) / (k + 1))
+            parts.append(expanded(binomial * row[0]))
+            row = [expanded(b - a) for a, b in pairwise(row)]
+    return se.Add(ZERO, *parts)

@@ -1,0 +1,1 @@
+"""The public classes, which `symbolic_rca54` exports."""

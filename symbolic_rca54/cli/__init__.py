@@ -1,0 +1,1 @@
+"""The `rca54` command."""

@@ -1,0 +1,1 @@
+"""Large deviations, computed from the polynomial and the vectors that the scheme derives."""

@@ -1,0 +1,111 @@
+"""Cumulants: the Taylor coefficients of ln λ in t = −s, from power series of the polynomial."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import factorial
+from typing import Any
+
+from flint import arb, arb_series, ctx, fmpq, fmpq_series
+
+from ..algebra.balls import bits_for, certify, working
+from ..algebra.expression import Atoms, Expr, expanded, symbols, to_fmpq
+from ..algebra.numbers import ball, sign, summed
+from ..algebra.ratio import Ratio
+from ..algebra.series import log_root_series, logarithm, root_series
+from ..errors import InputError
+from .curve import Curve, Term
+
+MAX_ORDER = 1000
+MAX_SYMBOLIC_ORDER = {1: 100, 2: 20, 3: 12, 4: 8}  # by the number of symbols
+_MANY_SYMBOLS_ORDER = 4
+_MAX_EXACT_BITS = 2 * 10**8  # order² × the input's bits, about the size of the whole result
+
+
+def carried_out(curve: Curve) -> Curve:
+    """The curve with its long sums over bonds done exactly, where they are rational."""
+    return Curve.merged(term._replace(exponent=summed(term.exponent)) for term in curve.terms)
+
+
+def is_rational(curve: Curve) -> bool:
+    return all(term.exponent.is_Number and term.coefficient.is_Number for term in curve.terms)
+
+
+def free_symbols(curve: Curve) -> list[str]:
+    found = symbols(*(part for term in curve.terms for part in term[1:]))
+    return [name for name in found if name != "j"]  # j is bound in a sum over bonds
+
+
+def _by_newton(curve: Curve, order: int, series: Any, value: Callable[[Expr], Any]) -> list[Any]:
+    with working(ctx.prec, order + 1):
+        rows = [series([0]) for _ in range(curve.degree + 1)]
+        for power, exponent, coefficient in curve.terms:
+            rows[power] += series([0, value(exponent)]).exp() * value(coefficient)
+        terms = log_root_series(rows, order + 1)
+        return [term * factorial(k) for k, term in enumerate(terms, 1)]
+
+
+def rational_cumulants(curve: Curve, order: int) -> list[fmpq]:
+    """Exact cumulants 1 … order of a curve with rational coefficients and exponents."""
+    curve.require_ergodic()
+    if order**2 * curve.height > _MAX_EXACT_BITS:
+        raise InputError(
+            f"order {order}: the exact cumulants of this input would take gigabytes; "
+            "give digits, or lower the order"
+        )
+    with working(64):
+        return list(map(fmpq, _by_newton(curve, order, fmpq_series, to_fmpq)))
+
+
+def symbolic_cumulants(curve: Curve, order: int, atoms: Atoms) -> list[Ratio]:
+    """Exact cumulants 1 … order, as rational functions of the curve's symbols."""
+    curve.require_ergodic()
+    terms = [(k, atoms.ratio(e), atoms.ratio(c)) for k, e, c in curve.terms]
+    limit = MAX_SYMBOLIC_ORDER.get(len(atoms.values), _MANY_SYMBOLS_ORDER)
+    if atoms.values and order > limit:
+        raise InputError(
+            f"order {order}: with {len(atoms.values)} symbol(s) the limit is {limit}; "
+            "give numbers for some, or lower the order"
+        )
+    rows = [[Ratio.of(0)] * (order + 1) for _ in range(curve.degree + 1)]
+    for power, exponent, term in terms:
+        for i in range(order + 1):
+            rows[power][i] += term
+            term = term * exponent / (i + 1)
+    series = logarithm(root_series(rows, Ratio.of(1)))
+    return [term * factorial(k) for k, term in enumerate(series, 1)]
+
+
+def certified_cumulants(curve: Curve, order: int, digits: int) -> list[arb]:
+    """Cumulants 1 … order to `digits` digits. One that is exactly zero is found by algebra."""
+    curve.require_ergodic()
+    cheap = is_rational(curve) and order**2 * curve.height < 10**7
+    if cheap:
+        exact = rational_cumulants(curve, order)
+        return certify(lambda: list(map(arb, exact)), digits, "a cumulant")
+    zeros = _vanishing_orders(curve, order, bits_for(digits))
+
+    def compute() -> list[arb]:
+        balls = _by_newton(curve, order, arb_series, ball)
+        return [arb(0 if k in zeros else value) for k, value in enumerate(balls, 1)]
+
+    return certify(compute, digits, "a cumulant", spare=curve.height + 16 * order)
+
+
+def _vanishing_orders(curve: Curve, order: int, bits: int) -> set[int]:
+    """The orders at which a cumulant is provably zero."""
+    centre = expanded(sum(curve.edges) / 2)
+    centred = curve.sheared(centre)
+    first = {1} if not sign(curve.moment(0, 1)) else set()
+    if any(factor == [-1, 1] for _, factor in curve.straightened[1]):  # θ is linear in s
+        return first | set(range(2, order + 1))
+    mirrored = (Term(k, expanded(-e), -c) for k, e, c in centred.terms)
+    if not Curve.merged([*centred.terms, *mirrored]).terms:  # θ + s × centre is even in s
+        return first | set(range(3, order + 1, 2))
+    low = min(order, _MANY_SYMBOLS_ORDER)
+    with working(bits + 256):
+        doubtful = any(arb(x).contains(0) for x in _by_newton(curve, low, arb_series, ball)[1:])
+    if not doubtful:
+        return first
+    exact = symbolic_cumulants(carried_out(curve), low, Atoms())
+    return first | {k for k, value in enumerate(exact, 1) if not value}

@@ -1,0 +1,19 @@
+"""The errors that the package raises on purpose."""
+
+
+class InputError(ValueError):
+    """The input is malformed, past a limit, or asks for something undefined (exit 2)."""
+
+
+class NoSolutionError(Exception):
+    """The model has no matrix product solution of this form, or a check failed (exit 1)."""
+
+
+class PrecisionError(InputError):
+    """The digits could not be proved below the precision ceiling (exit 2)."""
+
+
+def excerpt(value: object, width: int = 60) -> str:
+    """Quote a user's value on one short line, for an error message."""
+    text = str(value)
+    return repr(text if len(text) <= width else text[: width - 3] + "...")

@@ -1,0 +1,1 @@
+"""The model as defined: rule, driving, observable and the 2^N matrix."""

@@ -1,0 +1,1 @@
+"""Text, LaTeX, JSON, SymPy and pictures."""

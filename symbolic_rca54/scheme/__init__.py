@@ -1,0 +1,1 @@
+"""The cancellation scheme: its relations, their solution and its verification."""
