@@ -129,7 +129,8 @@ def expanded(expr: Expr) -> Expr:
 class Atoms:
     """Reads formulas as rational functions of their symbols and other non-rational parts.
 
-    Each such atom gets a variable name. `values` maps the names back.
+    Each such atom gets a variable name. `values` maps the names back. Without a `prefix`, which is
+    safe only for the package's own symbols, a symbol keeps its name.
     """
 
     def __init__(self, prefix: str = "atom") -> None:
@@ -146,7 +147,8 @@ class Atoms:
             return product(map(self.ratio, expr.args))
         if expr.is_Pow and expr.args[1].is_Integer and _expansion_size(expr) <= _MAX_EXPANSION:
             return self.ratio(expr.args[0]) ** int(expr.args[1])
-        name = self._names.setdefault(expr, f"{self._prefix}{len(self._names)}")
+        fresh = f"{self._prefix}{len(self._names)}" if self._prefix else expr.name
+        name = self._names.setdefault(expr, fresh)
         self.values[name] = expr
         return Ratio.of(name)
 

@@ -64,6 +64,12 @@ class Monomial:
         """The number of factors, counted with multiplicity."""
         return sum(map(abs, self._powers.values()))
 
+    @property
+    def sides(self) -> tuple[Monomial, Monomial]:
+        """The numerator and the denominator."""
+        above = self.only(lambda name: self[name] > 0)
+        return above, above / self
+
     def only(self, keep: Callable[[str], object]) -> Monomial:
         """The part in the variables that `keep` accepts."""
         return Monomial({name: k for name, k in self.items() if keep(name)})

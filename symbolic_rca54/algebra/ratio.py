@@ -294,10 +294,15 @@ def product(factors: Iterable[Any]) -> Ratio:
     return prod(map(Ratio.of, factors), start=Ratio.of(1))
 
 
-def primitive(values: Sequence[Ratio]) -> list[Ratio]:
-    """Polynomials without a common factor that are proportional to `values`, which are not all 0."""
-    common, multiple = Ratio.of(0), Ratio.of(1)
-    for value in values:
-        common = common.gcd(value)
-        multiple *= value.denominator / multiple.gcd(value.denominator)
-    return [value * (multiple / common) for value in values]
+Factored = tuple[fmpq, dict[Ratio, int]]
+
+
+def without_common_factors(values: Sequence[Ratio]) -> list[Factored]:
+    """Factored polynomials that are proportional to `values` and have no factor in common."""
+    factored = [value.factors() for value in values]
+    tables = [factors for constant, factors in factored if constant]
+    least = {p: min(table.get(p, 0) for table in tables) for table in tables for p in table}
+    return [
+        (constant, {p: k for p in least if constant and (k := factors.get(p, 0) - least[p])})
+        for constant, factors in factored
+    ]

@@ -67,13 +67,13 @@ def sparse_roots(terms: Mapping[int, acb]) -> list[acb]:
         raise Undecided
     if not degree:
         return []
-    roots = []
+    roots, noise = [], arb(2) ** (8 - ctx.prec)
     for start in _aberth({k: complex(c.mid().log()) for k, c in terms.items()}):
         z = acb(complex(start)).exp().mid()
         for _ in range(ctx.prec):
             values = [(k, c * z**k) for k, c in terms.items()]
             step = z * sum(v for _, v in values) / sum(k * v for k, v in values)
-            if step.contains(0) or not step.is_finite():
+            if step.contains(0) or not abs(step) > abs(z) * noise:
                 break
             z = (z - step).mid()
         radius = arb(0, (degree * step.abs_upper()).upper())

@@ -68,18 +68,13 @@ def _left_vector(boundary: Boundary) -> Callable[[Bits], Ratio]:
     """The factors of q = F o (left end) or q′ = G o′ (right end) that hold the end site."""
     bulk = boundary.bulk
     dependent = bulk.dependent_weights(boundary.end)
-    known: dict[Bits, Ratio] = {}
 
     def value(bits: Bits) -> Ratio:
-        if bits not in known:
-            if boundary.end == LEFT:
-                bra = boundary.times(boundary.vector("lp", bits[:2]), "V", bits[2], 3)
-                vector = sum(boundary.times(bra, "V", bits[3], 4), Ratio.of(0))
-                weight = placed("f" + spell(bits[:2]), LEFT, 1)
-            else:
-                vector = boundary.vector("r", bits[2:])[bulk.scheme.ansatz.after(bits[:2])]
-                weight = placed("g" + spell(bits[2:]), RIGHT, -1)
-            known[bits] = vector * bulk.value(weight).subs(dependent)
-        return known[bits]
+        if boundary.end == LEFT:
+            vector, weight = boundary.heads[True][bits], placed("f" + spell(bits[:2]), LEFT, 1)
+        else:
+            vector = boundary.vector("r", bits[2:])[bulk.scheme.ansatz.after(bits[:2])]
+            weight = placed("g" + spell(bits[2:]), RIGHT, -1)
+        return vector * bulk.value(weight).subs(dependent)
 
     return value

@@ -30,13 +30,9 @@ class Gibbs:
         if point.values.size == 4:
             return Gibbs([point.vector(primed)])
         ansatz = point.bulk.scheme.ansatz
-        bras, matrices, kets = point.bras(primed), point.matrices(primed), point.kets(primed)
+        matrices, kets = point.matrices(primed), point.kets(primed)
         last = matrices.pop() if primed else []
         states = [ansatz.after(pair) for pair in words(2)]
-
-        def opening(bits: Bits) -> Any:
-            bra = point.advance(bras[bits[:2]], matrices[0], bits[2])
-            return sum(point.advance(bra, matrices[1], bits[3]))
 
         def closing(state: int, pair: Bits) -> Any:
             if not primed:
@@ -45,7 +41,7 @@ class Gibbs:
 
         middle = [[matrix[n][state] for state in states for n in (0, 1)] for matrix in matrices[2:]]
         tail = [closing(state, pair) for state in states for pair in words(2)]
-        return Gibbs([[opening(bits) for bits in words(4)], *middle, tail])
+        return Gibbs([point.head(primed), *middle, tail])
 
     @cached_property
     def spans(self) -> list[range]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import lcm, sinh
@@ -17,6 +18,7 @@ from ..algebra.roots import crossing
 from ..algebra.sums import J, quasi_polynomial
 from ..errors import InputError
 from ..model.observable import N, Observable
+from ..scheme.derivation import Derivation
 from ..scheme.fitting import Fit, by_parity, linear
 from ..scheme.names import RIGHT, is_weight, split
 from .cumulants import certified_cumulants
@@ -120,6 +122,15 @@ class LargeSize:
 
         bracket = grid[peak - 1], grid[peak + 1]
         return certify(lambda: [crossing(falling, *bracket)], digits, "the crossover")[0]
+
+
+def scaling_curve(
+    derivation: Derivation, rates: Mapping[str, Expr], densities: Mapping[str, Expr]
+) -> Curve:
+    """The curve for exp ϑ(σ), at any a, b and c."""
+    logs = {f"{letter}_N": densities[letter] for letter in "bc"}
+    curve = specialised(derivation.scaling, rates, lambda monomial: linear(monomial, logs))
+    return curve.sheared(-densities["a"])
 
 
 def large_size(fit: Fit) -> LargeSize:

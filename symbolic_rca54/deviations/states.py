@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from flint import arb
+from flint import arb, arb_poly
 
-from ..algebra.balls import certify
+from ..algebra.balls import Undecided, certify
 from ..algebra.expression import Expr, height
 from ..algebra.monomial import Monomial
 from ..algebra.numbers import Number, ball, number, sign
@@ -19,7 +19,7 @@ from ..scheme.derivation import Derivation
 from ..scheme.fitting import Fit
 from ..scheme.point import Bond, Values
 from .gibbs import Gibbs
-from .scgf import Scgf
+from .scgf import Scgf, coefficient_series
 
 MAX_SIZE = 10**6
 KINDS = ("right", "left", "conditioned")
@@ -52,16 +52,21 @@ class States:
             for j in tracked(observable.distinct_bonds, "tilting the bonds")
         ]
         others = {name: number(value) for name, value in self.fit.rates.items()}
-        for name in bulk.chains:
+        for name in bulk.chains | bulk.dual.chains:
             others[name] = (tilt * ball(self.fit.exponent(Monomial.of(name)))).exp()
         return Values([bonds[j % len(bonds)] for j in range(size - 1)], others)
 
     @cached_property
     def _eigenvalue(self) -> arb:
-        return self.scgf.jet(ball(self.s), 0)[0].exp() if sign(self.s) else arb(1)
+        """λ, which must be a simple root for the eigenvectors to be unique."""
+        lam = self.scgf.jet(ball(self.s), 0)[0].exp() if sign(self.s) else arb(1)
+        rows = coefficient_series(self.scgf.curve, ball(self.s))
+        if not arb_poly([row[0] for row in rows]).derivative()(lam) > 0:
+            raise Undecided
+        return lam
 
     def _vector(self, derivation: Derivation, primed: bool) -> Gibbs:
-        point = derivation.at(self.values, self._eigenvalue, _tightest)
+        point = derivation.at(self.values, self._eigenvalue, _accuracy)
         return Gibbs.of(point, primed)
 
     @cached_property
@@ -99,8 +104,8 @@ class States:
         return [arb(vector.component(bits) * scale) for bits in tracked(configurations, "listing")]
 
 
-def _tightest(candidates: list[arb]) -> arb:
-    return max(candidates, key=lambda x: (x.is_finite(), x.rel_accuracy_bits()))
+def _accuracy(x: Number) -> tuple[bool, int]:
+    return arb(x).is_finite(), arb(x).rel_accuracy_bits()
 
 
 def certified(

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ..algebra.monomial import Monomial
 from ..algebra.nullspace import NullSpaceSearch, Row
-from ..algebra.ratio import Ratio, primitive, product
+from ..algebra.ratio import Ratio, product
 from ..errors import NoSolutionError
 from ..model.rule import Bits, words
 from .bulk import Bulk
@@ -57,19 +57,24 @@ class Boundary:
         return {(a, b): self.times(self.vector("l", (a,)), "W", b, 2) for a, b in words(2)}
 
     @cached_property
-    def regular(self) -> dict[bool, dict[Bits, list[Ratio]]]:
-        """This end's vectors for p and for p′ (True), rescaled to polynomials for use with numbers.
-
-        At the left end they cover two sites, so the opening stands in for ⟨l_n|.
-        """
+    def heads(self) -> dict[bool, dict[Bits, Ratio]]:
+        """The factor of p, and of p′ (True), that sites 1 to 4 contribute if N ≥ 6."""
         tables = {}
-        for name, sites in VECTORS[self.end]:
-            table = self.opening if name == "l" else {b: self.vector(name, b) for b in words(sites)}
-            entries = iter(primitive([value for row in table.values() for value in row]))
-            tables[name.endswith("p")] = {
-                b: [next(entries) for _ in row] for b, row in table.items()
-            }
+        for primed, letter in ((False, "W"), (True, "V")):
+            bras = self.vectors_of(primed)
+            for site in (3, 4):
+                bras = {
+                    (*bits, n): self.times(bra, letter, n, site)
+                    for bits, bra in bras.items()
+                    for n in (0, 1)
+                }
+            tables[primed] = {bits: sum(bra, Ratio.of(0)) for bits, bra in bras.items()}
         return tables
+
+    def vectors_of(self, primed: bool) -> dict[Bits, list[Ratio]]:
+        """This end's vectors for p or p′. The opening stands in for ⟨l_n|."""
+        name, sites = next(v for v in VECTORS[self.end] if v[0].endswith("p") == primed)
+        return self.opening if name == "l" else {b: self.vector(name, b) for b in words(sites)}
 
     @property
     def annihilated(self) -> bool:

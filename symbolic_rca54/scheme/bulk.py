@@ -8,7 +8,7 @@ from one cell to the next. Iterating that step gives the products that run along
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from math import gcd, lcm
 
 from ..algebra.binomial import row_reduce, shorten, solved_for, triangular
@@ -22,7 +22,7 @@ from .relations import Relation, Scheme, entry
 _WINDOW = range(-2, 6)  # first sites of the triples: a cell, the next one, and a margin
 PARAMETERS = {"kappa": "b_k", "rho": "c_k"}  # free entries of W, with their running products
 SCALES = ("x1_2k", "x1_2k+1")  # free entries of X; they only rescale λ_L and λ_R, and start at 1
-_CHAIN_LETTERS = {"b_k": "bc", "c_k": "cb", "x1_2k": "gf", "x1_2k+1": "fg"}
+_CHAIN_LETTERS = {"b_k": "b", "c_k": "c", "x1_2k": "g", "x1_2k+1": "f"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,7 @@ class Bulk:
     steps: dict[str, Monomial]
     conditions: tuple[Monomial, ...]
     root: int
+    primal: Bulk | None = None  # for the dual: the solution whose chain products it can reuse
 
     @property
     def parameters(self) -> list[str]:
@@ -56,6 +57,7 @@ class Bulk:
             {name: value.rename(exchanged) for name, value in self.steps.items()},
             tuple(value.rename(exchanged) for value in self.conditions),
             self.root,
+            self,
         )
 
     def chain(self, running: str) -> tuple[str, Monomial, int]:
@@ -72,9 +74,12 @@ class Bulk:
             gcd(*(k for _, k in pattern.items())) * (-1 if pattern[last] < 0 else 1) if last else 1
         )
         primitive = Monomial({name: k // power for name, k in pattern.items()})
-        return f"{_CHAIN_LETTERS[running][self.scheme.dual]}_N", primitive, power
+        if self.primal is None:
+            return f"{_CHAIN_LETTERS[running]}_N", primitive, power
+        known = (name for name, other in self.primal.chains.items() if other == primitive)
+        return next(known, f"{_CHAIN_LETTERS[running]}_N_hat"), primitive, power
 
-    @property
+    @cached_property
     def chains(self) -> dict[str, Monomial]:
         """The products that cross the whole chain (the paper's 𝔟, 𝔠, 𝔣, 𝔤), by their patterns."""
         return {name: pattern for name, pattern, _ in map(self.chain, self.steps)}
@@ -89,10 +94,7 @@ class Bulk:
         """A running product in the cell that lies `cell` cells from `anchor`."""
 
         def across(first: int, stop: int, start: str = anchor) -> Monomial:
-            total = Monomial()
-            for k in range(min(first, stop), max(first, stop)):
-                total *= moved(self.steps[name], start, 2 * k)
-            return total if first <= stop else total**-1
+            return _across(self.steps[name], start, first, stop)
 
         if anchor == LEFT:
             return across(0, cell)
@@ -206,6 +208,14 @@ def solve_bulk(scheme: Scheme) -> Bulk:
         _local_conditions([row for name, row in reduced.items() if is_weight(name)]),
         root,
     )
+
+
+@lru_cache(maxsize=256)
+def _across(step: Monomial, anchor: str, first: int, stop: int) -> Monomial:
+    if first > stop:
+        return _across(step, anchor, stop, first) ** -1
+    cells = (moved(step, anchor, 2 * k) for k in range(first, stop))
+    return Monomial.collect(power for cell in cells for power in cell.items())
 
 
 def _ratio(relation: Relation) -> Monomial:

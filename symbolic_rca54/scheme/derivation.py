@@ -58,10 +58,8 @@ class Derivation:
         kernels = self.left.kernel, self.right.kernel
         return draw_sample(self.bulk, kernels, size, seed, rates, tilted)
 
-    def at(
-        self, values: Values, lam: Any, choose: Callable[[list[Any]], Any] | None = None
-    ) -> Point:
-        return Point(self.bulk, (self.left, self.right), self.matching, values, lam, choose)
+    def at(self, values: Values, lam: Any, accuracy: Callable[[Any], Any] | None = None) -> Point:
+        return Point((self.left, self.right), self.matching, values, lam, accuracy)
 
     def divides(self, sample: Sample) -> bool:
         """Whether the polynomial divides the characteristic polynomial of the 2^N matrix."""

@@ -54,7 +54,8 @@ class Fit:
             if is_weight(name):
                 self._exponents[name] = _value(self.observable, name)
             else:
-                self._exponents[name] = self.observable.total(by_parity(bulk.chains[name]))
+                pattern = (bulk.chains | bulk.dual.chains)[name]
+                self._exponents[name] = self.observable.total(by_parity(pattern))
         return linear(monomial, self._exponents, bulk.root)
 
 
@@ -80,9 +81,7 @@ def _value(observable: Observable, weight: str) -> Expr:
 
 
 def _family_kernel(family: str, side: str) -> Kernel:
-    atoms = Atoms()
-    kernel = [atoms.ratio(p) for p in driving.family_kernel(family, side)]
-    return tuple(p.subs({name: x.name for name, x in atoms.values.items()}) for p in kernel)
+    return tuple(map(Atoms(prefix="").ratio, driving.family_kernel(family, side)))
 
 
 def _covers(kernel: driving.Kernel, side: str) -> Iterator[tuple[Kernel, dict[str, Expr]]]:
@@ -139,11 +138,7 @@ def flip_symmetry_suffices(bulk: Bulk) -> bool:
 
 def equation(condition: Monomial) -> str:
     """`monomial = 1` with positive powers on both sides, in plain text."""
-    sides = (
-        Monomial({name: side * k for name, k in condition.items() if side * k > 0})
-        for side in (1, -1)
-    )
-    return " = ".join(repr(side).replace("*", " ") for side in sides)
+    return " = ".join(repr(side).replace("*", " ") for side in condition.sides)
 
 
 def _check_conditions(bulk: Bulk, observable: Observable) -> None:

@@ -15,6 +15,7 @@ from ..algebra.monomial import Monomial
 from ..model.rule import WEIGHTS
 
 LEFT, BULK, RIGHT = "", "2k", "N"
+DUAL_VECTORS = {"l": "m", "lp": "mp", "r": "hp", "rp": "h"}
 _PLACED = re.compile(r"(.+)_(2k|2i|i|N|)([+-]?\d*)")
 
 
@@ -61,3 +62,12 @@ def moved(monomial: Monomial, anchor: str, shift: int = 0) -> Monomial:
 def exchanged(name: str) -> str:
     """The name with f and g exchanged."""
     return {"f": "g", "g": "f"}[name[0]] + name[1:] if is_weight(name) else name
+
+
+def hatted(name: str) -> str:
+    """What a name of the scheme is called in the left eigenvector's solution."""
+    head, _, rest = name.partition("_")
+    if head in DUAL_VECTORS:
+        return f"{DUAL_VECTORS[head]}_{rest}"
+    own = name in ("rho", "kappa", "lam_L", "lam_R", "b_k", "c_k") or head == "x1"
+    return f"{name}_hat" if own else name

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from math import prod
 from random import Random
 from typing import Any
@@ -12,7 +14,7 @@ from flint import fmpq
 
 from ..algebra.binomial import free_directions
 from ..algebra.monomial import Monomial
-from ..algebra.ratio import Ratio
+from ..algebra.ratio import Factored, Ratio, without_common_factors
 from ..model.matrix import Dynamics
 from ..model.rule import WEIGHTS, Bits, words
 from ..progress import tracked
@@ -34,6 +36,8 @@ class Values(dict[str, Any]):
         self.size = len(bonds) + 1
 
     def __missing__(self, name: str) -> Any:
+        if not is_weight(name):
+            raise KeyError(name)
         head, anchor, offset = split(name)
         bond = offset + self.size * (anchor == RIGHT)
         return self.bonds[bond - 1][head] if 0 < bond < self.size else fmpq(1)
@@ -85,44 +89,90 @@ def draw_sample(
     return Sample(values, Dynamics(size, bulk.scheme.rule, left, right), bulk.root)
 
 
-class Point:
-    """The vectors p and p′ (`primed`) as numbers, at one root λ.
+@lru_cache(maxsize=256)
+def _regular(values: tuple[Ratio, ...]) -> list[Factored]:
+    return without_common_factors(values)
 
-    Both are a bra for sites 1 and 2, matrices from site 3 on, and a ket. `choose` picks the
-    best of several values that are equal in exact arithmetic.
+
+class Point:
+    """The vectors p and p′ (`primed`) as numbers, at one root λ and up to a constant factor.
+
+    Both are a bra for sites 1 and 2, matrices from site 3 on, and a ket. Formulas are evaluated
+    factor by factor, after common factors are dropped, which removes their poles.
+
+    With inexact numbers, `accuracy` ranks values. At large Ns one factor of ρ or κ is a difference
+    of nearly equal terms at one end; it is then taken from the other end's ρ or κ.
     """
 
     def __init__(
         self,
-        bulk: Bulk,
         ends: tuple[Boundary, Boundary],
         matching: Matching,
         values: Values,
         lam: Any,
-        choose: Callable[[list[Any]], Any] | None = None,
+        accuracy: Callable[[Any], Any] | None = None,
     ) -> None:
-        self.bulk, (self._left, self._right) = bulk, ends
+        self._left, self._right = ends
+        self.bulk = self._left.bulk
         self.values = values = Values(values.bonds, values | {LAM: lam})
+        self._factors: dict[Ratio, tuple[Any, int]] = {}
         found = []
         for formula in matching.splits:
-            try:
+            with suppress(ZeroDivisionError):
                 found.append(formula.evaluate(values))
-            except ZeroDivisionError:
-                continue
         if not found:
             raise ZeroDivisionError("every formula for the split of λ is singular here")
-        values[matching.free] = choose(found) if choose else found[0]
-        values |= {name: known.evaluate(values) for name, known in matching.known.items()}
+        values[matching.free] = max(found, key=accuracy) if accuracy else found[0]
+        mending = accuracy is not None and matching.free == "lam_L"
+        mended = self.bulk.parameters if mending else []
+        values |= {n: x.evaluate(values) for n, x in matching.known.items() if n not in mended}
+        for name in mended:
+            left, right = (end.fixed[name].factors() for end in ends)
+            values[name] = self._mended(left, right, accuracy)
 
-    def _end(self, end: Boundary, primed: bool) -> dict[Bits, list[Any]]:
-        table = end.regular[primed]
-        return {bits: [value.evaluate(self.values) for value in table[bits]] for bits in table}
+    def _leading(self, factored: Factored) -> tuple[Any, int]:
+        """A product as value × ε^order, where a rate that is exactly 0 or 1 is off by ε."""
+        (value, factors), order = factored, 0
+        for factor, power in factors.items():
+            if factor not in self._factors:
+                own = factor.evaluate(self.values)
+                extreme = len(factor.names) == 1 and isinstance(own, fmpq) and not own
+                self._factors[factor] = (fmpq(1), 1) if extreme else (own, 0)
+            own, own_order = self._factors[factor]
+            value, order = value * (own if power == 1 else own**power), order + power * own_order
+        return value, order
 
-    def bras(self, primed: bool) -> dict[Bits, list[Any]]:
-        return self._end(self._left, primed)
+    def _mended(self, left: Factored, right: Factored, accuracy: Any) -> Any:
+        """The common value of both sides, after solving left = right for its worst factor."""
+        powers = left[1] | {p: left[1].get(p, 0) - k for p, k in right[1].items()}
+        worst = min(powers, key=lambda p: accuracy(self._leading((1, {p: 1}))[0]))
+        if abs(power := powers.pop(worst)) == 1:
+            rest = (left[0] / right[0]) ** -power, {p: -power * k for p, k in powers.items()}
+            rivals = self._factors[worst], self._leading(rest)
+            self._factors[worst] = max(rivals, key=lambda pair: accuracy(pair[0]))
+        value, order = max(map(self._leading, (left, right)), key=lambda pair: accuracy(pair[0]))
+        if order < 0:
+            raise ZeroDivisionError("a parameter is infinite at these rates")
+        return value if order == 0 else fmpq()
+
+    def _proportional(self, formulas: Iterable[Ratio]) -> list[Any]:
+        factored = _regular(tuple(formulas))
+        found = list(map(self._leading, factored))
+        lowest = min(
+            order for (_, order), (constant, _) in zip(found, factored, strict=True) if constant
+        )
+        return [value if order == lowest else fmpq() for value, order in found]
+
+    def _end(self, table: dict[Bits, list[Ratio]]) -> dict[Bits, list[Any]]:
+        entries = iter(self._proportional(x for row in table.values() for x in row))
+        return {bits: [next(entries) for _ in row] for bits, row in table.items()}
+
+    def head(self, primed: bool) -> list[Any]:
+        """What sites 1 to 4 contribute, in binary order, if N ≥ 6."""
+        return self._proportional(self._left.heads[primed].values())
 
     def kets(self, primed: bool) -> dict[Bits, list[Any]]:
-        return self._end(self._right, primed)
+        return self._end(self._right.vectors_of(primed))
 
     def matrices(self, primed: bool) -> list[list[list[Any]]]:
         """[site − 3][n][row]: the non-zero entries of W up to site N − 2, or V up to N − 1."""
@@ -157,13 +207,12 @@ class Point:
 
     def vector(self, primed: bool) -> list[Any]:
         """All 2^N components, in binary order."""
-        bras, matrices, kets = self.bras(primed), self.matrices(primed), self.kets(primed)
-        layer = list(bras.values())
-        for matrix in matrices:
-            layer = [self.advance(bra, matrix, n) for bra in layer for n in (0, 1)]
+        layer, kets = list(self._end(self._left.vectors_of(primed)).values()), self.kets(primed)
+        for matrix in self.matrices(primed):
+            layer = [self._advance(bra, matrix, n) for bra in layer for n in (0, 1)]
         return [dot(bra, ket) for bra in layer for ket in kets.values()]
 
-    def advance(self, bra: list[Any], matrix: list[list[Any]], n: int) -> list[Any]:
+    def _advance(self, bra: list[Any], matrix: list[list[Any]], n: int) -> list[Any]:
         """⟨bra| times W_n or V_n."""
         result: list[Any] = [0] * len(bra)
         for row, columns in enumerate(self.bulk.scheme.ansatz.w):

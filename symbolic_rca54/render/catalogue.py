@@ -1,0 +1,235 @@
+"""Every derived formula of a model, by name, as a finished tree."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property, partial
+
+from ..algebra.monomial import Monomial
+from ..deviations import doob
+from ..deviations.spectrum import orbitals, require_spectrum
+from ..errors import InputError, excerpt
+from ..model.rule import spell, words
+from ..scheme.boundary import Boundary
+from ..scheme.derivation import untilted
+from ..scheme.fitting import Fit
+from ..scheme.names import BULK, LEFT, RIGHT, hatted, placed
+from ..scheme.polynomial import LAM
+from ..scheme.relations import SIDE, VECTORS, entry
+from .asymptotics import Asymptotics
+from .presenter import Presenter
+from .tidy import Tidier
+from .tree import Node, Term, add, node, term
+
+PARITIES = ("even", "odd")
+SITES = {"W": (2, 2), "V": (3, 1), "X": (2, 1)}  # each letter's first site, and N − its last
+MAX_SITE = 2000
+
+
+class Catalogue:
+    """Formulas are built when first asked for, in an order that keeps the abbreviations' numbers."""
+
+    def __init__(self, fit: Fit, short: bool) -> None:
+        self.fit, self.derivation = fit, fit.derivation
+        self.presenter = presenter = Presenter(fit, short)
+        self.singular: set[str] = set()  # rates at whose given value some vector has a pole
+        self._coefficients = [
+            presenter.abbreviator.coefficients(p) for p in fit.derivation.matching.factors
+        ]
+
+    def entry(self, letter: str, n: int, row: int, anchor: str, site: int, dual: bool) -> Term:
+        bulk = self.derivation.bulk.dual if dual else self.derivation.bulk
+        value = bulk.value(placed(entry(letter, n, row), anchor, site))
+        return self.presenter.finish(term(value.rename(hatted) if dual else value))
+
+    def matrix(self, letter: str, n: int, value: Callable[[int], Term]) -> Term:
+        """The matrix whose non-zero entry in each row is `value(row)`."""
+        ansatz = self.derivation.bulk.scheme.ansatz
+        states = range(ansatz.states)
+        cells = (
+            value(r) if c == ansatz.column(letter, n, r) else 0 for r in states for c in states
+        )
+        return node("matrix", *cells, width=ansatz.states)
+
+    def matrix_at(self, letter: str, n: int, anchor: str, site: int, dual: bool = False) -> Term:
+        return self.matrix(
+            letter, n, partial(self.entry, letter, n, anchor=anchor, site=site, dual=dual)
+        )
+
+    def sites(self, letter: str) -> range:
+        first, short = SITES[letter]
+        return range(first, min(self.fit.chain.size or MAX_SITE, MAX_SITE) - short + 1)
+
+    def _end(self, boundary: Boundary) -> dict[str, Term]:
+        dual = boundary.bulk.scheme.dual
+        rename, formula = (hatted if dual else str), partial(self.presenter.formula, dual=dual)
+        fixed = sorted(boundary.fixed, key=["rho", "kappa", *boundary.fixed].index)
+        trees = {rename(name): formula(boundary.fixed[name]) for name in fixed}
+        for name, sites in sorted(VECTORS[boundary.end], key=lambda v: v[0] == "l"):
+            for bits in words(sites):
+                entries = map(formula, boundary.vector(name, bits))
+                kind = "bra" if boundary.end == LEFT else "ket"
+                trees[rename(f"{name}_{spell(bits)}")] = node(kind, *entries)
+        return self._finished(trees, boundary)
+
+    def _finished(self, trees: dict[str, Term], boundary: Boundary) -> dict[str, Term]:
+        """Where a given rate is a pole of these formulas, it stays a letter in them."""
+        rates = {name for p in boundary.kernel for name in p.names}
+        for letters in (set(), {name for name in rates if self.fit.rates[name] in (0, 1)}, rates):
+            with suppress(ZeroDivisionError):
+                finished = {
+                    name: self.presenter.finish(tree, letters) for name, tree in trees.items()
+                }
+                self.singular |= letters
+                return finished
+        raise InputError("the boundary vectors have a pole at this observable; leave it symbolic")
+
+    @cached_property
+    def ends(self) -> dict[str, dict[str, Term]]:
+        """ρ, κ and the vectors of each end."""
+        return {end.end: self._end(end) for end in (self.derivation.left, self.derivation.right)}
+
+    @cached_property
+    def dual_ends(self) -> dict[str, dict[str, Term]]:
+        _, dual = self.ends, self.derivation.dual
+        return {end.end: self._end(end) for end in (dual.left, dual.right)}
+
+    @cached_property
+    def odds(self) -> dict[str, dict[str, Term]]:
+        """P(1)/P(0) for each end site under the Doob dynamics."""
+        _, dual = self.dual_ends, self.derivation.dual
+        return {
+            end.end: self._finished(
+                {
+                    k: self.presenter.formula(x, dual=True)
+                    for k, x in doob.odds(self.derivation, end.end).items()
+                },
+                end,
+            )
+            for end in (dual.left, dual.right)
+        }
+
+    @cached_property
+    def factors(self) -> list[list[Term]]:
+        """The coefficients of each irreducible factor, highest power first."""
+        return [[self.presenter.finish(c) for c in row] for row in self._coefficients]
+
+    @property
+    def coefficients(self) -> list[Term]:
+        """The coefficients of the whole polynomial, highest power first."""
+        total = [term(1)]
+        for row in self.factors:
+            total = [
+                add(a * row[n - i] for i, a in enumerate(total) if 0 <= n - i < len(row))
+                for n in range(len(total) + len(row) - 1)
+            ]
+        return total
+
+    def polynomial(self, leading_only: bool = False) -> Term:
+        result = term(1)
+        for factor, row in zip(self.derivation.matching.factors, self.factors, strict=True):
+            if factor == self.derivation.leading or not leading_only:
+                result *= add(c * Monomial({LAM: len(row) - 1 - i}) for i, c in enumerate(row))
+        return result
+
+    def factorisation(self) -> Term:
+        at_zero = untilted(self.derivation.bulk, self.derivation.polynomial)
+        return self.presenter.finish(Tidier([lambda name: name == LAM]).product(at_zero))
+
+    @cached_property
+    def asymptotics(self) -> Asymptotics:
+        return Asymptotics(self.presenter)
+
+    def _table(self, end: str) -> Term:
+        rows = self.odds[end].items()
+        return node("table", *(x for k, v in rows for x in (f"'{k}", add([1, v]) ** -1)), width=2)
+
+    def characteristic(self) -> Term:
+        """det(λ − M(s)), as the product over orbitals."""
+        size = require_spectrum(self.fit.chain, self.derivation.polynomial.degree(LAM))
+        c3, c2, c1, c0 = self.coefficients[1:]
+        lam = term(LAM)
+        definitions = {"c_0": c0, "U": add([-c3 * lam**2, -c2 * lam, -c1])}
+        self.presenter.add_finished(definitions)
+        c0, u = (term(name) if value.factors else value for name, value in definitions.items())
+        result = lam ** (3 * 2 ** (size - 2))
+        for period, ones, multiplicity in orbitals(size):
+            k = period - 2 * ones
+            dickson = node(f"D_{k}", u, c0 * lam**2) if k > 1 else u
+            parts = lam ** (4 * period), -(c0**ones) * lam ** (2 * period - k) * dickson, c0**period
+            result *= add(parts) ** multiplicity
+        return result
+
+    @cached_property
+    def entries(self) -> dict[str, Callable[[], Term]]:
+        """What `show` lists."""
+        found: dict[str, Callable[[], Term]] = {}
+        for dual, suffix in ((False, ""), (True, "_hat")):
+            rename = hatted if dual else str
+
+            def of_end(end: str, name: str, dual: bool = dual) -> Term:
+                return (self.dual_ends if dual else self.ends)[end][name]
+
+            for letter in SITES:
+                for parity, n in words(2):
+                    matrix = partial(self.matrix_at, letter, n, BULK, parity, dual)
+                    found[f"{letter}{n}_{PARITIES[parity]}{suffix}"] = matrix
+            for end in (LEFT, RIGHT):
+                for name in self.derivation.bulk.parameters:
+                    found[f"{name}_{SIDE[end]}{suffix}"] = partial(of_end, end, rename(name))
+                for name in (f"{v}_{spell(b)}" for v, sites in VECTORS[end] for b in words(sites)):
+                    found[rename(name)] = partial(of_end, end, rename(name))
+            if not dual:
+                found |= {
+                    "polynomial": self.polynomial,
+                    "leading": partial(self.polynomial, True),
+                    "factorisation": self.factorisation,
+                    "scaling": lambda: self.asymptotics.polynomial,
+                    "limit_shape": lambda: self.asymptotics.shape,
+                }
+                for k, name in enumerate(("mean", "variance", "cumulant3", "cumulant4")):
+                    found[name] = partial(lambda k: self.asymptotics.cumulants[k], k)
+        found |= {f"doob_{SIDE[end]}": partial(self._table, end) for end in (LEFT, RIGHT)}
+        return found | {"characteristic": self.characteristic}
+
+    def definition(self, name: str) -> Term | None:
+        """What an abbreviation, or a vector entry used as one, stands for."""
+        if match := re.fullmatch(r"([lm]p?_[01]+)\[(\d)\]", name):
+            vector = (self.ends if name[0] == "l" else self.dual_ends)[LEFT][match[1]].only
+            return vector.terms[int(match[2]) - 1] if isinstance(vector, Node) else None
+        return self.presenter.definition(name)
+
+    def unfolded(self, tree: Term, keep: Callable[[str], bool] = lambda name: False) -> Term:
+        """The tree with its abbreviations written out, except those to `keep`."""
+
+        def change(name: str) -> Term | None:
+            value = None if keep(name) else self.definition(name)
+            return value and self.unfolded(value, keep)
+
+        return tree.rewritten(change)
+
+    def needed(self, trees: list[Term]) -> dict[str, Term]:
+        """The abbreviations that the trees use, each after those that it uses itself."""
+        found: dict[str, Term] = {}
+        for name in (name for tree in trees for name in tree.names()):
+            if name not in found and (value := self.definition(name)):
+                found |= self.needed([value]) | {name: value}
+        return found
+
+    def __getitem__(self, name: str) -> Term:
+        name = {"quartic": "polynomial", "factorization": "factorisation"}.get(name, name)
+        if name in self.entries:
+            return self.entries[name]()
+        if match := re.fullmatch(r"([WVX])([01])_([0-9]{1,18})(_hat)?", name):
+            letter, sites = match[1], self.sites(match[1])
+            if int(match[3]) not in sites:
+                raise InputError(
+                    f"name {name!r}: {letter} is shown for the sites {sites[0]} to {sites[-1]}"
+                )
+            return self.matrix_at(letter, int(match[2]), LEFT, int(match[3]), bool(match[4]))
+        _ = self.odds, self.asymptotics  # these introduce the remaining abbreviations
+        if value := self.definition(name.replace("_even", "_2k").replace("_odd", "_2k+1")):
+            return value
+        raise InputError(f"name {excerpt(name)} is not a derived formula; `rca54 show` lists them")

@@ -1,0 +1,284 @@
+"""The derivation as a report, step by step in the order of the paper's supplement."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..algebra.monomial import Monomial
+from ..errors import InputError, excerpt
+from ..scheme.fitting import flip_symmetry_suffices
+from ..scheme.names import BULK, LEFT, RIGHT, hatted, placed
+from ..scheme.relations import EIGENVALUE, SIDE, entry
+from ..scheme.verify import Check
+from .catalogue import PARITIES, SITES, Catalogue
+from .document import Heading, Report, Table
+from .printers import code
+from .sheet import Sheet, describe, introduce
+from .symbols import spelling
+from .tidy import expression_tree
+from .tree import Node, Term, add, node, term
+
+LISTED_SITES = 200  # up to this size, JSON has the matrices of every site
+
+
+def _bulk(sheet: Sheet) -> None:
+    catalogue = sheet.catalogue
+    bulk = catalogue.derivation.bulk
+    ansatz = bulk.scheme.ansatz
+    sheet.say(
+        f"The ansatz has {ansatz.states} states. Each entry of the relations f f W W X = X V V and "
+        "g g X V V = W W X reads monomial = monomial, so they are linear in the exponents. Weights "
+        "of bonds outside 1, ..., N − 1 are 1."
+    )
+    if bulk.conditions:
+        hint = " It is enough that they are equal on 00 and 11, and on 01 and 10."
+        sheet.show(
+            [[term(side) for side in condition.sides] for condition in bulk.conditions],
+            "The relations close only if the weights obey these conditions for every k."
+            + hint * flip_symmetry_suffices(bulk),
+        )
+    patterns, entries = [], []
+    for letter in SITES:
+        places = [(n ^ ansatz.vacuum, row) for n in (0, 1) for row in range(ansatz.states)]
+        free = [
+            p
+            for p in places
+            if any(bulk.entries[placed(entry(letter, *p), BULK, k)] for k in (0, 1))
+        ]
+        names = {place: f"{letter.lower()}{i}" for i, place in enumerate(free, 1)}
+        for n in (0, 1):
+            cells = [term(names.get((n, row), 1)) for row in range(ansatz.states)]
+            patterns.append([term(f"{letter}{n}"), catalogue.matrix(letter, n, cells.__getitem__)])
+        for parity in (0, 1):
+            group = []
+            for (n, row), name in names.items():
+                label = placed(name, BULK, parity)
+                value = catalogue.entry(letter, n, row, BULK, parity, dual=False)
+                group.append(
+                    [term(label), (value == term(label) and catalogue.definition(label)) or value]
+                )
+            entries.append(group)
+    sheet.show(patterns[:4], "After a diagonal change of basis the matrices have the form")
+    sheet.show(patterns[4:])
+    sheet.define([value for group in entries[:4] for _, value in group])
+    free_names = " and ".join(spelling(name).text for name in bulk.parameters)
+    sheet.say(f"The relations leave {free_names} free. At the sites 2k and 2k + 1 the entries are")
+    for group in entries:
+        sheet.show(group)
+
+
+def _ends(sheet: Sheet, dual: bool) -> None:
+    catalogue = sheet.catalogue
+    for end, trees in (catalogue.dual_ends if dual else catalogue.ends).items():
+        fixed = [[name, tree] for name, tree in trees.items() if not name[-1].isdigit()]
+        vectors = [[name, tree] for name, tree in trees.items() if name[-1].isdigit()]
+        sheet.define(list(trees.values()))
+        eigenvalue = term(hatted(EIGENVALUE[end]) if dual else EIGENVALUE[end])
+        sheet.show(
+            fixed, f"The {SIDE[end]} end has a non-zero solution, for any ", eigenvalue, ", only if"
+        )
+        sheet.show(
+            vectors,
+            "Its vectors, with v[i] for entry i of v, are" if end == LEFT else "Its vectors are",
+        )
+    if catalogue.singular:
+        letters = ", ".join(spelling(name).text for name in sorted(catalogue.singular))
+        sheet.say(f"These formulas have a pole at the given {letters}, which is left as a letter.")
+
+
+def _boundaries(sheet: Sheet) -> None:
+    sheet.say(
+        "The relations at an end are linear in its six vectors. Elimination assumes that its pivots "
+        "are not zero; on ρκ = 1, for one, the matrices lose rank."
+    )
+    _ends(sheet, dual=False)
+
+
+def _polynomial(sheet: Sheet) -> None:
+    catalogue = sheet.catalogue
+    sheet.say(
+        "Both ends must fix the same parameters. With ",
+        term("lam"),
+        " = ",
+        term("lam_L") * "lam_R",
+        ", a resultant eliminates the rest.",
+    )
+    sheet.show([[term(0), catalogue.polynomial()]], "The eigenvalue is a root of")
+    if len(catalogue.factors) > 1:
+        sheet.show(
+            [[term(0), catalogue.polynomial(leading_only=True)]],
+            "The leading eigenvalue is the largest root of the factor that has the root 1 at s = 0:",
+        )
+
+
+def _factorisation(sheet: Sheet) -> None:
+    sheet.show([[term(0), sheet.catalogue.factorisation()]], "With every weight 1, factoring gives")
+
+
+def _scaling(sheet: Sheet) -> None:
+    asymptotics = sheet.catalogue.asymptotics
+    names = asymptotics.names
+    limits = [[term(f"{x}_N"), node("exp", -term(names[x]) * "sigma")] for x in "abc"]
+    sheet.say("Let N → ∞ at fixed σ = Ns. Each single weight tends to 1, and in the limit")
+    sheet.write(limits)
+    if asymptotics.densities:
+        sheet.show(
+            [[names[x], expression_tree(v)] for x, v in asymptotics.densities.items()], "where"
+        )
+    z = node("exp", add([term("vartheta"), term(names["a"]) * "sigma"]))
+    sheet.show(
+        [[term(0), asymptotics.polynomial]],
+        "Then θ tends to ϑ(σ), and ",
+        term(names["z"]),
+        " = ",
+        z,
+        " is the largest root of",
+    )
+
+
+def _cumulants(sheet: Sheet) -> None:
+    _scaling(sheet)
+    asymptotics = sheet.catalogue.asymptotics
+    if asymptotics.curve.multiplicity > 1:
+        sheet.say("At these rates the chain is not ergodic, so it has no cumulants.")
+        return
+    sheet.show(
+        [[f"C_{k}", tree] for k, tree in enumerate(asymptotics.cumulants, 1)],
+        "The mean, variance, third and fourth cumulant of the observable, per step, grow as the "
+        "first to fourth power of N, with the coefficients",
+    )
+
+
+def _limit(sheet: Sheet) -> None:
+    sheet.show(
+        [[term("theta") * Monomial({"N": -1}), sheet.catalogue.asymptotics.shape]],
+        "At fixed s, each term of the polynomial gives a slope of its Newton polygon. As N → ∞,",
+    )
+
+
+def _left(sheet: Sheet) -> None:
+    sheet.say(
+        "The same solvers, with f and g exchanged and the kernels transposed, give the left "
+        "eigenvector q = F o, with o = ⟨m′| V ... V |h⟩ and o′ = ⟨m| W ... W |h′⟩. Here W, V and X "
+        "are the matrices above with f and g exchanged. A hat marks the parameters of this solution; "
+        "only the product ",
+        term("lam_L_hat") * "lam_R_hat",
+        " = ",
+        term("lam"),
+        " is shared.",
+    )
+    _ends(sheet, dual=True)
+
+
+def _doob(sheet: Sheet) -> None:
+    sheet.say(
+        "Each half step is transformed with its own left vector. The bulk stays deterministic, and "
+        "an end site becomes 0 with probability 1/(1 + d). For N ≥ 6, the odds d depend on a few "
+        "sites before the half step."
+    )
+    for end, table in sheet.catalogue.odds.items():
+        own = len(table) > 8
+        sites = "1, " * own + "2, 3, 4" if end == LEFT else "N − 3, N − 2, N − 1" + ", N" * own
+        groups: dict[Term, list[str]] = {}
+        for key, value in table.items():
+            groups.setdefault(value, []).append(f"d_{key}")
+        sheet.show(
+            [[*keys, value] for value, keys in groups.items()],
+            f"At the {SIDE[end]} end, by the sites {sites}:",
+        )
+
+
+SECTIONS: dict[str, tuple[str, Callable[[Sheet], None]]] = {
+    "bulk": ("Bulk matrices", _bulk),
+    "boundaries": ("Boundary vectors", _boundaries),
+    "polynomial": ("The eigenvalue polynomial", _polynomial),
+    "factorisation": ("Factorisation at s = 0", _factorisation),
+    "cumulants": ("Scaling polynomial and asymptotic cumulants", _cumulants),
+    "limit": ("Limit shape", _limit),
+    "left": ("Left eigenvector", _left),
+    "doob": ("Doob dynamics", _doob),
+}
+
+
+def derivation_report(
+    catalogue: Catalogue, checks: Sequence[Check], sections: Sequence[str]
+) -> Report:
+    """The named `sections`, then the checks."""
+    sheet = Sheet(catalogue)
+    sheet.blocks.append(introduce(catalogue.fit.chain))
+    for number, name in enumerate(sections, 1):
+        if name not in SECTIONS:
+            raise InputError(f"section {excerpt(name)} must be one of {', '.join(SECTIONS)}")
+        title, write = SECTIONS[name]
+        sheet.blocks.append(Heading(f"{number}. {title}"))
+        write(sheet)
+    if checks:
+        rows = [["holds" if check.holds else "FAILS", check.name] for check in checks]
+        sheet.blocks += [Heading(f"{len(sections) + 1}. Checks"), Table(["Verdict", "Check"], rows)]
+        sheet.say(f"{sum(check.holds for check in checks)} of {len(checks)} checks hold.")
+    return Report(
+        f"The cancellation scheme of rule {catalogue.fit.chain.rule.number}, solved", sheet.blocks
+    )
+
+
+def to_json(tree: Term) -> Any:
+    """A formula, or lists of formulas for a vector or a matrix, or a dictionary for a table."""
+    base = tree.only
+    if not isinstance(base, Node) or base.kind not in ("bra", "ket", "matrix", "table"):
+        return code(tree)
+    cells = [code(cell) for cell in base.terms]
+    rows = [cells[i : i + base.width] for i in range(0, len(cells), base.width or len(cells))]
+    return (
+        {row[0]: row[1] for row in rows} if base.kind == "table" else rows if base.width else cells
+    )
+
+
+def derivation_data(catalogue: Catalogue, checks: Sequence[Check]) -> dict[str, Any]:
+    """The derivation for JSON."""
+    used: list[Term] = []
+    size = catalogue.fit.chain.size
+
+    def formula(tree: Term) -> Any:
+        used.append(catalogue.unfolded(tree, keep=lambda name: "[" not in name))
+        return to_json(used[-1])
+
+    def solution(dual: bool) -> dict[str, Any]:
+        listed = size is not None and size <= LISTED_SITES
+        matrices = {}
+        for letter in SITES:
+            sites = {str(j): (LEFT, j) for j in catalogue.sites(letter)} if listed else {}
+            for label, place in (
+                sites or {PARITIES[k]: (BULK, k) for k in (0, 1) if not listed}
+            ).items():
+                for n in (0, 1):
+                    matrices[f"{letter}{n}_{label}"] = formula(
+                        catalogue.matrix_at(letter, n, *place, dual)
+                    )
+        ends = catalogue.dual_ends if dual else catalogue.ends
+        vectors = {
+            n: formula(x) for end in ends.values() for n, x in end.items() if n[-1].isdigit()
+        }
+        fixed = {
+            SIDE[end]: {n: formula(x) for n, x in ends[end].items() if n not in vectors}
+            for end in (LEFT, RIGHT)
+        }
+        return {"matrices": matrices, "vectors": vectors, **fixed}
+
+    asymptotics = catalogue.asymptotics
+    ergodic = asymptotics.curve.multiplicity == 1
+    data = {
+        **solution(dual=False),
+        "polynomial": [formula(c) for c in catalogue.coefficients],
+        "leading": formula(catalogue.polynomial(leading_only=True)),
+        "conditions": [code(term(condition)) for condition in catalogue.derivation.bulk.conditions],
+        "factorisation": formula(catalogue.factorisation()),
+        "scaling": formula(asymptotics.polynomial),
+        "cumulants": [formula(c) for c in asymptotics.cumulants] if ergodic else [],
+        "limit_shape": formula(asymptotics.shape),
+        "left_eigenvector": solution(dual=True),
+        "doob": {SIDE[end]: formula(catalogue[f"doob_{SIDE[end]}"]) for end in (LEFT, RIGHT)},
+        "checks": [{"name": check.name, "holds": check.holds} for check in checks],
+    }
+    definitions = {spelling(name).code: code(x) for name, x in catalogue.needed(used).items()}
+    return {"model": describe(catalogue.fit.chain), "definitions": definitions, **data}

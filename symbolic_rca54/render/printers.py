@@ -1,0 +1,223 @@
+"""Trees as strings: formulas for programs, Unicode text, and LaTeX."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+
+from ..algebra.expression import Expr
+from ..scheme.names import LEFT, placed, split
+from .symbols import spelling, user_spelling
+from .tree import Base, Given, Node, Term, term
+
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_WRITTEN_OUT = 500  # factors of a product with known limits, in a formula for programs
+
+
+def sympy_form(expr: Expr) -> object:
+    """A formula of the user's in SymPy, which also prints its functions."""
+    import sympy
+
+    def bond_sum(body: sympy.Expr, first: int, last: int) -> sympy.Expr:
+        i = sympy.Symbol("i")
+        return sympy.Sum(body.subs("j", first + 2 * i), (i, 0, (last - first) // 2))
+
+    converted = sympy.sympify(expr).replace(sympy.Function("mod"), sympy.Mod)
+    return converted.replace(sympy.Function("bond_sum"), bond_sum)
+
+
+class Code:
+    """Formulas with + - * / **, which SymPy and most languages read."""
+
+    style, times, minus = "code", "*", "-"
+
+    def __call__(self, tree: Term) -> str:
+        negative = tree.coefficient < 0
+        return self.minus * negative + self.unsigned(-tree if negative else tree, bare=not negative)
+
+    def unsigned(self, tree: Term, bare: bool) -> str:
+        if bare and tree.coefficient == 1 and (base := tree.only) is not None:
+            return self.base(base)
+        p, q = tree.coefficient.p, tree.coefficient.q
+        above = [self.number(p)] * (p != 1) + [self.power(b, k) for b, k in tree.factors if k > 0]
+        below = [self.number(q)] * (q != 1) + [self.power(b, -k) for b, k in tree.factors if k < 0]
+        return self.fraction(above or ["1"], below, tree) if below else self.join(above or ["1"])
+
+    def number(self, value: object) -> str:
+        return str(value)
+
+    def join(self, factors: list[str]) -> str:
+        return self.times.join(factors)
+
+    def fraction(self, above: list[str], below: list[str], tree: Term) -> str:
+        return f"{self.join(above)}/{self.group(self.join(below)) if below[1:] else below[0]}"
+
+    def group(self, inner: str) -> str:
+        return f"({inner})"
+
+    def power(self, base: Base, exponent: int | Fraction) -> str:
+        shown = self.base(base)
+        compound = isinstance(base, Given) and (base.expr.is_Pow or base.expr.is_Add)
+        if isinstance(base, Node):
+            compound = base.kind == "sum" or (base.kind in ("product", "exp") and exponent != 1)
+        shown = self.group(shown) if compound else shown
+        return shown if exponent == 1 else self.raised(shown, exponent)
+
+    def raised(self, base: str, exponent: int | Fraction) -> str:
+        return f"{base}**{exponent}" if exponent.denominator == 1 else f"{base}**({exponent})"
+
+    def base(self, base: Base) -> str:
+        if isinstance(base, str):
+            return str(getattr(spelling(base), self.style))
+        if isinstance(base, Given):
+            if base.expr.is_Symbol:
+                return str(getattr(user_spelling(base.expr.name), self.style))
+            return self.given(base.expr)
+        if base.kind == "sum":
+            rest = (
+                f" {self.minus} {self.unsigned(-t, False)}"
+                if t.coefficient < 0
+                else f" + {self(t)}"
+                for t in base.terms[1:]
+            )
+            return self(base.terms[0]) + "".join(rest)
+        return self.node(base)
+
+    def given(self, expr: Expr) -> str:
+        return str(sympy_form(expr))
+
+    def node(self, base: Node) -> str:
+        if base.kind == "product":
+            return self.product(*base.terms)
+        name = base.kind.title() if base.kind == "max" else base.kind
+        return f"{name}({', '.join(map(self, base.terms))})"
+
+    def product(self, body: Term, index: Term, first: Term, last: Term) -> str:
+        explicit = all(isinstance(leaf, str) for leaf in body.leaves()) and not last.factors
+        if not explicit or last.coefficient > _WRITTEN_OUT:
+            return f"Product({self(body)}, ({self(index)}, {self(first)}, {self(last)}))"
+
+        def at(i: int) -> Term:
+            places = {name: split(name) for name in body.names()}
+            bonds = {
+                n: placed(h, LEFT, i * len(anchor) + k) for n, (h, anchor, k) in places.items()
+            }
+            return body.rewritten(lambda name: term(bonds[name]))
+
+        cells = range(int(first.coefficient), int(last.coefficient) + 1)
+        return self.group(self(Term(factors=tuple(f for i in cells for f in at(i).factors))))
+
+
+class Text(Code):
+    """The paper's notation, as far as a terminal can show it."""
+
+    style, times, minus = "text", " ", "−"
+
+    def fraction(self, above: list[str], below: list[str], tree: Term) -> str:
+        if len(above) == 1 and len(below) == 1:
+            return f"{above[0]}/{below[0]}"
+        return f"{self.join(above)} / {self.group(self.join(below)) if below[1:] else below[0]}"
+
+    def raised(self, base: str, exponent: int | Fraction) -> str:
+        whole = exponent.denominator == 1
+        return base + (str(exponent).translate(_SUPERSCRIPTS) if whole else f"^({exponent})")
+
+    def given(self, expr: Expr) -> str:
+        return super().given(expr).replace("**", "^")
+
+    def node(self, base: Node) -> str:
+        parts = [self(part) for part in base.terms]
+        if base.kind == "product":
+            return "∏[{1} = {2} … {3}] ({0})".format(*parts)
+        if base.kind in ("bra", "ket"):
+            return f"( {',  '.join(parts)} )" + "ᵀ" * (base.kind == "ket")
+        if base.width:
+            widths = [max(map(len, parts[i :: base.width])) for i in range(base.width)]
+            cells = [part.ljust(widths[i % base.width]) for i, part in enumerate(parts)]
+            rows = ("  ".join(cells[i : i + base.width]) for i in range(0, len(cells), base.width))
+            return "\n".join(
+                f"[ {row} ]" if base.kind == "matrix" else row.rstrip() for row in rows
+            )
+        name = base.kind if base.kind in ("exp", "max") else spelling(base.kind).text
+        return f"{name}({', '.join(parts)})"
+
+
+class Latex(Code):
+    """LaTeX for amsmath and amssymb.
+
+    With `breaking`, the result is for inline math and may break between any two factors or terms;
+    a fraction that would be wider than the page is then written with a slash.
+    """
+
+    style, minus = "latex", "-"
+    _WIDEST = 62  # characters of the text form that a stacked fraction may have
+
+    def __init__(self, breaking: bool = False) -> None:
+        self._breaking = breaking
+        self.times = r"\allowbreak\, " if breaking else r"\, "
+
+    def number(self, value: object) -> str:
+        digits = str(value)
+        return re.sub(r"(\d{10})(?=\d)", r"\1\\allowbreak ", digits) if self._breaking else digits
+
+    def fraction(self, above: list[str], below: list[str], tree: Term) -> str:
+        top, bottom = self.join(above), self.join(below)
+        sides = (
+            Term(number, tuple((b, abs(k)) for b, k in tree.factors if k * sign > 0))
+            for number, sign in (
+                (tree.coefficient * tree.coefficient.q, 1),
+                (tree.coefficient**0 * tree.coefficient.q, -1),
+            )
+        )
+        if self._breaking and max(len(Text()(side)) for side in sides) > self._WIDEST:
+            return rf"{top}\big/\allowbreak \bigl[{bottom}\bigr]"
+        top, bottom = (_unwrapped(parts) for parts in (above, below))
+        return rf"\frac{{{top}}}{{{bottom}}}"
+
+    def group(self, inner: str) -> str:
+        size = (
+            r"\Big" if r"\frac" in inner or r"\prod" in inner else r"\big" if "(" in inner else ""
+        )
+        return f"{size}l({inner}{size}r)" if size else f"({inner})"
+
+    def raised(self, base: str, exponent: int | Fraction) -> str:
+        if re.search(r"(\^\{[^{}]*\}|')$", base):
+            base = self.group(base)
+        return f"{base}^{{{exponent}}}"
+
+    def given(self, expr: Expr) -> str:
+        import sympy
+
+        names = {sympy.Symbol(s.name): user_spelling(s.name).latex for s in expr.free_symbols}
+        return str(sympy.latex(sympy_form(expr), symbol_names=names))
+
+    def node(self, base: Node) -> str:
+        parts = [self(part) for part in base.terms]
+        comma = r",\allowbreak\;\; " if self._breaking else r",\; "
+        if base.kind == "product":
+            body, index, first, last = base.terms
+            limit = Text()(last).replace("−", "-").replace(" ", "")
+            return rf"\prod_{{{self(index)}={self(first)}}}^{{{limit}}} {self(body)}"
+        if base.kind == "exp" and len(Text()(base.terms[0])) < 24 and r"\frac" not in parts[0]:
+            return f"e^{{{parts[0]}}}"
+        if base.kind == "bra" or (base.kind == "ket" and self._breaking):
+            return rf"\Bigl({comma.join(parts)}\Bigr)" + "^{T}" * (base.kind == "ket")
+        if base.kind == "ket" or base.width:
+            width = base.width or 1
+            rows = r" \\ ".join(
+                " & ".join(parts[i : i + width]) for i in range(0, len(parts), width)
+            )
+            environment = "aligned" if base.kind == "table" else "pmatrix"
+            rows = rows.replace(" & ", r" &\colon\; ") if base.kind == "table" else rows
+            return rf"\begin{{{environment}}} {rows} \end{{{environment}}}"
+        name = "\\" + base.kind if base.kind in ("exp", "max") else spelling(base.kind).latex
+        return name + self.group(comma.join(parts))
+
+
+def _unwrapped(factors: list[str]) -> str:
+    """One side of a stacked fraction; a lone sum needs no brackets there."""
+    match = re.fullmatch(r"(?:\\[Bb]igl)?\((.*?)(?:\\[Bb]igr)?\)", factors[0])
+    return match[1] if match and len(factors) == 1 else r"\, ".join(factors)
+
+
+code, text, latex = Code(), Text(), Latex()
