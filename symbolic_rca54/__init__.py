@@ -1,0 +1,40 @@
+"""The exact large deviations of the boundary-driven rule 54 automaton, derived symbolically.
+
+>>> from symbolic_rca54 import Model, derive
+>>> derive().polynomial
+-alpha*gamma*lam**3*a_N - beta*delta*lam*a_N**3*xi + lam**4 - lam**2*a_N**2*omega + a_N**4*eta
+>>> Model(size=6).cumulants(1)
+[258043/102240]
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, NoSolutionError
+
+if TYPE_CHECKING:
+    from .api.audit import audit
+    from .api.model import Model
+    from .api.solution import Solution, derive
+    from .scheme.ansatz import Ansatz
+
+__version__ = "0.1.0"
+__all__ = ["Ansatz", "InputError", "Model", "NoSolutionError", "Solution", "audit", "derive"]
+_HOMES = {
+    "Ansatz": "scheme.ansatz",
+    "Model": "api.model",
+    "Solution": "api.solution",
+    "audit": "api.audit",
+    "derive": "api.solution",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `rca54 --help` loads no mathematics."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

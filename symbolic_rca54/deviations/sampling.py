@@ -82,9 +82,12 @@ def simulate(
     state: int,
     steps: int,
     random: np.random.Generator,
-    keep: bool,
+    keep: int,
 ) -> Run:
-    """Run from `state`. `left` and `right` give P(end becomes 0) by the four sites at that end."""
+    """Run from `state`. `left` and `right` give P(end becomes 0) by the four sites at that end.
+
+    The first `keep` steps are kept.
+    """
     size, rule = chain.numeric()[0], chain.rule
     width, top = (size + 7) // 8, size - 4
     # The flip χ(l, c, r) xor c is a polynomial in l and r; a mask for each term places it.
@@ -104,7 +107,7 @@ def simulate(
         data = b"".join([x.to_bytes(width, "big") for x in states])
         return np.unpackbits(np.frombuffer(data, np.uint8)).reshape(len(states), -1)[:, -size:]
 
-    trajectory = np.empty((steps + 1, size), np.uint8) if keep else None
+    trajectory = np.empty((keep + 1, size), np.uint8) if keep else None
     batches = min(_BATCHES, steps)
     totals = np.zeros(batches)
     bounds = [steps * i // batches for i in range(batches + 1)]
@@ -131,8 +134,8 @@ def simulate(
         totals[batch] += meters[0].total(bits[:-1])
         if has_g:  # between whole times, odd sites are old and even sites new
             totals[batch] += meters[1].total((bits[:-1] & odd_sites) | (bits[1:] & ~odd_sites))
-        if trajectory is not None:
-            trajectory[start : start + count + 1] = bits
+        if trajectory is not None and start < keep:
+            trajectory[start : start + count + 1] = bits[: keep + 1 - start]
     means = totals / np.diff(bounds) / size
     error = float(means.std(ddof=1) / np.sqrt(batches)) if batches > 1 else 0.0
     return Run(float(totals.sum() / steps / size), error, trajectory)

@@ -57,9 +57,9 @@ def orbitals(size: int) -> list[Orbital]:
     return sorted((o for o in found if o.multiplicity), key=lambda o: fmpq(o.ones, o.period))
 
 
-def require_spectrum(chain: Chain, degree: int) -> int:
+def require_spectrum(chain: Chain) -> int:
     """The size, if the product formula applies to this model."""
-    if chain.rule.number not in (54, 147) or degree != 4:
+    if chain.rule.number not in (54, 147):
         raise NoSolutionError("the whole spectrum is known only for rule 54 and its conjugate, 147")
     if chain.size is None or chain.size > MAX_SIZE:
         raise InputError(
@@ -92,6 +92,15 @@ class Spectrum:
             return self.curve
         return Curve.merged(term._replace(exponent=ZERO) for term in self.curve.terms)
 
+    def coefficients(self, digits: int) -> list[arb]:
+        """c₀ … c₃."""
+
+        def compute() -> list[arb]:
+            quartic = self._quartic()
+            return [quartic[k].real if k in quartic else arb(0) for k in range(4)]
+
+        return certify(compute, digits, "the quartic", self.curve.height + height(self.s))
+
     def _quartic(self) -> dict[int, acb]:
         """The coefficients that are not identically zero."""
         rows = coefficient_series(self._at_s, ball(self.s))
@@ -115,9 +124,9 @@ class Spectrum:
         ]
 
     def eigenvalues(self, digits: int) -> list[tuple[arb, arb, int]]:
-        """Real part, imaginary part and multiplicity of the non-zero eigenvalues.
+        """Real part, imaginary part and multiplicity of the eigenvalues, by falling modulus.
 
-        A part is 0 if it is below the last digit of the modulus.
+        A part is 0 if it is far below the last digit of the modulus.
         """
         counts: list[int] = []
 
@@ -132,7 +141,13 @@ class Spectrum:
             return parts
 
         parts = certify(compute, digits, "the spectrum", self.curve.height + height(self.s), 1024)
-        return list(zip(parts[::2], parts[1::2], counts, strict=True))
+        rows = list(zip(parts[::2], parts[1::2], counts, strict=True))
+        with working(
+            bits_for(digits) - 16
+        ):  # equal moduli round alike, and are then ordered by phase
+            rows.sort(key=_by_modulus, reverse=True)
+        leading = max(range(len(rows)), key=lambda i: rows[i][0].mid())
+        return [rows.pop(leading), *rows, (arb(0), arb(0), 2**self.size - sum(counts))]
 
     def gap(self, digits: int) -> arb:
         """ln |λ₀/λ₁|. Orbitals are solved until a bound shows that the rest lie further in."""
@@ -159,6 +174,11 @@ class Spectrum:
             return [(leading / second).log()]
 
         return certify(compute, digits, "the gap", self.curve.height + height(self.s), 4096)[0]
+
+
+def _by_modulus(row: tuple[arb, arb, int]) -> tuple[arb, arb, arb]:
+    real, imaginary = (+row[0]).mid(), (+row[1]).mid()
+    return (real * real + imaginary * imaginary).mid(), real, imaginary
 
 
 def _orbital_roots(quartic: dict[int, acb], period: int, ones: int) -> list[acb]:

@@ -8,11 +8,12 @@ from functools import cached_property
 
 from flint import arb, arb_poly
 
-from ..algebra.balls import Undecided, certify
+from ..algebra.balls import Undecided, bits_for, certify
 from ..algebra.expression import Expr, height
 from ..algebra.monomial import Monomial
 from ..algebra.numbers import Number, ball, number, sign
 from ..errors import InputError, PrecisionError
+from ..model.chain import Chain
 from ..model.rule import WEIGHTS, Bits
 from ..progress import tracked
 from ..scheme.derivation import Derivation
@@ -108,16 +109,20 @@ def _accuracy(x: Number) -> tuple[bool, int]:
     return arb(x).is_finite(), arb(x).rel_accuracy_bits()
 
 
+def require_size(chain: Chain, digits: int) -> None:
+    size, _ = chain.numeric()
+    if size > MAX_SIZE or size * bits_for(digits) > 10**8:
+        raise InputError(
+            f"size {size} and digits {digits}: eigenvectors take time and memory in proportion to "
+            f"both; the limits are a size of {MAX_SIZE:,} and about 25,000,000 for the product"
+        )
+
+
 def certified(
     fit: Fit, scgf: Scgf, s: Expr, digits: int, compute: Callable[[States], Sequence[arb]]
 ) -> list[arb]:
     """What `compute` reads off the eigenvectors, to `digits` digits."""
-    size, _ = fit.chain.numeric()
-    if size > MAX_SIZE or size * digits > 10**8:
-        raise InputError(
-            f"size {size} and digits {digits}: eigenvectors take time and memory in proportion to "
-            f"both; the limits are a size of {MAX_SIZE:,} and a product of 100,000,000"
-        )
+    require_size(fit.chain, digits)
     extreme = any(not sign(p * (1 - p)) for p in fit.chain.left + fit.chain.right)
     spare = scgf.curve.height + height(s)
     try:

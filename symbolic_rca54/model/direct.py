@@ -51,6 +51,11 @@ def _paths(chain: Chain) -> list[Path]:
     ]
 
 
+def is_exact(chain: Chain) -> bool:
+    """Whether every rate and every value of the observable is rational."""
+    return all(isinstance(x, fmpq) for path in _paths(chain) for x in path[2:])
+
+
 def direct_scgf(chain: Chain, s: Expr) -> arb:
     """A ball around ln of the spectral radius of M(s), at the current precision."""
     paths = _paths(chain)
@@ -115,15 +120,19 @@ def direct_cumulants(chain: Chain, order: int) -> list[Number]:
     """
     paths = _paths(chain)
     size = 2 ** chain.numeric()[0]
-    exact = all(isinstance(x, fmpq) for path in paths for x in path[2:])
-    matrix: Any = fmpq_mat if exact else arb_mat
+    matrix: Any = fmpq_mat if is_exact(chain) else arb_mat
     system = matrix(size, size)  # 1 − M₀, with its redundant first row replaced by the sum
     for source, target, p, _ in paths:
         system[target, source] -= p
     for i in range(size):
         system[i, i] += 1
         system[0, i] = 1
-    vectors = [system.solve(matrix(size, 1, [1] + [0] * (size - 1))).entries()]
+    try:
+        vectors = [system.solve(matrix(size, 1, [1] + [0] * (size - 1))).entries()]
+    except ZeroDivisionError:
+        raise InputError(
+            "with these rates the chain is not ergodic, so it has no cumulants"
+        ) from None
     eigenvalue: list[Number] = [fmpq(1)]
     terms = [[p] for _, _, p, _ in paths]
     for n in tracked(range(1, order + 1), "checking against the matrix"):

@@ -14,9 +14,9 @@ from ..deviations.cumulants import symbolic_cumulants
 from ..deviations.limit import scaling_curve
 from ..model.rule import spell, words
 from ..scheme.boundary import Boundary
-from ..scheme.bulk import Bulk
+from ..scheme.bulk import Bulk, whole_chain
 from ..scheme.derivation import Derivation, untilted
-from ..scheme.names import BULK, LEFT, RIGHT, hatted, moved, placed, split
+from ..scheme.names import BULK, LEFT, RIGHT, hatted, placed
 from ..scheme.polynomial import LAM
 from ..scheme.relations import SIDE, VECTORS, component, entry
 from ..scheme.verify import Check
@@ -94,13 +94,7 @@ def running_holds(bulk: Bulk, name: str) -> bool:
 def chain_holds(bulk: Bulk, name: str, formula: printed.Product) -> bool:
     """Whether a printed product over the chain equals the derived one, at N = 4 and 6."""
     pattern = (bulk.drift if name == "a_N" else Monomial.of(name)).subs(bulk.chains)
-
-    def derived(size: int) -> Monomial:
-        cells = (moved(pattern, LEFT, 2 * k) for k in range(size // 2 + 1))
-        total = Monomial.collect(power for cell in cells for power in cell.items())
-        return total.only(lambda weight: split(weight).offset < size)
-
-    return all(multiplied_out(formula, {"N": size}) == derived(size) for size in (4, 6))
+    return all(multiplied_out(formula, {"N": n}) == whole_chain(pattern, n) for n in (4, 6))
 
 
 def boundary_entries(end: Boundary) -> Iterator[Comparison]:

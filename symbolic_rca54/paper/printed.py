@@ -243,3 +243,12 @@ VARIANCE = (
 )
 # For b + c > 0: ϑ(σ) → −slope × σ + ln(constant)/order, as σ → +∞ and as σ → −∞.
 ASYMPTOTES = {1: ("a", "alpha*gamma", 1), -1: ("(b+c+3*a)/3", "beta*delta", 3)}
+
+# How many site indices each vector carries where the left-eigenvector section uses it.
+DUAL_VECTOR_USES = {
+    "left_ansatz_bras": {"m": 2, "mp": 1},
+    "left_ansatz_kets": {"h": 1, "hp": 2},
+    "left_equations_bras": {"m": 1, "mp": 2},
+    "left_equations_kets": {"h": 2, "hp": 1},
+}
+DUAL_LAST_INDEX = "N_n"

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 
 from ..algebra.monomial import Monomial
 from ..deviations import doob
-from ..deviations.spectrum import orbitals, require_spectrum
+from ..deviations.spectrum import require_spectrum
 from ..errors import InputError, excerpt
 from ..model.rule import spell, words
 from ..scheme.boundary import Boundary
@@ -19,6 +19,7 @@ from ..scheme.names import BULK, LEFT, RIGHT, hatted, placed
 from ..scheme.polynomial import LAM
 from ..scheme.relations import SIDE, VECTORS, entry
 from .asymptotics import Asymptotics
+from .orbitals import DICKSON_ARGUMENT, orbital_product
 from .presenter import Presenter
 from .tidy import Tidier
 from .tree import Node, Term, add, node, term
@@ -26,6 +27,7 @@ from .tree import Node, Term, add, node, term
 PARITIES = ("even", "odd")
 SITES = {"W": (2, 2), "V": (3, 1), "X": (2, 1)}  # each letter's first site, and N − its last
 MAX_SITE = 2000
+LISTED_SIZE = 200  # up to this size, the matrices of every site are listed
 
 
 class Catalogue:
@@ -33,11 +35,8 @@ class Catalogue:
 
     def __init__(self, fit: Fit, short: bool) -> None:
         self.fit, self.derivation = fit, fit.derivation
-        self.presenter = presenter = Presenter(fit, short)
+        self.presenter = Presenter(fit, short)
         self.singular: set[str] = set()  # rates at whose given value some vector has a pole
-        self._coefficients = [
-            presenter.abbreviator.coefficients(p) for p in fit.derivation.matching.factors
-        ]
 
     def entry(self, letter: str, n: int, row: int, anchor: str, site: int, dual: bool) -> Term:
         bulk = self.derivation.bulk.dual if dual else self.derivation.bulk
@@ -61,6 +60,19 @@ class Catalogue:
     def sites(self, letter: str) -> range:
         first, short = SITES[letter]
         return range(first, min(self.fit.chain.size or MAX_SITE, MAX_SITE) - short + 1)
+
+    def matrices(self, dual: bool) -> dict[str, Term]:
+        """The matrices of every site if the chain is short, or else of a general cell."""
+        listed = (self.fit.chain.size or MAX_SITE) <= LISTED_SIZE
+        general = {name: (BULK, parity) for parity, name in enumerate(PARITIES)}
+        return {
+            f"{letter}{n}_{label}": self.matrix_at(letter, n, *place, dual)
+            for letter in SITES
+            for label, place in (
+                {str(j): (LEFT, j) for j in self.sites(letter)} if listed else general
+            ).items()
+            for n in (0, 1)
+        }
 
     def _end(self, boundary: Boundary) -> dict[str, Term]:
         dual = boundary.bulk.scheme.dual
@@ -93,7 +105,7 @@ class Catalogue:
 
     @cached_property
     def dual_ends(self) -> dict[str, dict[str, Term]]:
-        _, dual = self.ends, self.derivation.dual
+        _, dual = self.factors, self.derivation.dual
         return {end.end: self._end(end) for end in (dual.left, dual.right)}
 
     @cached_property
@@ -114,7 +126,9 @@ class Catalogue:
     @cached_property
     def factors(self) -> list[list[Term]]:
         """The coefficients of each irreducible factor, highest power first."""
-        return [[self.presenter.finish(c) for c in row] for row in self._coefficients]
+        _, presenter = self.ends, self.presenter
+        rows = map(presenter.abbreviator.coefficients, self.derivation.matching.factors)
+        return [[presenter.finish(c) for c in row] for row in rows]
 
     @property
     def coefficients(self) -> list[Term]:
@@ -148,19 +162,10 @@ class Catalogue:
 
     def characteristic(self) -> Term:
         """det(λ − M(s)), as the product over orbitals."""
-        size = require_spectrum(self.fit.chain, self.derivation.polynomial.degree(LAM))
-        c3, c2, c1, c0 = self.coefficients[1:]
-        lam = term(LAM)
-        definitions = {"c_0": c0, "U": add([-c3 * lam**2, -c2 * lam, -c1])}
-        self.presenter.add_finished(definitions)
-        c0, u = (term(name) if value.factors else value for name, value in definitions.items())
-        result = lam ** (3 * 2 ** (size - 2))
-        for period, ones, multiplicity in orbitals(size):
-            k = period - 2 * ones
-            dickson = node(f"D_{k}", u, c0 * lam**2) if k > 1 else u
-            parts = lam ** (4 * period), -(c0**ones) * lam ** (2 * period - k) * dickson, c0**period
-            result *= add(parts) ** multiplicity
-        return result
+        size = require_spectrum(self.fit.chain)
+        self.presenter.add_finished({f"c_{k}": c for k, c in enumerate(self.coefficients[:0:-1])})
+        self.presenter.add_finished({"U": self.presenter.finish(DICKSON_ARGUMENT)})
+        return self.presenter.finish(orbital_product(size))
 
     @cached_property
     def entries(self) -> dict[str, Callable[[], Term]]:

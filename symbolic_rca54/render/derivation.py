@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from ..algebra.monomial import Monomial
 from ..errors import InputError, excerpt
 from ..scheme.fitting import flip_symmetry_suffices
-from ..scheme.names import BULK, LEFT, RIGHT, hatted, placed
+from ..scheme.names import BULK, LEFT, hatted, placed
 from ..scheme.relations import EIGENVALUE, SIDE, entry
 from ..scheme.verify import Check
-from .catalogue import PARITIES, SITES, Catalogue
+from .catalogue import SITES, Catalogue
 from .document import Heading, Report, Table
-from .printers import code
-from .sheet import Sheet, describe, introduce
+from .sheet import Sheet, introduce
 from .symbols import spelling
 from .tidy import expression_tree
-from .tree import Node, Term, add, node, term
-
-LISTED_SITES = 200  # up to this size, JSON has the matrices of every site
+from .tree import Term, add, node, term
 
 
 def _bulk(sheet: Sheet) -> None:
@@ -220,65 +216,3 @@ def derivation_report(
     return Report(
         f"The cancellation scheme of rule {catalogue.fit.chain.rule.number}, solved", sheet.blocks
     )
-
-
-def to_json(tree: Term) -> Any:
-    """A formula, or lists of formulas for a vector or a matrix, or a dictionary for a table."""
-    base = tree.only
-    if not isinstance(base, Node) or base.kind not in ("bra", "ket", "matrix", "table"):
-        return code(tree)
-    cells = [code(cell) for cell in base.terms]
-    rows = [cells[i : i + base.width] for i in range(0, len(cells), base.width or len(cells))]
-    return (
-        {row[0]: row[1] for row in rows} if base.kind == "table" else rows if base.width else cells
-    )
-
-
-def derivation_data(catalogue: Catalogue, checks: Sequence[Check]) -> dict[str, Any]:
-    """The derivation for JSON."""
-    used: list[Term] = []
-    size = catalogue.fit.chain.size
-
-    def formula(tree: Term) -> Any:
-        used.append(catalogue.unfolded(tree, keep=lambda name: "[" not in name))
-        return to_json(used[-1])
-
-    def solution(dual: bool) -> dict[str, Any]:
-        listed = size is not None and size <= LISTED_SITES
-        matrices = {}
-        for letter in SITES:
-            sites = {str(j): (LEFT, j) for j in catalogue.sites(letter)} if listed else {}
-            for label, place in (
-                sites or {PARITIES[k]: (BULK, k) for k in (0, 1) if not listed}
-            ).items():
-                for n in (0, 1):
-                    matrices[f"{letter}{n}_{label}"] = formula(
-                        catalogue.matrix_at(letter, n, *place, dual)
-                    )
-        ends = catalogue.dual_ends if dual else catalogue.ends
-        vectors = {
-            n: formula(x) for end in ends.values() for n, x in end.items() if n[-1].isdigit()
-        }
-        fixed = {
-            SIDE[end]: {n: formula(x) for n, x in ends[end].items() if n not in vectors}
-            for end in (LEFT, RIGHT)
-        }
-        return {"matrices": matrices, "vectors": vectors, **fixed}
-
-    asymptotics = catalogue.asymptotics
-    ergodic = asymptotics.curve.multiplicity == 1
-    data = {
-        **solution(dual=False),
-        "polynomial": [formula(c) for c in catalogue.coefficients],
-        "leading": formula(catalogue.polynomial(leading_only=True)),
-        "conditions": [code(term(condition)) for condition in catalogue.derivation.bulk.conditions],
-        "factorisation": formula(catalogue.factorisation()),
-        "scaling": formula(asymptotics.polynomial),
-        "cumulants": [formula(c) for c in asymptotics.cumulants] if ergodic else [],
-        "limit_shape": formula(asymptotics.shape),
-        "left_eigenvector": solution(dual=True),
-        "doob": {SIDE[end]: formula(catalogue[f"doob_{SIDE[end]}"]) for end in (LEFT, RIGHT)},
-        "checks": [{"name": check.name, "holds": check.holds} for check in checks],
-    }
-    definitions = {spelling(name).code: code(x) for name, x in catalogue.needed(used).items()}
-    return {"model": describe(catalogue.fit.chain), "definitions": definitions, **data}

@@ -36,6 +36,7 @@ _PREAMBLE = r"""\documentclass[11pt]{article}
 @dataclass(frozen=True)
 class Heading:
     title: str
+    minor: bool = False
 
 
 @dataclass(frozen=True, init=False)
@@ -66,19 +67,20 @@ Block = Heading | Paragraph | Equations | Table
 
 @dataclass(frozen=True)
 class Report:
-    """`data` is the JSON form; its `rows`, if any, are also the CSV form."""
+    """`data` is the JSON form. The CSV form is `rows`, or else the rows of `data`."""
 
     title: str
     blocks: list[Block]
     data: dict[str, Any] = field(default_factory=dict)
+    rows: list[dict[str, Any]] | None = None
 
     def render(self, style: str) -> str:
         if style == "json":
             return json.dumps(self.data, indent=2) + "\n"
         if style == "csv":
-            return _csv(self.data.get("rows"))
+            return _csv(self.rows or self.data.get("rows"))
         if style == "text":
-            return "\n\n".join([self.title, *map(_text, self.blocks)]) + "\n"
+            return "\n\n".join(filter(None, [self.title, *map(_text, self.blocks)])) + "\n"
         if style != "latex":
             raise InputError(f"format must be one of {', '.join(FORMATS)}, got {style!r}")
         title = rf"\begin{{center}}\Large\bfseries {_prose(self.title)}\end{{center}}"
@@ -142,7 +144,7 @@ def _wrapped(line: str) -> str:
 
 def _text(block: Block) -> str:
     if isinstance(block, Heading):
-        return f"{block.title}\n{'-' * len(block.title)}"
+        return f"* {block.title}" if block.minor else f"{block.title}\n{'-' * len(block.title)}"
     if isinstance(block, Paragraph):
         return textwrap.fill("".join(map(_plain, block.parts)), WIDTH, break_long_words=False)
     if isinstance(block, Equations):
@@ -182,7 +184,7 @@ def _cell(cell: str | Term) -> str:
 
 def _latex(block: Block) -> str:
     if isinstance(block, Heading):
-        return rf"\section*{{{_prose(block.title)}}}"
+        return rf"\{'subsub' * block.minor}section*{{{_prose(block.title)}}}"
     if isinstance(block, Paragraph):
         return "".join(map(_prose, block.parts))
     if isinstance(block, Equations):

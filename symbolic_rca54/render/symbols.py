@@ -29,7 +29,7 @@ _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _ACCENTS = {"tilde": ("\u0303", r"\tilde"), "hat": ("\u0302", r"\hat"), "bar": ("\u0304", r"\bar")}
 _VECTOR = re.compile(r"([lmrh])(p?)_([01]+)(?:\[(\d)\])?")
 _OWN = re.compile(
-    r"lam(_[LR])?|rho|kappa|omega|xi|eta|sigma|theta|[sikNU]|c_0|[abcfg]_[Nk]|(tau|Q|S|C|[fg][01][01])_\d+"
+    r"lam(_[LR])?|rho|kappa|omega|xi|eta|sigma|theta|[sikNU]|c_[0-3]|[abcfg]_[Nk]|(tau|Q|S|C|[fg][01][01])_\d+"
     r"|.+_(hat|tilde|prime|bar)"
 )
 _SPECIALS = {c: "\\" + c for c in "#$%&_{}"} | {
@@ -49,7 +49,7 @@ _MATH = {
     **dict(
         zip(
             "′″−×→∞≥≤⟨⟩·𝓛ᵀ",
-            r"' '' - \times \to \infty \geq \leq \langle \rangle \cdot \mathcal{L} ^T".split(),
+            [r"'", r"''", r"-", r"\times", r"\to", r"\infty", r"\geq", r"\leq", r"\langle", r"\rangle", r"\cdot", r"\mathcal{L}", r"^T"],
             strict=True,
         )
     ),

@@ -51,7 +51,7 @@ class Bulk:
     @cached_property
     def dual(self) -> Bulk:
         """The solution with f and g exchanged."""
-        return Bulk(
+        return self.primal or Bulk(
             replace(self.scheme, dual=not self.scheme.dual),
             {name: value.rename(exchanged) for name, value in self.entries.items()},
             {name: value.rename(exchanged) for name, value in self.steps.items()},
@@ -216,6 +216,11 @@ def _across(step: Monomial, anchor: str, first: int, stop: int) -> Monomial:
         return _across(step, anchor, stop, first) ** -1
     cells = (moved(step, anchor, 2 * k) for k in range(first, stop))
     return Monomial.collect(power for cell in cells for power in cell.items())
+
+
+def whole_chain(pattern: Monomial, size: int) -> Monomial:
+    """The product of a general cell's weights over all cells of a chain of `size` sites."""
+    return _across(pattern, LEFT, 0, size // 2 + 1).only(lambda name: split(name).offset < size)
 
 
 def _ratio(relation: Relation) -> Monomial:

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from math import prod
 from random import Random
 from typing import Any
 
@@ -19,8 +18,8 @@ from ..model.matrix import Dynamics
 from ..model.rule import WEIGHTS, Bits, words
 from ..progress import tracked
 from .boundary import Boundary
-from .bulk import Bulk
-from .names import BULK, LEFT, RIGHT, is_weight, moved, placed, split
+from .bulk import Bulk, whole_chain
+from .names import BULK, LEFT, RIGHT, is_weight, placed, split
 from .polynomial import LAM, Matching
 from .relations import entry
 
@@ -42,14 +41,10 @@ class Values(dict[str, Any]):
         bond = offset + self.size * (anchor == RIGHT)
         return self.bonds[bond - 1][head] if 0 < bond < self.size else fmpq(1)
 
-    def in_cell(self, monomial: Monomial, cell: int) -> Any:
-        """A monomial in the weights near a general cell, at the cell 2k = 2 × `cell`."""
-        return moved(monomial, LEFT, 2 * cell).evaluate(self)
-
 
 @dataclass(frozen=True)
 class Sample:
-    """Random rational weights, different on every bond, and the 2^N model that has them."""
+    """Rational weights and rates, and the 2^N model that has them."""
 
     values: Values
     dynamics: Dynamics
@@ -67,7 +62,7 @@ def draw_sample(
     rates: Mapping[str, fmpq] | None = None,
     tilted: bool = True,
 ) -> Sample:
-    """Weights that meet the bulk's conditions (all 1 unless `tilted`), and the rates not given."""
+    """Random weights that meet the bulk's conditions (1 unless `tilted`), and random other rates."""
     random = Random(seed)
     names = [placed(head, LEFT, bond) for bond in range(1, size) for head in WEIGHTS]
     conditions = bulk.conditions_at(size)
@@ -79,12 +74,18 @@ def draw_sample(
             weights[name] *= base**exponent
     letters = sorted({name for kernel in kernels for p in kernel for name in p.names})
     drawn = zip(letters, random.sample(range(1, 101), len(letters)), strict=True)
-    bonds = [{head: weights[placed(head, LEFT, j)] for head in WEIGHTS} for j in range(1, size)]
-    values = Values(bonds, {name: fmpq(k, 101) for name, k in drawn} | dict(rates or {}))
-    for name, pattern in bulk.chains.items():
-        values[name] = prod(
-            (values.in_cell(pattern, k) for k in range(size // 2 + 1)), start=fmpq(1)
-        )
+    values = {name: fmpq(k, 101) for name, k in drawn} | dict(rates or {}) | weights
+    return sample_at(bulk, kernels, size, values)
+
+
+def sample_at(
+    bulk: Bulk, kernels: Sequence[Sequence[Ratio]], size: int, given: Mapping[str, fmpq]
+) -> Sample:
+    """The given rates and weights; a weight that is not given is 1."""
+    bonds = [{h: given.get(placed(h, LEFT, j), fmpq(1)) for h in WEIGHTS} for j in range(1, size)]
+    values = Values(bonds, {name: value for name, value in given.items() if not is_weight(name)})
+    for name, pattern in (bulk.chains | bulk.dual.chains).items():
+        values[name] = whole_chain(pattern, size).evaluate(values) * fmpq(1)
     left, right = ([p.evaluate(values) for p in kernel] for kernel in kernels)
     return Sample(values, Dynamics(size, bulk.scheme.rule, left, right), bulk.root)
 

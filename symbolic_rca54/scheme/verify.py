@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from math import prod
+from typing import Any
 
 import symengine as se
 from flint import fmpq
@@ -89,24 +90,39 @@ def failing_relations(bulk: Bulk, end: Boundary | None = None) -> list[str]:
     return [relation.name for relation in relations if not _vanishes(relation, values, fixed)]
 
 
-def is_eigenvector(derivation: Derivation, sample: Sample) -> bool:
-    """Whether M p = λ p (or q M = λ q for the dual) with a non-zero vector, at every root λ."""
-    matrix = sample.dynamics.tilted(sample.weight)
-    dual = derivation.bulk.scheme.dual
-    for factor in derivation.matching.factors:
-        lam = Residue.root([c.evaluate(sample.values) for c in factor.coefficients(LAM)])
-        vector = derivation.at(sample.values, lam).vector(primed=dual)
-        if dual:  # q = F o
-            tilts = (
-                prod(bond_values("f", bits, sample.weight)) for bits in words(sample.values.size)
+def eigenvector(derivation: Derivation, sample: Sample, lam: Any, primed: bool) -> list[Any]:
+    """p or p′; for the dual solution, q = F o (`primed`) or q′ = G o′."""
+    vector = derivation.at(sample.values, lam).vector(primed)
+    if not derivation.bulk.scheme.dual:
+        return vector
+    letter, configurations = "f" if primed else "g", words(sample.values.size)
+    tilts = (prod(bond_values(letter, bits, sample.weight)) for bits in configurations)
+    return [component * tilt for component, tilt in zip(vector, tilts, strict=True)]
+
+
+def is_eigenvector_at(derivation: Derivation, sample: Sample, lam: Any) -> bool:
+    """Whether both vectors are non-zero, and two half steps multiply each by λ."""
+    halves = [sample.dynamics.half_step(letter, sample.weight) for letter in "fg"]
+    for primed in (False, True):
+        image = vector = eigenvector(derivation, sample, lam, primed)
+        for half in halves[:: -1 if primed else 1]:
+            image = (
+                times_from_left(image, half) if derivation.bulk.scheme.dual else times(half, image)
             )
-            vector = [o * tilt for o, tilt in zip(vector, tilts, strict=True)]
-        image = times_from_left(vector, matrix) if dual else times(matrix, vector)
         if all(v == 0 for v in vector) or any(
             lam * v != w for v, w in zip(vector, image, strict=True)
         ):
             return False
     return True
+
+
+def is_eigenvector(derivation: Derivation, sample: Sample) -> bool:
+    """Whether the solution gives eigenvectors of the 2^N matrix at every root of the polynomial."""
+    rows = (
+        [c.evaluate(sample.values) for c in p.coefficients(LAM)]
+        for p in derivation.matching.factors
+    )
+    return all(is_eigenvector_at(derivation, sample, Residue.root(row)) for row in rows)
 
 
 def is_stationary_state(derivation: Derivation) -> bool:

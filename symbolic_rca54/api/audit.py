@@ -1,0 +1,39 @@
+"""`audit`: which of the paper's printed formulas can be trusted."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from ..model.chain import read_chain
+from ..paper.audit import findings
+from ..render.audit import Verdict, audit_report
+from ..render.catalogue import Catalogue
+from ..render.document import Report
+from ..scheme.fitting import fit
+
+
+@dataclass(frozen=True)
+class Audit:
+    """`rows` holds a verdict on each formula, in the paper's order."""
+
+    rows: tuple[Verdict, ...] = field(repr=False)
+    _report: Report = field(repr=False, compare=False)
+
+    @property
+    def failures(self) -> tuple[Verdict, ...]:
+        return tuple(row for row in self.rows if not row.holds)
+
+    def report(self, format: str = "text") -> str:
+        """The audit as text, json, csv or a latex document."""
+        return self._report.render(format)
+
+
+def audit() -> Audit:
+    """Compare every formula of the paper and its supplement with what the solvers derive.
+
+    >>> [row.id for row in audit().failures if "[" in row.id]
+    ['mp_01[2]']
+    """
+    solved = fit(read_chain(symbolic=True))
+    report = audit_report(findings(solved.derivation), Catalogue(solved, short=True))
+    return Audit(tuple(Verdict(**row) for row in report.data["rows"]), report)

@@ -1,0 +1,75 @@
+"""One row of the audit, and the small exact examples that serve as its evidence."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from ..algebra.ratio import Ratio
+from ..scheme.derivation import Derivation
+from ..scheme.point import Sample, sample_at
+from ..scheme.polynomial import LAM
+
+HALVES = dict.fromkeys(("alpha", "beta", "gamma", "delta"), fmpq(1, 2))
+EIGENVALUE = fmpq(2)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The verdict on one printed formula or statement.
+
+    `formula` says that `printed` is a transcription that `reading` understands, not words.
+    `index_only` marks a misprint whose evident reading is right, so that no value changes.
+    """
+
+    id: str
+    where: str
+    holds: bool
+    printed: str
+    evidence: str
+    corrected: str | Ratio | None = None
+    formula: bool = False
+    index_only: bool = False
+
+
+def statement(
+    label: str,
+    where: str,
+    holds: bool,
+    claim: str,
+    test: str,
+    corrected: str = "",
+    example: str = "",
+) -> Finding:
+    """A claim in words. `test` says what was computed, and `example` how it failed."""
+    return Finding(
+        label, where, holds, claim, test if holds else example or test, None if holds else corrected
+    )
+
+
+def listed(values: Mapping[str, object]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in values.items())
+
+
+def rational_example(
+    derivation: Derivation, size: int, weights: Mapping[str, fmpq]
+) -> tuple[Sample, str]:
+    """A chain whose leading eigenvalue is exactly 2, and its description.
+
+    The polynomial is linear in the weight f01_2, so that weight can be solved for.
+    """
+    kernels = derivation.left.kernel, derivation.right.kernel
+
+    def sample(free: fmpq) -> Sample:
+        return sample_at(derivation.bulk, kernels, size, {**HALVES, **weights, "f01_2": free})
+
+    def residual(free: int) -> fmpq:
+        values = sample(fmpq(free)).values
+        values[LAM] = EIGENVALUE
+        return derivation.polynomial.evaluate(values)
+
+    free = 1 - residual(1) / (residual(2) - residual(1))
+    shown = listed({**weights, "f01_2": free})
+    return sample(free), f"N = {size}, all rates 1/2, {shown}, other weights 1 (λ = 2)"

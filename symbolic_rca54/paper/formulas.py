@@ -1,0 +1,282 @@
+"""The audit of the printed formulas: model, matrices, vectors, polynomial and asymptotics."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import symengine as se
+from flint import arb, fmpq
+
+from ..algebra.balls import working
+from ..algebra.expression import Expr, substitute
+from ..algebra.numbers import ball
+from ..algebra.ratio import Ratio
+from ..deviations.cumulants import rational_cumulants
+from ..deviations.curve import curve_of
+from ..deviations.limit import LargeSize, large_size
+from ..model.chain import read_chain
+from ..model.matrix import classes, index, times
+from ..model.rule import Bits, spell, words
+from ..scheme.derivation import Derivation
+from ..scheme.fitting import fit
+from ..scheme.names import is_weight, split
+from ..scheme.verify import is_eigenvector_at
+from . import comparison, printed
+from .comparison import Comparison
+from .finding import EIGENVALUE, HALVES, Finding, listed, rational_example, statement
+from .reading import expression, read
+
+_RATES = dict(zip(comparison.RATES, map(se.Rational, (1, 1, 1, 2), (3, 8, 2, 5)), strict=True))
+
+
+def _matrix(text: str) -> list[list[Ratio]]:
+    return [[read(cell) for cell in row.split(",")] for row in text.split(";")]
+
+
+def model(derivation: Derivation) -> Iterator[Finding]:
+    where, rule = "Model", derivation.bulk.scheme.rule
+    agrees = all(rule(a, b, c) == (a + b + c + a * c) % 2 for a, b, c in words(3))
+    yield statement("chi", where, agrees, "χ = n + n′ + n″ + n n″ mod 2", "all 8 inputs of rule 54")
+    permutation = [[int(c) for c in row] for row in printed.P_MATRIX.split()]
+    agrees = all(
+        permutation[index((a, rule(a, b, c), c))][index((a, b, c))] for a, b, c in words(3)
+    )
+    agrees = agrees and all(sum(row) == 1 for row in permutation)
+    yield statement("P", where, agrees, "the 8 × 8 matrix P", "all 64 entries")
+    sample = derivation.sample(6, seed=3)
+    local = {"P": permutation}
+    for name, text in (("L", printed.L_MATRIX), ("R", printed.R_MATRIX)):
+        local[name] = [[cell.evaluate(sample.values) for cell in row] for row in _matrix(text)]
+
+    def after(bits: Bits, letter: str, operators: list[tuple[str, int]]) -> list[fmpq]:
+        """A product of tilted local operators, the last one first, on one configuration."""
+        state = {bits: fmpq(1)}
+        for name, site in reversed(operators):
+            width, image = 2 + (name == "P"), dict[Bits, fmpq]()
+            for (old, amount), new in product(state.items(), words(width)):
+                part = old[site - 1 : site - 1 + width]
+                if entry := local[name][index(new)][index(part)]:
+                    for i in range(width - 1):
+                        entry *= sample.weight(letter + spell(part[i : i + 2]), site + i)
+                    image[old[: site - 1] + new + old[site - 1 + width :]] = amount * entry
+            state = image
+        return [state.get(target, fmpq()) for target in words(6)]
+
+    for name, letter, operators in (
+        ("M_e", "f", [("P", 1), ("P", 3), ("R", 5)]),
+        ("M_o", "g", [("L", 1), ("P", 2), ("P", 4)]),
+    ):
+        half = sample.dynamics.half_step(letter, sample.weight)
+        agrees = all(
+            after(bits, letter, operators) == times(half, [int(b == bits) for b in words(6)])
+            for bits in words(6)
+        )
+        claim = f"the tilted {name} is the product of the tilted local matrices P and {'RL'[letter == 'g']}"
+        yield statement(name, where, agrees, claim, "every entry at N = 6, with random weights")
+    irreducible = len(classes(sample.dynamics.tilted(sample.weight))) == 1
+    yield statement("irreducible", where, irreducible, "the process is irreducible", "N = 6")
+
+
+def _counterexample(row: Comparison, derivation: Derivation) -> str:
+    """The simplest point found at which the two values differ."""
+    names = sorted(row.value.names | row.derived.names)
+    base = {
+        n: HALVES.get(n, fmpq(1 if is_weight(n) or n.endswith("_N") else 2 + len(n))) for n in names
+    }
+    changes = [{}, *({name: base[name] * 2} for name in names if name not in HALVES)]
+    changes.append({name: base[name] * fmpq(i + 2, i + 3) for i, name in enumerate(names)})
+    for change in changes:
+        try:
+            values = [x.evaluate(base | change) for x in (row.value, row.derived)]
+        except ZeroDivisionError:
+            continue
+        if values[0] != values[1]:
+            break
+    point = listed({name: x for name, x in (base | change).items() if x != 1})
+    found = (
+        f"At {point}, all else 1, the printed form is {values[0]} and the derived one {values[1]}."
+    )
+    if row.end is None or not all(map(is_weight, change)):
+        return found
+    weights = {f"{n[:3]}_{split(n).offset % 4}": x for n, x in change.items()}
+    sample, example = rational_example(derivation, 4, weights)
+    solution = derivation.dual if row.end.bulk.scheme.dual else derivation
+    explicit = {name: row.end.explicit(name) for name in row.end.vectors}
+    end = replace(row.end, vectors=explicit | {row.name: row.value})
+    misprinted = (
+        replace(solution, left=end) if row.end is solution.left else replace(solution, right=end)
+    )
+    verdicts = [
+        "is" if is_eigenvector_at(x, sample, EIGENVALUE) else "is not"
+        for x in (misprinted, solution)
+    ]
+    return (
+        f"{found} For the 2^N matrix at {example}, the vector with the printed entry {verdicts[0]} "
+        f"an eigenvector, and the one with the derived entry {verdicts[1]}."
+    )
+
+
+def compared(rows: Iterator[Comparison], where: str, derivation: Derivation) -> Iterator[Finding]:
+    for row in rows:
+        if row.holds:
+            evidence = "identical to the derived rational function"
+            yield Finding(row.id, where, True, row.formula, evidence, formula=True)
+        else:
+            evidence = _counterexample(row, derivation)
+            yield Finding(row.id, where, False, row.formula, evidence, row.derived, formula=True)
+
+
+def _in_words(formula: printed.Product) -> str:
+    shown = (f"prod({index} = {first} to {last}) {body}" for index, first, last, body in formula)
+    return " × ".join(shown).replace("{", "(").replace("}", ")")
+
+
+def products(derivation: Derivation) -> Iterator[Finding]:
+    bulk = derivation.bulk
+    for name, formula in printed.RUNNING.items():
+        holds = comparison.running_holds(bulk, name)
+        yield statement(
+            name, "Supplement, bulk solution", holds, _in_words(formula), "k = 1, 2 and 3"
+        )
+    tables = {
+        "Main text, quartic": printed.MAIN_CHAINS,
+        "Supplement, notation": printed.SUPPLEMENT_CHAINS,
+    }
+    for where, table in tables.items():
+        for label, (name, formula, reading) in table.items():
+            row = statement(
+                label,
+                where,
+                comparison.chain_holds(bulk, name, formula),
+                _in_words(formula),
+                "factor by factor at N = 4 and 6",
+                _in_words(reading or []),
+                "At N = 4 it cannot be evaluated, since it uses an index that no product runs over.",
+            )
+            mended = not row.holds and bool(reading and comparison.chain_holds(bulk, name, reading))
+            yield replace(row, index_only=mended)
+    used = {
+        name[0]
+        for site in (0, 1)
+        for r in bulk.scheme.bulk("", site)
+        for _, t in r.terms()
+        for name in t
+    }
+    row = statement(
+        "matrix_names",
+        "Main text, matrix ansatz",
+        set("WVXY") <= used,
+        "four pairs of matrices W, V, X and Y satisfy the bulk relations",
+        f"The bulk relations hold only the matrices {', '.join(sorted(used & set('WVXY')))}.",
+        "three pairs of matrices W, V and X",
+    )
+    yield replace(row, index_only=not row.holds)
+
+
+def _pairs(b: int, c: int) -> LargeSize:
+    """An observable with a = 0 that counts right movers b times and left movers c times."""
+    mean, half = se.Rational(b + c, 2), se.Rational(b - c, 2)
+    f, g = (f"({mean}{sign}({half})*(-1)^j)*n*m" for sign in "+-")
+    return large_size(fit(read_chain(f=f, g=g)))
+
+
+def _at(formula: str, limit: LargeSize) -> Expr:
+    return substitute(expression(formula), limit.densities | _RATES)
+
+
+def asymptotics() -> Iterator[Finding]:
+    """Each claim is tried on observables with various b and c, at the paper's rates."""
+    where = "Main text, phase transition"
+    limits = {pair: _pairs(*pair) for pair in ((1, 1), (3, 2), (3, 1), (3, -1), (-1, -1), (-3, -1))}
+    test = f"at (b, c) = {', '.join(map(str, limits))}"
+    example = limits[1, 1]
+    sizes = {
+        size: curve_of(fit(read_chain(size=size, f="n*m", g="n*m"))) for size in (10**6, 2 * 10**6)
+    }
+    exact, limiting = (rational_cumulants(curve, 4) for curve in (sizes[10**6], example.curve))
+    twice = rational_cumulants(sizes[2 * 10**6], 4)
+    errors = [
+        [x / size**k - y for k, (x, y) in enumerate(zip(row, limiting, strict=True), 1)]
+        for size, row in zip(sizes, (exact, twice), strict=True)
+    ]
+    halves = all(abs(a / b - 2) < fmpq(1, 100) for a, b in zip(*errors, strict=True))
+    claim = "θ(s) = ϑ(Ns) + O(1/N), so the k-th cumulant grows as N to the power k"
+    yield statement(
+        "scaling_form", where, halves, claim, "the error of four cumulants halves when N doubles"
+    )
+    vanishes = all(limit.curve.moment(0) == 0 for limit in limits.values())
+    yield statement("scaling_at_zero", where, vanishes, "ϑ(0) = 0", test)
+    with working(256):
+        convex = all(
+            x.scgf.jet(arb(k) / 2, 2)[2] > 0 for x in limits.values() for k in range(-20, 21)
+        )
+    peaked = convex and all(limit.crossover(5) is not None for limit in limits.values())
+    claim = "ϑ is convex, and ϑ″ has a maximum"
+    yield statement("scaling_convex", where, peaked, claim, f"on a grid of σ, {test}")
+
+    def wrong(side: int, chosen: list[tuple[int, int]], constant: bool) -> str:
+        """The first observable on which a printed asymptote, or only its slope, is wrong."""
+        for pair in chosen:
+            limit = limits[pair]
+            slope, weight, order = printed.ASYMPTOTES[side if sum(pair) > 0 else -side]
+            derived = limit.curve.edges[side < 0]
+            if derived != _at(slope, limit):
+                return (
+                    f"For a = 0, b = {pair[0]}, c = {pair[1]} and s {'<>'[side > 0]} 0, the slope is "
+                    f"{-derived}, not {-_at(slope, limit)}."
+                )
+            with working(128):
+                if constant and not limit.scgf.plateau(side).overlaps(
+                    ball(_at(weight, limit)).log() / order
+                ):
+                    return f"For b = {pair[0]} and c = {pair[1]} the constant term differs."
+        return ""
+
+    up, down = ([pair for pair in limits if sign * sum(pair) > 0] for sign in (1, -1))
+    shape = "θ/N → −as + max(0, −bs/2, −cs/2, −(b + c)s/3), for all b and c"
+    for label, failure, claim, corrected in (
+        (
+            "asymptote_inactive",
+            wrong(1, up, True),
+            "if b + c > 0, ϑ → −aσ + ln(αγ) as σ → ∞",
+            "it needs b > 0 and c > 0",
+        ),
+        (
+            "asymptote_active",
+            wrong(-1, up, True),
+            "if b + c > 0, ϑ → −(b + c + 3a)σ/3 + ln(βδ)/3 as σ → −∞",
+            "it needs c/2 < b < 2c",
+        ),
+        (
+            "limit_shape",
+            wrong(-1, up, False) or wrong(1, up, False),
+            "if b + c > 0, θ/N → −as for s > 0 and −(b + c + 3a)s/3 for s < 0",
+            shape,
+        ),
+        (
+            "limit_shape_mirrored",
+            wrong(1, down, False) or wrong(-1, down, False),
+            "if b + c < 0, the two sides of s = 0 are exchanged",
+            shape,
+        ),
+    ):
+        yield statement(label, where, not failure, claim, test, corrected, failure)
+    spans = {pair: limits[pair].curve.edges for pair in up}
+    claimed = {
+        pair: tuple(_at(printed.ASYMPTOTES[side][0], limits[pair]) for side in (1, -1))
+        for pair in up
+    }
+    pair = next((pair for pair in up if spans[pair] != claimed[pair]), up[0])
+    yield statement(
+        "support",
+        where,
+        spans == claimed,
+        "the rate function is finite from x = a to x = (b + c + 3a)/3",
+        test,
+        "from a + min to a + max of 0, b/2, c/2 and (b + c)/3",
+        "For a = 0, b = {}, c = {} it is finite on [{}, {}], not [{}, {}].".format(
+            *pair, *spans[pair], *claimed[pair]
+        ),
+    )

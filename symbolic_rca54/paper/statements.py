@@ -1,0 +1,264 @@
+"""The audit of what the paper says on the Doob transform and the left eigenvector."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import product
+
+from flint import fmpq, fmpq_mat
+
+from ..algebra.monomial import Monomial
+from ..model.matrix import Dynamics, bond_values, dense, times_from_left
+from ..model.rule import Bits, spell, words
+from ..scheme.bulk import Bulk
+from ..scheme.derivation import Derivation
+from ..scheme.names import LEFT, exchanged, is_weight
+from ..scheme.point import Sample
+from ..scheme.verify import eigenvector, failing_relations
+from . import printed
+from .finding import EIGENVALUE, Finding, rational_example, statement
+
+_WEIGHTS = {"g10_1": fmpq(2), "f11_3": fmpq(3)}
+
+
+def _diagonal(values: Sequence[fmpq]) -> fmpq_mat:
+    return fmpq_mat(
+        [[x if i == j else 0 for j in range(len(values))] for i, x in enumerate(values)]
+    )
+
+
+def _column_sums(matrix: fmpq_mat) -> list[fmpq]:
+    return [sum(column) for column in matrix.transpose().tolist()]
+
+
+class _Operators:
+    """The paper's operators as explicit matrices on four sites, where λ and q are rational."""
+
+    def __init__(self, derivation: Derivation) -> None:
+        self.sample, self.example = rational_example(derivation, 4, _WEIGHTS)
+        dynamics, weight = self.sample.dynamics, self.sample.weight
+        self.even, self.odd = (fmpq_mat(dense(dynamics.half_step(x, lambda *_: 1))) for x in "fg")
+        self.f, self.g = (
+            _diagonal([_tilt(x, bits, self.sample) for bits in words(4)]) for x in "fg"
+        )
+        self.tilted = fmpq_mat(dense(dynamics.tilted(weight)))
+        frozen = Dynamics(4, dynamics.rule, (1, 1, 0, 0), (1, 1, 0, 0))  # ends that never change
+        self.p123, self.p234 = (fmpq_mat(dense(frozen.half_step(x, lambda *_: 1))) for x in "fg")
+        self.left, self.right = self.p234 * self.odd, self.p123 * self.even  # P is its own inverse
+        shifted = self.tilted.transpose() - _diagonal([EIGENVALUE] * 16)
+        basis, _ = shifted.numer_denom()[0].nullspace()
+        self.q = _diagonal([fmpq(basis[i, 0], basis[0, 0]) for i in range(16)])
+
+
+def _tilt(letter: str, bits: Bits, sample: Sample) -> fmpq:
+    total = fmpq(1)
+    for value in bond_values(letter, bits, sample.weight):
+        total *= value
+    return total
+
+
+def doob(derivation: Derivation) -> Iterator[Finding]:
+    where, ops = "Supplement, Doob transform", _Operators(derivation)
+    test = f"exact matrices at {ops.example}"
+    transform = ops.q * ops.tilted * ops.q.inv() / EIGENVALUE
+    stochastic = _column_sums(transform) == [1] * 16 and min(transform.entries()) >= 0
+    yield statement("doob_definition", where, stochastic, "𝓛 M 𝓛⁻¹/λ is a Markov matrix", test)
+    same = [bool(x) for x in transform.entries()] == [bool(x) for x in ops.tilted.entries()]
+    yield statement("doob_bulk", where, same, "the bulk dynamics remains deterministic", test)
+    commute = ops.left * ops.p234 == ops.p234 * ops.left
+    yield statement("doob_commutator", where, commute, "L₁₂ commutes with P₂₃₄", test)
+    even = ops.p123 * ops.right * ops.q.inv() / EIGENVALUE * ops.f
+    odd = ops.p234 * ops.q * ops.left * ops.g
+    mend = "with q M_o G = μ q′, the half steps are 𝓛′ M_e F 𝓛⁻¹ μ/λ and 𝓛 M_o G 𝓛′⁻¹/μ"
+    pairs = list(zip((odd * even).entries(), transform.entries(), strict=True))
+    at = next((i for i, (a, b) in enumerate(pairs) if a != b), 0)
+    yield statement(
+        "doob_factorisation",
+        where,
+        odd * even == transform,
+        "𝓛 M 𝓛⁻¹/λ = (P ... P 𝓛 L G)(P ... P R 𝓛⁻¹ F/λ)",
+        test,
+        mend,
+        f"At {ops.example}, the step from {at % 16:04b} to {at // 16:04b} gets {pairs[at][0]} as "
+        f"printed, and {pairs[at][1]} from the definition.",
+    )
+    sums = _column_sums(even) + _column_sums(odd)
+    yield statement(
+        "doob_half_steps",
+        where,
+        sums == [1] * 32,
+        "the printed half steps only change the stochastic matrices R and L",
+        test,
+        mend,
+        f"At {ops.example}, the probabilities out of 0000 add up to {sums[0]} in the printed even "
+        f"half step and to {sums[16]} in the odd one.",
+    )
+    yield _locality(derivation)
+
+
+def _locality(derivation: Derivation) -> Finding:
+    """Find the sites that the end probabilities depend on, from q and q′ on eight sites."""
+    sample, example = rational_example(derivation, 8, _WEIGHTS)
+    q = eigenvector(derivation.dual, sample, EIGENVALUE, primed=True)
+    q_prime = times_from_left(q, sample.dynamics.half_step("g", sample.weight))
+    read = []
+    for letter, vector in (("g", q), ("f", q_prime)):
+        moves = (sample.dynamics.moves(letter, bits) for bits in words(8))
+        odds = [p * vector[a] / (r * vector[b]) for (a, p), (b, r) in moves]
+        read.append(
+            [j for j in range(1, 9) if any(x != odds[i ^ 1 << 8 - j] for i, x in enumerate(odds))]
+        )
+    return statement(
+        "doob_nonlocal",
+        "Main text, Doob transform",
+        all(len(sites) >= 7 for sites in read),
+        "the boundary probabilities depend on the configuration of the whole lattice",
+        f"At {example}, the left one depends on the sites {read[0]} and the right one on {read[1]}.",
+        "the left one depends on sites 2, 3, 4 and the right one on sites N − 3, N − 2, N − 1",
+    )
+
+
+def left_eigenvector(derivation: Derivation) -> Iterator[Finding]:
+    where, ops, dual = "Supplement, left eigenvector", _Operators(derivation), derivation.dual
+    test = f"exact matrices at {ops.example}"
+    even, odd = ops.even.transpose(), ops.odd.transpose()
+    similar = ops.f.inv() * ops.tilted.transpose() * ops.f == even * ops.g * odd * ops.f
+    yield statement("N(s)", where, similar, "F⁻¹ Mᵀ F = M_eᵀ G M_oᵀ F", test)
+    transposed = even == ops.p123 * ops.right.transpose() and odd == ops.left.transpose() * ops.p234
+    yield statement(
+        "transposes", where, transposed, "transposing M_e and M_o transposes only R and L", test
+    )
+    q = eigenvector(dual, ops.sample, EIGENVALUE, primed=True)
+    yield statement("q_from_o", where, _diagonal(q) == ops.q * q[0], "q = (F o)ᵀ", test)
+    claim = "the bulk relations with f and g exchanged are solved by the exchanged matrices"
+    yield statement(
+        "exchanged_bulk", where, not failing_relations(dual.bulk), claim, "at a general site"
+    )
+    solved = not failing_relations(dual.bulk, dual.left) and not failing_relations(
+        dual.bulk, dual.right
+    )
+    claim = "the boundary equations are those of the right eigenvector with f, g exchanged and L, R transposed"
+    yield statement(
+        "exchanged_boundary", where, solved, claim, "their solution is the left eigenvector"
+    )
+    yield _half_step_eigenvalues(dual, ops)
+    yield from _vector_names(where)
+    yield from _last_paragraph(derivation, ops)
+
+
+def _half_step_eigenvalues(dual: Derivation, ops: _Operators) -> Finding:
+    """o and o′ in the printed normalisation, on four sites, and the factor between them."""
+    point = dual.at(ops.sample.values, EIGENVALUE)
+    values, bulk = point.values, dual.bulk
+
+    def vacuum(bra: str, letter: str, site: int, ket: str) -> fmpq:
+        total = fmpq()
+        for row in range(bulk.scheme.ansatz.states):
+            (name,), column = bulk.scheme.walk(letter, (0,), LEFT, site, row)
+            ends = (
+                dual.left.explicit(f"{bra}[{row + 1}]") * dual.right.vectors[f"{ket}[{column + 1}]"]
+            )
+            total += (ends * bulk.value(name)).evaluate(values)
+        return total
+
+    o = fmpq_mat(16, 1, point.vector(primed=True))
+    o *= vacuum("lp_00", "V", 3, "rp_0") / o[0, 0]
+    factor = (ops.odd.transpose() * ops.f * o)[0, 0] / vacuum("l_0", "W", 2, "r_00")
+    return statement(
+        "half_step_eigenvalues",
+        "Supplement, left eigenvector",
+        factor == values["lam_R"],
+        "M_oᵀ F o = λ_R o′ and M_eᵀ G o′ = λ_L o",
+        f"At {ops.example}, λ_L = {values['lam_L']} and λ_R = {values['lam_R']}, and M_oᵀ F o is "
+        f"{factor} times o′.",
+        "M_oᵀ F o = λ_L o′ and M_eᵀ G o′ = λ_R o",
+    )
+
+
+def _vector_names(where: str) -> Iterator[Finding]:
+    """Each use of a vector should carry as many site indices as the printed solution gives it."""
+    solved = (name.split("_") for name in printed.DUAL_LEFT_END | printed.DUAL_RIGHT_END)
+    indices = {parts[0]: len(parts[1]) for parts in solved if parts[1:]}
+
+    def shown(name: str, count: int) -> str:
+        return f"{name.replace('p', '′')}({', '.join(['n', 'n′'][:count])})"
+
+    for label, used in printed.DUAL_VECTOR_USES.items():
+        wrong = {name: count for name, count in used.items() if indices[name] != count}
+        other = {
+            name: name.removesuffix("p") if name.endswith("p") else name + "p" for name in wrong
+        }
+        row = statement(
+            label,
+            where,
+            not wrong,
+            " and ".join(shown(*use) for use in used.items()),
+            "The printed solution has "
+            + " and ".join(shown(name, indices[name]) for name in used)
+            + ".",
+            " and ".join(shown(other.get(name, name), count) for name, count in used.items()),
+        )
+        yield replace(
+            row, index_only=bool(wrong) and all(indices[other[n]] == k for n, k in wrong.items())
+        )
+    last = printed.DUAL_LAST_INDEX
+    row = statement(
+        "left_ansatz_index",
+        where,
+        last == "n_N",
+        f"the last index of o′ is {last}",
+        "The right side of the same line has n_N.",
+        "the last index of o′ is n_N",
+    )
+    yield replace(row, index_only=sorted(last) == sorted("n_N") and not row.holds)
+
+
+def _hop(bulk: Bulk, letter: str, change: Callable[[str], str], sample: Sample) -> fmpq:
+    """The factor for moving a lone pair from the sites 5, 6 to 7, 8, with each weight inverted."""
+    ratio = Monomial()
+    for bits, sign in (((0, 0, 1, 1, 0), 1), ((1, 1, 0, 0, 0), -1)):
+        for name in bulk.scheme.walk(letter * 5, bits, LEFT, 5, 0)[0]:
+            ratio *= bulk.value(name) ** sign
+    return (ratio.only(is_weight).rename(change) ** -1).evaluate(sample.values) * fmpq(1)
+
+
+def _last_paragraph(derivation: Derivation, ops: _Operators) -> Iterator[Finding]:
+    where = "Supplement, last paragraph"
+    sample, example = rational_example(derivation, 12, {"f11_5": fmpq(2), "g11_6": fmpq(3)})
+    q = eigenvector(derivation.dual, sample, EIGENVALUE, primed=True)
+    hop = q[0b000000110000] / q[0b000011000000]
+    as_printed, mended = (
+        _hop(derivation.bulk, *how, sample) for how in (("V", exchanged), ("W", str))
+    )
+    yield statement(
+        "inverse_weights",
+        where,
+        as_printed == hop,
+        "replacing g by 1/f and f by 1/g gives the matrices for q, which has the form of o",
+        f"At {example}, moving a lone pair from the sites 5, 6 to 7, 8 multiplies q by {hop}. The "
+        f"printed recipe gives {as_printed}, and the corrected one {mended}.",
+        "replace f by 1/f and g by 1/g; then q has the form of p, and q′ that of p′",
+    )
+    kernel = ops.sample.dynamics.left
+
+    def entry(letter: str, own: int, neighbour: int, new: int, weighted: int) -> fmpq:
+        zero = kernel[2 * own + neighbour]
+        return (1 - zero if new else zero) * ops.sample.weight(
+            letter + spell((weighted, neighbour)), 1
+        )
+
+    needed, same = (
+        {k: entry(x, *k, k[i]) for k in product((0, 1), repeat=3)} for x, i in (("g", 0), ("f", 2))
+    )
+    key = next((k for k in needed if needed[k] != same[k]), (0, 0, 0))
+    yield statement(
+        "same_boundary_equations",
+        where,
+        needed == same,
+        "solving for q directly leads to the same boundary equations",
+        f"At {ops.example}, the left equation for q needs the matrix G Lᵀ, whose entry "
+        f"({key[0]}{key[1]}, {key[2]}{key[1]}) is {needed[key]}; the printed equations have Lᵀ F, "
+        f"where it is {same[key]}.",
+        "they differ: the weights are inverted, and at the end sites they follow the transposed kernel",
+    )
