@@ -8,7 +8,7 @@ from ..model.chain import read_chain
 from ..paper.audit import findings
 from ..render.audit import Verdict, audit_report
 from ..render.catalogue import Catalogue
-from ..render.document import Report
+from ..render.report import Report
 from ..scheme.fitting import fit
 
 

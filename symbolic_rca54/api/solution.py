@@ -13,8 +13,8 @@ from ..errors import InputError, excerpt
 from ..model.chain import Chain, read_chain
 from ..render.catalogue import Catalogue
 from ..render.derivation import SECTIONS, derivation_report
-from ..render.document import Report
 from ..render.export import derivation_data, shown
+from ..render.report import Report
 from ..render.symbols import spelling
 from ..render.tree import Term, add, term
 from ..scheme.ansatz import Ansatz

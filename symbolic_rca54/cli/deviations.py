@@ -11,7 +11,7 @@ from ..algebra.expression import expanded
 from ..errors import InputError
 from ..model.direct import require_small
 from ..progress import tracked
-from ..render.document import Block, Equations, Paragraph, Table
+from ..render.blocks import Block, Equations, Paragraph, Table
 from ..render.printers import code
 from ..render.tidy import expression_tree
 from ..render.tree import Term, node, term

@@ -18,13 +18,11 @@ from ..progress import reporter
 
 ENDINGS = {"": "text", ".txt": "text", ".json": "json", ".tex": "latex", ".csv": "csv"}
 PICTURES = (".png", ".pdf", ".svg")
-_ASCII = dict(
-    zip(
-        "−′″×→∞≥≤⟨⟩∏…·ᵀ²³⁴⁻\u0303\u0302\u0304",
-        ["-", "'", "''", "x", "->", "inf", ">=", "<=", "<", ">", "prod", "...", ".", "^T", "^2", "^3", "^4", "^-", "~", "^", "_bar"],
-        strict=True,
-    )
-)
+_ASCII = {
+    **{"−": "-", "′": "'", "″": "''", "×": "x", "→": "->", "∞": "inf", "≥": ">=", "≤": "<="},
+    **{"⟨": "<", "⟩": ">", "∏": "prod", "…": "...", "·": ".", "ᵀ": "^T", "⁻": "^-"},
+    **{"\u0303": "~", "\u0302": "^", "\u0304": "_bar"},
+}
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:

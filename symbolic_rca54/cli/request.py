@@ -16,8 +16,9 @@ from ..algebra.numbers import ball, real_number, sign, whole_number
 from ..algebra.parser import blaming, split_list
 from ..api.model import Model
 from ..errors import InputError
-from ..render.document import Block, Report, Table
+from ..render.blocks import Block, Table
 from ..render.printers import code
+from ..render.report import Report
 from ..render.sheet import describe, introduce
 from ..render.tree import Term
 from .output import Destination

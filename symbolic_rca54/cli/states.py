@@ -10,7 +10,7 @@ import numpy as np
 from ..algebra.balls import decimal
 from ..deviations.spectrum import MAX_LISTED, STATUS
 from ..errors import InputError
-from ..render.document import Block, Equations, Heading, Paragraph, Table
+from ..render.blocks import Block, Equations, Heading, Paragraph, Table
 from ..render.orbitals import DICKSON_ARGUMENT, orbital_product
 from ..render.printers import code
 from ..render.tree import term

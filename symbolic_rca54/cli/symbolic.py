@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from ..api.solution import derive as solve
-from ..render.document import Paragraph, Report
+from ..render.blocks import Paragraph
+from ..render.report import Report
 from .request import Request
 
 

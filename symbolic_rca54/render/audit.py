@@ -9,9 +9,10 @@ from ..algebra.expression import Expr, to_fmpq
 from ..algebra.ratio import Ratio
 from ..paper.finding import Finding
 from ..paper.reading import DEFINITIONS, expression
+from .blocks import Heading
 from .catalogue import Catalogue
-from .document import Heading, Report
 from .printers import code
+from .report import Report
 from .sheet import Sheet
 from .tree import Term, add, term
 

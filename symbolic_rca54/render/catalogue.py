@@ -22,7 +22,7 @@ from .asymptotics import Asymptotics
 from .orbitals import DICKSON_ARGUMENT, orbital_product
 from .presenter import Presenter
 from .tidy import Tidier
-from .tree import Node, Term, add, node, term
+from .tree import Term, add, node, operands, term
 
 PARITIES = ("even", "odd")
 SITES = {"W": (2, 2), "V": (3, 1), "X": (2, 1)}  # each letter's first site, and N − its last
@@ -202,8 +202,8 @@ class Catalogue:
     def definition(self, name: str) -> Term | None:
         """What an abbreviation, or a vector entry used as one, stands for."""
         if match := re.fullmatch(r"([lm]p?_[01]+)\[(\d)\]", name):
-            vector = (self.ends if name[0] == "l" else self.dual_ends)[LEFT][match[1]].only
-            return vector.terms[int(match[2]) - 1] if isinstance(vector, Node) else None
+            vector = (self.ends if name[0] == "l" else self.dual_ends)[LEFT][match[1]]
+            return operands(vector)[int(match[2]) - 1]
         return self.presenter.definition(name)
 
     def unfolded(self, tree: Term, keep: Callable[[str], bool] = lambda name: False) -> Term:

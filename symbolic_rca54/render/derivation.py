@@ -10,12 +10,13 @@ from ..scheme.fitting import flip_symmetry_suffices
 from ..scheme.names import BULK, LEFT, hatted, placed
 from ..scheme.relations import EIGENVALUE, SIDE, entry
 from ..scheme.verify import Check
+from .blocks import Heading, Table
 from .catalogue import SITES, Catalogue
-from .document import Heading, Report, Table
+from .report import Report
 from .sheet import Sheet, introduce
 from .symbols import spelling
 from .tidy import expression_tree
-from .tree import Term, add, node, term
+from .tree import Term, add, node, operands, term
 
 
 def _bulk(sheet: Sheet) -> None:
@@ -64,20 +65,27 @@ def _bulk(sheet: Sheet) -> None:
         sheet.show(group)
 
 
+def _refers_back(tree: Term) -> bool:
+    """Whether a vector is written in other vectors' entries; it is then shown entry by entry."""
+    return any("[" in name for name in tree.names())
+
+
 def _ends(sheet: Sheet, dual: bool) -> None:
     catalogue = sheet.catalogue
     for end, trees in (catalogue.dual_ends if dual else catalogue.ends).items():
         fixed = [[name, tree] for name, tree in trees.items() if not name[-1].isdigit()]
-        vectors = [[name, tree] for name, tree in trees.items() if name[-1].isdigit()]
+        vectors = [(name, tree) for name, tree in trees.items() if name[-1].isdigit()]
         sheet.define(list(trees.values()))
         eigenvalue = term(hatted(EIGENVALUE[end]) if dual else EIGENVALUE[end])
         sheet.show(
             fixed, f"The {SIDE[end]} end has a non-zero solution, for any ", eigenvalue, ", only if"
         )
         sheet.show(
-            vectors,
-            "Its vectors, with v[i] for entry i of v, are" if end == LEFT else "Its vectors are",
+            [row for row in vectors if not _refers_back(row[1])],
+            "Its vectors, with [i] for the entry i, are" if end == LEFT else "Its vectors are",
         )
+        for name, tree in ((n, x) for n, x in trees.items() if _refers_back(x)):
+            sheet.write([[f"{name}[{i}]", x] for i, x in enumerate(operands(tree), 1)])
     if catalogue.singular:
         letters = ", ".join(spelling(name).text for name in sorted(catalogue.singular))
         sheet.say(f"These formulas have a pole at the given {letters}, which is left as a letter.")

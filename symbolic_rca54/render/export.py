@@ -9,8 +9,9 @@ from ..scheme.names import LEFT, RIGHT
 from ..scheme.relations import SIDE
 from ..scheme.verify import Check
 from .catalogue import Catalogue
-from .document import Report
-from .printers import code, latex
+from .latex import latex
+from .printers import code
+from .report import Report
 from .sheet import Sheet, describe
 from .symbols import spelling
 from .tree import Node, Term, term

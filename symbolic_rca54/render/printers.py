@@ -1,8 +1,7 @@
-"""Trees as strings: formulas for programs, Unicode text, and LaTeX."""
+"""Trees as strings: formulas for programs, and Unicode text."""
 
 from __future__ import annotations
 
-import re
 from fractions import Fraction
 
 from ..algebra.expression import Expr
@@ -142,82 +141,4 @@ class Text(Code):
         return f"{name}({', '.join(parts)})"
 
 
-class Latex(Code):
-    """LaTeX for amsmath and amssymb.
-
-    With `breaking`, the result is for inline math and may break between any two factors or terms;
-    a fraction that would be wider than the page is then written with a slash.
-    """
-
-    style, minus = "latex", "-"
-    _WIDEST = 62  # characters of the text form that a stacked fraction may have
-
-    def __init__(self, breaking: bool = False) -> None:
-        self._breaking = breaking
-        self.times = r"\allowbreak\, " if breaking else r"\, "
-
-    def number(self, value: object) -> str:
-        digits = str(value)
-        return re.sub(r"(\d{10})(?=\d)", r"\1\\allowbreak ", digits) if self._breaking else digits
-
-    def fraction(self, above: list[str], below: list[str], tree: Term) -> str:
-        top, bottom = self.join(above), self.join(below)
-        sides = (
-            Term(number, tuple((b, abs(k)) for b, k in tree.factors if k * sign > 0))
-            for number, sign in (
-                (tree.coefficient * tree.coefficient.q, 1),
-                (tree.coefficient**0 * tree.coefficient.q, -1),
-            )
-        )
-        if self._breaking and max(len(Text()(side)) for side in sides) > self._WIDEST:
-            return rf"{top}\big/\allowbreak \bigl[{bottom}\bigr]"
-        top, bottom = (_unwrapped(parts) for parts in (above, below))
-        return rf"\frac{{{top}}}{{{bottom}}}"
-
-    def group(self, inner: str) -> str:
-        size = (
-            r"\Big" if r"\frac" in inner or r"\prod" in inner else r"\big" if "(" in inner else ""
-        )
-        return f"{size}l({inner}{size}r)" if size else f"({inner})"
-
-    def raised(self, base: str, exponent: int | Fraction) -> str:
-        if re.search(r"(\^\{[^{}]*\}|')$", base):
-            base = self.group(base)
-        return f"{base}^{{{exponent}}}"
-
-    def given(self, expr: Expr) -> str:
-        import sympy
-
-        names = {sympy.Symbol(s.name): user_spelling(s.name).latex for s in expr.free_symbols}
-        return str(sympy.latex(sympy_form(expr), symbol_names=names))
-
-    def node(self, base: Node) -> str:
-        parts = [self(part) for part in base.terms]
-        comma = r",\allowbreak\;\; " if self._breaking else r",\; "
-        if base.kind == "product":
-            body, index, first, last = base.terms
-            limit = Text()(last).replace("−", "-").replace(" ", "")
-            return rf"\prod_{{{self(index)}={self(first)}}}^{{{limit}}} {self(body)}"
-        if base.kind == "exp" and len(Text()(base.terms[0])) < 24 and r"\frac" not in parts[0]:
-            return f"e^{{{parts[0]}}}"
-        if base.kind == "bra" or (base.kind == "ket" and self._breaking):
-            return rf"\Bigl({comma.join(parts)}\Bigr)" + "^{T}" * (base.kind == "ket")
-        if base.kind == "ket" or base.width:
-            width = base.width or 1
-            rows = r" \\ ".join(
-                " & ".join(parts[i : i + width]) for i in range(0, len(parts), width)
-            )
-            environment = "aligned" if base.kind == "table" else "pmatrix"
-            rows = rows.replace(" & ", r" &\colon\; ") if base.kind == "table" else rows
-            return rf"\begin{{{environment}}} {rows} \end{{{environment}}}"
-        name = "\\" + base.kind if base.kind in ("exp", "max") else spelling(base.kind).latex
-        return name + self.group(comma.join(parts))
-
-
-def _unwrapped(factors: list[str]) -> str:
-    """One side of a stacked fraction; a lone sum needs no brackets there."""
-    match = re.fullmatch(r"(?:\\[Bb]igl)?\((.*?)(?:\\[Bb]igr)?\)", factors[0])
-    return match[1] if match and len(factors) == 1 else r"\, ".join(factors)
-
-
-code, text, latex = Code(), Text(), Latex()
+code, text = Code(), Text()

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from ..model.chain import Chain
 from ..scheme.names import placed, split
 from ..scheme.notation import SHORTHAND
+from .blocks import Block, Equations, Paragraph
 from .catalogue import Catalogue
-from .document import Block, Equations, Paragraph
 from .printers import code
 from .tidy import expression_tree
 from .tree import Term, term

@@ -42,17 +42,13 @@ _SPECIALS = {c: "\\" + c for c in "#$%&_{}"} | {
     '"': "''",
     "[": "{[}",
 }
-_MATH = {
+MATH = {
     **{letter: "\\" + name for name, letter in GREEK.items()},
     **{letter: rf"\mathfrak{{{name}}}" for name, letter in FRAKTUR.items()},
     **{digit: f"_{i}" for i, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")},
-    **dict(
-        zip(
-            "′″−×→∞≥≤⟨⟩·𝓛ᵀ",
-            [r"'", r"''", r"-", r"\times", r"\to", r"\infty", r"\geq", r"\leq", r"\langle", r"\rangle", r"\cdot", r"\mathcal{L}", r"^T"],
-            strict=True,
-        )
-    ),
+    **{"′": "'", "″": "''", "−": "-", "×": r"\times", "·": r"\cdot", "→": r"\to", "∞": r"\infty"},
+    **{"≥": r"\geq", "≤": r"\leq", "⟨": r"\langle", "⟩": r"\rangle", "𝓛": r"\mathcal{L}"},
+    **{"ᵀ": "^T", "⁻": "^{-}", "¹": "^1"},
 }
 
 
@@ -67,8 +63,8 @@ def escaped(text: str) -> str:
     """Any text as LaTeX that prints it, and does nothing else."""
 
     def character(c: str) -> str:
-        if c in _MATH:
-            return rf"\ensuremath{{{{}}{_MATH[c]}}}"
+        if c in MATH:
+            return rf"\ensuremath{{{{}}{MATH[c]}}}"
         if " " <= c <= "~":
             return _SPECIALS.get(c, c)
         plain = unicodedata.normalize("NFKD", c).encode("ascii", "ignore").decode()

@@ -105,6 +105,11 @@ def node(kind: str, *operands: Any, width: int = 0) -> Term:
     return term(Node(kind, tuple(map(term, operands)), width))
 
 
+def operands(tree: Term) -> tuple[Term, ...]:
+    """The operands of a term that is one node, such as the entries of a vector."""
+    return tree.only.terms if isinstance(tree.only, Node) else ()
+
+
 def rebuilt(base: Node, change: Callable[[Term], Term]) -> Term:
     terms = tuple(map(change, base.terms))
     return add(terms) if base.kind == "sum" else term(replace(base, terms=terms))
@@ -114,9 +119,9 @@ def add(terms: Iterable[Any]) -> Term:
     """A sum in the given order, with inner sums opened and like terms combined."""
     totals: dict[Any, fmpq] = {}
     for item in map(term, terms):
-        inner = item.only
-        opens = isinstance(inner, Node) and inner.kind == "sum" and abs(item.coefficient) == 1
-        for part in [t * item.coefficient for t in inner.terms] if opens else [item]:  # type: ignore[union-attr]
+        is_sum = isinstance(item.only, Node) and item.only.kind == "sum"
+        opens = is_sum and abs(item.coefficient) == 1
+        for part in [t * item.coefficient for t in operands(item)] if opens else [item]:
             totals[part.factors] = totals.get(part.factors, 0) + part.coefficient
     kept = [Term(coefficient, factors) for factors, coefficient in totals.items() if coefficient]
     return node("sum", *kept) if len(kept) > 1 else kept[0] if kept else term(0)
