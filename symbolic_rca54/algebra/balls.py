@@ -27,7 +27,7 @@ class Undecided(ArithmeticError):
 
 @contextmanager
 def working(bits: int, terms: int | None = None) -> Iterator[None]:
-    """Set FLINT's precision and series length, and restore them. Both are global, hence the lock."""
+    """Set FLINT's precision and series length for a while. Both are global, hence the lock."""
     with _locks[0]:
         saved = ctx.prec, ctx.cap
         ctx.prec, ctx.cap = bits, terms or ctx.cap

@@ -10,7 +10,7 @@ import symengine as se
 from flint import fmpq
 
 from ..errors import InputError
-from .ratio import Ratio, product
+from .ratio import Ratio, product, total
 
 Expr = Any  # SymEngine ships no type information
 MAX_BITS = 1 << 20  # of one exact number in the input: about 315,000 digits
@@ -142,7 +142,7 @@ class Atoms:
         if expr.is_Number:
             return Ratio.of(to_fmpq(expr))
         if expr.is_Add:
-            return sum(map(self.ratio, expr.args), Ratio.of(0))
+            return total(map(self.ratio, expr.args))
         if expr.is_Mul:
             return product(map(self.ratio, expr.args))
         if expr.is_Pow and expr.args[1].is_Integer and _expansion_size(expr) <= _MAX_EXPANSION:

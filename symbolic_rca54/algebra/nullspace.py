@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from .ratio import Ratio
+from .ratio import Ratio, total
 
 Row = dict[str, Ratio]
 
@@ -144,7 +144,7 @@ def _eliminate(case: _Case, name: str, column: str, assumed: list[Ratio]) -> _Ca
 
 def _back_substitute(case: _Case, implicit: Collection[str]) -> Iterator[NullVector]:
     def combine(row: Row, values: Row) -> Ratio:
-        return sum((value * values.get(key, key) for key, value in row.items()), Ratio.of(0))
+        return total(value * values.get(key, key) for key, value in row.items())
 
     recipes: Row = {}
     steps = []

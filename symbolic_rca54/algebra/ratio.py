@@ -259,7 +259,7 @@ class Ratio:
         return Ratio(*(p.compose(*images, *fractions.values(), ctx=context) for p in parts))
 
     def _homogeneous(self, indices: list[int]) -> tuple[fmpq_mpoly, ...]:
-        """Both parts with a new last variable per index, which stands for that one's denominator."""
+        """Both parts with a new last variable per index, which stands for its denominator."""
         degrees = [max(self.num.degrees()[i], self.den.degrees()[i]) for i in indices]
         wide = self.num.context().append_gens(*(f"/{i}" for i in range(len(indices))))
         pairs = list(zip(indices, degrees, strict=True))
@@ -292,6 +292,10 @@ def _unpickle(top: list[tuple[Monomial, fmpq]], bottom: list[tuple[Monomial, fmp
 def product(factors: Iterable[Any]) -> Ratio:
     """The product of names, numbers, monomials or Ratios."""
     return prod(map(Ratio.of, factors), start=Ratio.of(1))
+
+
+def total(terms: Iterable[Ratio]) -> Ratio:
+    return sum(terms, Ratio.of(0))
 
 
 Factored = tuple[fmpq, dict[Ratio, int]]

@@ -150,7 +150,7 @@ class Model:
         proved mpf numbers.
 
         >>> Model(size="N").cumulants(1)
-        [199*N/426 - 1783/6390...]
+        [199*N/426 - 28517/102240]
         """
         return _exported(self._cumulants(order, digits, asymptotic))
 
@@ -194,7 +194,7 @@ class Model:
         return RatePoint(to_mpf(phi), s * mpmath.inf if isinstance(s, int) else to_mpf(s))
 
     def rate(self, x: Any, digits: int = 15) -> Any:
-        """The rate function φ_N at x = O_T/(TN); inf outside the support. Takes lists and arrays."""
+        """The rate function φ_N at x = O_T/(TN), or at a list or array; inf off the support."""
         if getattr(x, "ndim", 0):
             import numpy as np
 
@@ -234,7 +234,7 @@ class Model:
             raise InputError(f"kind must be one of {', '.join(states.KINDS)}, got {excerpt(kind)}")
         if config is None and size > MAX_LISTED_SIZE:
             raise InputError(
-                f"size {size}: all 2^N components are listed only up to {MAX_LISTED_SIZE}; give config"
+                f"size {size}: all components are listed only up to {MAX_LISTED_SIZE}; give config"
             )
         single = config is not None and (
             isinstance(config, str) or not all(hasattr(c, "__len__") for c in config)
@@ -268,7 +268,7 @@ class Model:
         return to_mpf(self._spectrum(s, digits).gap(digits))
 
     def spectrum(self, s: Any = 0, digits: int = 15) -> Spectrum:
-        """The eigenvalues of M(s) for rule 54, from a product formula that is observed, not proved."""
+        """The eigenvalues of M(s) for rule 54, by a product formula (observed, not proved)."""
         whole = self._spectrum(s, digits)
         counts: dict[tuple[str, str], list[Any]] = {}
         for real, imaginary, count in (
@@ -291,7 +291,7 @@ def _exported(values: list[Any]) -> list[Any]:
 
 
 def _snapped(compute: Callable[[], list[arb]], digits: int, floor: int) -> list[arb]:
-    """Certify; the matrix cannot prove an exact zero, so a ball within 2^−floor of 0 counts as 0."""
+    """Certify. The matrix cannot prove a zero, so a ball within 2^−floor of 0 counts as 0."""
     tiny = arb(2) ** -floor
     return certify(
         lambda: [arb(0) if abs(x) < tiny else x for x in compute()],

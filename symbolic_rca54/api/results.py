@@ -157,7 +157,8 @@ class Doob:
     def _solved(self) -> tuple[list[arb], list[list[float]], list[arb]]:
         """Both tables, the conditioned distribution as a Markov chain in space, and θ's jet."""
         solved = fit(self._chain)
-        scgf, start = Scgf(curve_of(solved)), []
+        scgf = Scgf(curve_of(solved))
+        start: list[list[float]] = []
 
         def compute(at: states.States) -> list[arb]:
             tables = list(at.conditioned.conditionals())

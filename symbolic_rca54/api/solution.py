@@ -188,8 +188,8 @@ class Solution:
     def report(self, format: str = "text", sections: Sequence[str] | None = None) -> str:
         """The derivation as text, json or a latex document.
 
-        `sections` picks from bulk, boundaries, polynomial, factorisation, cumulants, limit, left and
-        doob. By default all are given, followed by the checks.
+        `sections` picks from bulk, boundaries, polynomial, factorisation, cumulants, limit, left
+        and doob. By default all are given, followed by the checks.
         """
         if format == "json":
             data = derivation_data(Catalogue(self._fit, short=False), self.verify())
@@ -228,8 +228,8 @@ def derive(
     The ansatz is built from the rule unless one is passed. Raises NoSolutionError, with the
     relation that fails, if the model has no solution of this form.
 
-    >>> derive(rates="1/2,1/2,1/2,1/2")["factorisation"]
-    lam*(lam - 1)*(lam**2 + 3*lam/4 + 1/4)
+    >>> derive(rates="1/3,1/8,1/2,2/5")["factorisation"]
+    (lam - 1)*(lam**3 + 5*lam**2/6 - lam/240 - 13/240)
     """
     chain = read_chain(
         size=size, rates=rates, left=left, right=right, driving=driving, rule=rule,

@@ -108,7 +108,8 @@ def spectrum(options: dict[str, Any]) -> None:
     quartic = {f"c_{k}": decimal(c, request.digits) for k, c in enumerate(result.quartic)}
     blocks: list[Block] = [
         Paragraph(
-            f"The gap is ln |λ₀/λ₁| = {gap}. Large-deviation results apply once T is well above 1/gap."
+            f"The gap is ln |λ₀/λ₁| = {gap}. Large-deviation results apply once T is well above "
+            "1/gap."
         ),
         Heading("Characteristic polynomial"),
         Paragraph(

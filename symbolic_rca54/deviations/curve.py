@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..algebra.expression import Atoms, Expr, expanded, height
 from ..algebra.monomial import Monomial
 from ..algebra.numbers import sign
-from ..algebra.ratio import Ratio
+from ..algebra.ratio import Ratio, total
 from ..errors import InputError
 from ..scheme.fitting import Fit
 from ..scheme.names import is_weight
@@ -34,8 +34,8 @@ class Curve:
         totals: dict[tuple[int, Expr], Expr] = {}
         for power, exponent, coefficient in terms:
             totals[power, exponent] = totals.get((power, exponent), 0) + coefficient
-        sums = ((key, expanded(total)) for key, total in totals.items())
-        return Curve(tuple(Term(*key, total) for key, total in sums if not _vanishes(total)))
+        sums = ((key, expanded(value)) for key, value in totals.items())
+        return Curve(tuple(Term(*key, value) for key, value in sums if not _vanishes(value)))
 
     @cached_property
     def degree(self) -> int:
@@ -55,7 +55,7 @@ class Curve:
     @cached_property
     def edges(self) -> tuple[Expr, Expr]:
         """The least and the greatest slope: θ(s) ≈ −s × these for s → +∞ and s → −∞."""
-        order = cmp_to_key(lambda a, b: sign(a - b))
+        order = cmp_to_key(_compare)
         return min(self.slopes, key=order), max(self.slopes, key=order)
 
     def sheared(self, slope: Expr) -> Curve:
@@ -99,7 +99,9 @@ class Curve:
                 continue
             atoms = Atoms()
             polynomials = {
-                exponent: sum(atoms.ratio(t.coefficient) * Ratio.of(LAM) ** t.power for t in group)
+                exponent: total(
+                    atoms.ratio(t.coefficient) * Ratio.of(LAM) ** t.power for t in group
+                )
                 for exponent, group in groups.items()
             }
             repeated = Ratio.of(1)
@@ -114,6 +116,10 @@ class Curve:
                 for power, c in enumerate((polynomial / repeated).coefficients(LAM))
             ).sheared(-slope)
         return curve, branches
+
+
+def _compare(a: Expr, b: Expr) -> int:
+    return sign(a - b)
 
 
 def _vanishes(value: Expr) -> bool:

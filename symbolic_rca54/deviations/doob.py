@@ -24,8 +24,8 @@ Outcomes = dict[Bits, tuple[Any, Any]]
 
 
 def _outcomes(rule: Rule, end: str, kernel: Sequence[Any], left: Callable[[Bits], Any]) -> Outcomes:
-    """The weights of the end site becoming 0 and 1, by the four sites at that end before the step."""
-    table = {}
+    """The weights of the end site becoming 0 and 1, by the four sites at that end before."""
+    table: Outcomes = {}
     for a, b, c, d in words(4):
         if end == LEFT:
             zero, after = kernel[2 * a + b], [(n, b, rule(b, c, d), d) for n in (0, 1)]
@@ -47,7 +47,7 @@ def rows(end: str, kernel: Sequence[Any]) -> dict[str, Bits]:
 
 
 def probabilities(states: States, end: str) -> list[Any]:
-    """The probability that the end site becomes 0, by the four sites at that end in binary order."""
+    """P(the end site becomes 0), by the four sites at that end in binary order."""
     chain = states.fit.chain
     table = states.left.tables[0] if end == LEFT else states.left_before("g").tables[-1]
     kernel = [number(p) for p in (chain.left if end == LEFT else chain.right)]

@@ -1,4 +1,4 @@
-"""Trajectories of the Doob dynamics. The whole chain is one integer, so a step is a few operations."""
+"""Trajectories of the Doob dynamics. The chain is one integer, so a step is a few operations."""
 
 from __future__ import annotations
 

@@ -142,9 +142,7 @@ class Spectrum:
 
         parts = certify(compute, digits, "the spectrum", self.curve.height + height(self.s), 1024)
         rows = list(zip(parts[::2], parts[1::2], counts, strict=True))
-        with working(
-            bits_for(digits) - 16
-        ):  # equal moduli round alike, and are then ordered by phase
+        with working(bits_for(digits) - 16):  # equal moduli round alike, and then sort by phase
             rows.sort(key=_by_modulus, reverse=True)
         leading = max(range(len(rows)), key=lambda i: rows[i][0].mid())
         return [rows.pop(leading), *rows, (arb(0), arb(0), 2**self.size - sum(counts))]
@@ -198,8 +196,8 @@ def _orbital_roots(quartic: dict[int, acb], period: int, ones: int) -> list[acb]
 def _all_inside(quartic: dict[int, acb], ratio: fmpq, radius: arb) -> bool:
     """Whether every orbital with p/ℓ ≥ `ratio` has all its eigenvalues within `radius`.
 
-    An eigenvalue has |λ|² ≤ max(|X|, |Y|)^(1−2p/ℓ) |c₀|^(p/ℓ). The right side falls with p/ℓ and its
-    logarithm is subharmonic, so it is enough that the inequality fails all round the circle.
+    An eigenvalue has |λ|² ≤ max(|X|, |Y|)^(1−2p/ℓ) |c₀|^(p/ℓ). The right side falls with p/ℓ and
+    its logarithm is subharmonic, so it is enough that the inequality fails all round the circle.
     """
     with working(min(ctx.prec, 128)):
         c0 = quartic[0]

@@ -34,7 +34,7 @@ _ENDS = {
 
 @dataclass(frozen=True)
 class Comparison:
-    """A printed `formula` and the `derived` value. A vector entry knows its `end` and own `name`."""
+    """A printed `formula` and the `derived` value. A vector entry has an `end` and a `name`."""
 
     id: str
     formula: str

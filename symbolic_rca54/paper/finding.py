@@ -11,6 +11,7 @@ from ..algebra.ratio import Ratio
 from ..scheme.derivation import Derivation
 from ..scheme.point import Sample, sample_at
 from ..scheme.polynomial import LAM
+from .printed import Product
 
 HALVES = dict.fromkeys(("alpha", "beta", "gamma", "delta"), fmpq(1, 2))
 EIGENVALUE = fmpq(2)
@@ -22,6 +23,7 @@ class Finding:
 
     `formula` says that `printed` is a transcription that `reading` understands, not words.
     `index_only` marks a misprint whose evident reading is right, so that no value changes.
+    `products` holds the printed and the corrected form of a product along the chain.
     """
 
     id: str
@@ -32,6 +34,7 @@ class Finding:
     corrected: str | Ratio | None = None
     formula: bool = False
     index_only: bool = False
+    products: tuple[Product, ...] = ()
 
 
 def statement(

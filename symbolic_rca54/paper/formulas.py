@@ -73,7 +73,7 @@ def model(derivation: Derivation) -> Iterator[Finding]:
             after(bits, letter, operators) == times(half, [int(b == bits) for b in words(6)])
             for bits in words(6)
         )
-        claim = f"the tilted {name} is the product of the tilted local matrices P and {'RL'[letter == 'g']}"
+        claim = f"the tilted {name} is the product of the tilted P and {'RL'[letter == 'g']}"
         yield statement(name, where, agrees, claim, "every entry at N = 6, with random weights")
     irreducible = len(classes(sample.dynamics.tilted(sample.weight))) == 1
     yield statement("irreducible", where, irreducible, "the process is irreducible", "N = 6")
@@ -153,10 +153,10 @@ def products(derivation: Derivation) -> Iterator[Finding]:
                 _in_words(formula),
                 "factor by factor at N = 4 and 6",
                 _in_words(reading or []),
-                "At N = 4 it cannot be evaluated, since it uses an index that no product runs over.",
+                "At N = 4 it cannot be evaluated, since no product runs over one of its indices.",
             )
             mended = not row.holds and bool(reading and comparison.chain_holds(bulk, name, reading))
-            yield replace(row, index_only=mended)
+            yield replace(row, index_only=mended, products=(formula, reading or []))
     used = {
         name[0]
         for site in (0, 1)
@@ -224,8 +224,8 @@ def asymptotics() -> Iterator[Finding]:
             derived = limit.curve.edges[side < 0]
             if derived != _at(slope, limit):
                 return (
-                    f"For a = 0, b = {pair[0]}, c = {pair[1]} and s {'<>'[side > 0]} 0, the slope is "
-                    f"{-derived}, not {-_at(slope, limit)}."
+                    f"For a = 0, b = {pair[0]}, c = {pair[1]} and s {'<>'[side > 0]} 0, "
+                    f"the slope is {-derived}, not {-_at(slope, limit)}."
                 )
             with working(128):
                 if constant and not limit.scgf.plateau(side).overlaps(
@@ -235,7 +235,7 @@ def asymptotics() -> Iterator[Finding]:
         return ""
 
     up, down = ([pair for pair in limits if sign * sum(pair) > 0] for sign in (1, -1))
-    shape = "θ/N → −as + max(0, −bs/2, −cs/2, −(b + c)s/3), for all b and c"
+    shape = "θ/N → −a s + max(0, −b s/2, −c s/2, −(b + c)s/3), for all b and c"
     for label, failure, claim, corrected in (
         (
             "asymptote_inactive",
@@ -252,7 +252,7 @@ def asymptotics() -> Iterator[Finding]:
         (
             "limit_shape",
             wrong(-1, up, False) or wrong(1, up, False),
-            "if b + c > 0, θ/N → −as for s > 0 and −(b + c + 3a)s/3 for s < 0",
+            "if b + c > 0, θ/N → −a s for s > 0 and −(b + c + 3a)s/3 for s < 0",
             shape,
         ),
         (
@@ -275,7 +275,7 @@ def asymptotics() -> Iterator[Finding]:
         spans == claimed,
         "the rate function is finite from x = a to x = (b + c + 3a)/3",
         test,
-        "from a + min to a + max of 0, b/2, c/2 and (b + c)/3",
+        "x − a runs from the least to the greatest of 0, b/2, c/2 and (b + c)/3",
         "For a = 0, b = {}, c = {} it is finite on [{}, {}], not [{}, {}].".format(
             *pair, *spans[pair], *claimed[pair]
         ),

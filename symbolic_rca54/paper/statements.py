@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import product
+from math import prod
 
 from flint import fmpq, fmpq_mat
 
@@ -40,7 +40,7 @@ class _Operators:
         dynamics, weight = self.sample.dynamics, self.sample.weight
         self.even, self.odd = (fmpq_mat(dense(dynamics.half_step(x, lambda *_: 1))) for x in "fg")
         self.f, self.g = (
-            _diagonal([_tilt(x, bits, self.sample) for bits in words(4)]) for x in "fg"
+            _diagonal([prod(bond_values(x, bits, weight)) for bits in words(4)]) for x in "fg"
         )
         self.tilted = fmpq_mat(dense(dynamics.tilted(weight)))
         frozen = Dynamics(4, dynamics.rule, (1, 1, 0, 0), (1, 1, 0, 0))  # ends that never change
@@ -49,13 +49,6 @@ class _Operators:
         shifted = self.tilted.transpose() - _diagonal([EIGENVALUE] * 16)
         basis, _ = shifted.numer_denom()[0].nullspace()
         self.q = _diagonal([fmpq(basis[i, 0], basis[0, 0]) for i in range(16)])
-
-
-def _tilt(letter: str, bits: Bits, sample: Sample) -> fmpq:
-    total = fmpq(1)
-    for value in bond_values(letter, bits, sample.weight):
-        total *= value
-    return total
 
 
 def doob(derivation: Derivation) -> Iterator[Finding]:
@@ -114,7 +107,7 @@ def _locality(derivation: Derivation) -> Finding:
         "Main text, Doob transform",
         all(len(sites) >= 7 for sites in read),
         "the boundary probabilities depend on the configuration of the whole lattice",
-        f"At {example}, the left one depends on the sites {read[0]} and the right one on {read[1]}.",
+        f"At {example}, the left one reads the sites {read[0]} and the right one {read[1]}.",
         "the left one depends on sites 2, 3, 4 and the right one on sites N − 3, N − 2, N − 1",
     )
 
@@ -138,7 +131,7 @@ def left_eigenvector(derivation: Derivation) -> Iterator[Finding]:
     solved = not failing_relations(dual.bulk, dual.left) and not failing_relations(
         dual.bulk, dual.right
     )
-    claim = "the boundary equations are those of the right eigenvector with f, g exchanged and L, R transposed"
+    claim = "the boundary equations are those for p, with f and g exchanged and L and R transposed"
     yield statement(
         "exchanged_boundary", where, solved, claim, "their solution is the left eigenvector"
     )
@@ -228,9 +221,8 @@ def _last_paragraph(derivation: Derivation, ops: _Operators) -> Iterator[Finding
     sample, example = rational_example(derivation, 12, {"f11_5": fmpq(2), "g11_6": fmpq(3)})
     q = eigenvector(derivation.dual, sample, EIGENVALUE, primed=True)
     hop = q[0b000000110000] / q[0b000011000000]
-    as_printed, mended = (
-        _hop(derivation.bulk, *how, sample) for how in (("V", exchanged), ("W", str))
-    )
+    as_printed = _hop(derivation.bulk, "V", exchanged, sample)
+    mended = _hop(derivation.bulk, "W", str, sample)
     yield statement(
         "inverse_weights",
         where,
@@ -242,15 +234,14 @@ def _last_paragraph(derivation: Derivation, ops: _Operators) -> Iterator[Finding
     )
     kernel = ops.sample.dynamics.left
 
-    def entry(letter: str, own: int, neighbour: int, new: int, weighted: int) -> fmpq:
+    def entry(letter: str, bits: Bits, weighted: int) -> fmpq:
+        own, neighbour, new = bits
         zero = kernel[2 * own + neighbour]
         return (1 - zero if new else zero) * ops.sample.weight(
             letter + spell((weighted, neighbour)), 1
         )
 
-    needed, same = (
-        {k: entry(x, *k, k[i]) for k in product((0, 1), repeat=3)} for x, i in (("g", 0), ("f", 2))
-    )
+    needed, same = ({k: entry(x, k, k[i]) for k in words(3)} for x, i in (("g", 0), ("f", 2)))
     key = next((k for k in needed if needed[k] != same[k]), (0, 0, 0))
     yield statement(
         "same_boundary_equations",
@@ -260,5 +251,5 @@ def _last_paragraph(derivation: Derivation, ops: _Operators) -> Iterator[Finding
         f"At {ops.example}, the left equation for q needs the matrix G Lᵀ, whose entry "
         f"({key[0]}{key[1]}, {key[2]}{key[1]}) is {needed[key]}; the printed equations have Lᵀ F, "
         f"where it is {same[key]}.",
-        "they differ: the weights are inverted, and at the end sites they follow the transposed kernel",
+        "the weights are inverted, and at the end sites they follow the transposed kernel",
     )

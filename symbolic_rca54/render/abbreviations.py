@@ -12,7 +12,7 @@ from itertools import count, product
 
 from ..algebra.binomial import shorten
 from ..algebra.monomial import Monomial
-from ..algebra.ratio import Ratio
+from ..algebra.ratio import Ratio, total
 from ..scheme.boundary import Boundary
 from ..scheme.derivation import Derivation
 from ..scheme.names import is_weight
@@ -121,7 +121,7 @@ class Abbreviator(Tidier):
                 groups, key=lambda m: (sum(self._shortened(o / m).length for o in groups), repr(m))
             )
             outside *= common**power
-            inside = sum((c * self._shortened(m / common) for m, c in groups.items()), Ratio.of(0))
+            inside = total(c * self._shortened(m / common) for m, c in groups.items())
             below = inside.denominator.terms()[0][0]
             outside /= below.subs(self._units) ** power
             result *= inside.numerator**power

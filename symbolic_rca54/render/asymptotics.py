@@ -11,8 +11,7 @@ import symengine as se
 from flint import fmpq
 
 from ..algebra.expression import Atoms, Expr, symbols
-from ..algebra.monomial import Monomial
-from ..algebra.ratio import Ratio
+from ..algebra.ratio import Ratio, total
 from ..algebra.series import root_series
 from ..deviations.cumulants import symbolic_cumulants
 from ..deviations.limit import large_size, scaling_curve
@@ -63,9 +62,9 @@ class Asymptotics:
                     for k, e, w in self._terms
                 )
             else:
-                found[f"S_{i}{j}"] = _tidier.sum(sum(w * k**i for k, _, w in self._terms))
-        found[self.names["v"]] = _tidier.sum(-sum(w * e for _, e, w in self._terms)) * Monomial(
-            {"S_10": -1}
+                found[f"S_{i}{j}"] = _tidier.sum(total(w * k**i for k, _, w in self._terms))
+        found[self.names["v"]] = (
+            _tidier.sum(-total(w * e for _, e, w in self._terms)) * term("S_10") ** -1
         )
         self._presenter.abbreviator.definitions |= {
             n: x.rewritten(self._known.get) for n, x in found.items()

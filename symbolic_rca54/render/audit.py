@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from math import prod
 
 from ..algebra.expression import Expr, to_fmpq
 from ..algebra.ratio import Ratio
@@ -14,7 +15,7 @@ from .catalogue import Catalogue
 from .printers import code
 from .report import Report
 from .sheet import Sheet
-from .tree import Term, add, term
+from .tree import Term, add, node, term
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,7 @@ def _as_printed(expr: Expr) -> Term:
     parts = sorted(map(_as_printed, expr.args), key=lambda part: (part.coefficient < 0, code(part)))
     if expr.is_Add:
         return add(parts)
-    result = term(1)
-    for part in parts:
-        result *= part
-    return result
+    return prod(parts, start=term(1))
 
 
 def _corrected(value: Ratio, catalogue: Catalogue) -> Term:
@@ -65,7 +63,21 @@ def verdicts(findings: Sequence[Finding], catalogue: Catalogue) -> list[Verdict]
 
 def _failure(sheet: Sheet, row: Finding) -> None:
     sheet.blocks.append(Heading(f"{row.id} ({row.where})", minor=True))
-    if not isinstance(row.corrected, Ratio):
+    if row.products:
+        for label, factors in zip(("'printed", "'corrected"), row.products, strict=True):
+            parts = ([_as_printed(expression(x)) for x in factor] for factor in factors)
+            sheet.write(
+                [
+                    [
+                        label,
+                        prod(
+                            (node("product", body, *limits) for *limits, body in parts),
+                            start=term(1),
+                        ),
+                    ]
+                ]
+            )
+    elif not isinstance(row.corrected, Ratio):
         sheet.say(f"Printed: {row.printed}.")
         sheet.say(f"Corrected: {row.corrected}.")
     else:
@@ -92,8 +104,9 @@ def audit_report(findings: Sequence[Finding], catalogue: Catalogue) -> Report:
     errors = [row for row in findings if not row.holds and not row.index_only]
     typos = [row for row in findings if row.index_only]
     sheet.say(
-        f"{len(findings) - len(errors) - len(typos)} of {len(findings)} formulas and statements hold "
-        f"as printed. {len(errors)} change a value or a conclusion, and {len(typos)} are index typos."
+        f"{len(findings) - len(errors) - len(typos)} of {len(findings)} formulas and statements "
+        f"hold as printed. {len(errors)} change a value or a conclusion, and {len(typos)} are "
+        "index typos."
     )
     for title, rows in (("Errors that change a value", errors), ("Index typos", typos)):
         sheet.blocks.append(Heading(title))
@@ -105,6 +118,7 @@ def audit_report(findings: Sequence[Finding], catalogue: Catalogue) -> Report:
             groups.setdefault(row.where, []).append(row.id)
     sheet.blocks.append(Heading("What holds as printed"))
     for where, labels in groups.items():
-        sheet.say(f"{where} ({len(labels)}): {', '.join(labels)}.")
+        listed = [part for label in labels for part in (", ", term(f"'{label}"))]
+        sheet.say(f"{where} ({len(labels)}): ", *listed[1:], ".")
     rows_as_data = [asdict(verdict) for verdict in verdicts(findings, catalogue)]
     return Report("Audit of arXiv:1901.00845", sheet.blocks, {"rows": rows_as_data})

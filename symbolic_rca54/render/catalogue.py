@@ -31,7 +31,7 @@ LISTED_SIZE = 200  # up to this size, the matrices of every site are listed
 
 
 class Catalogue:
-    """Formulas are built when first asked for, in an order that keeps the abbreviations' numbers."""
+    """Formulas are built on demand, in an order that fixes the abbreviations' numbers."""
 
     def __init__(self, fit: Fit, short: bool) -> None:
         self.fit, self.derivation = fit, fit.derivation

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from ..algebra.monomial import Monomial
 from ..errors import InputError, excerpt
 from ..scheme.fitting import flip_symmetry_suffices
 from ..scheme.names import BULK, LEFT, hatted, placed
@@ -56,8 +55,9 @@ def _bulk(sheet: Sheet) -> None:
                     [term(label), (value == term(label) and catalogue.definition(label)) or value]
                 )
             entries.append(group)
-    sheet.show(patterns[:4], "After a diagonal change of basis the matrices have the form")
-    sheet.show(patterns[4:])
+    sheet.say("After a diagonal change of basis the matrices have the form")
+    for pair in zip(patterns[::2], patterns[1::2], strict=True):
+        sheet.write(pair)
     sheet.define([value for group in entries[:4] for _, value in group])
     free_names = " and ".join(spelling(name).text for name in bulk.parameters)
     sheet.say(f"The relations leave {free_names} free. At the sites 2k and 2k + 1 the entries are")
@@ -73,7 +73,7 @@ def _refers_back(tree: Term) -> bool:
 def _ends(sheet: Sheet, dual: bool) -> None:
     catalogue = sheet.catalogue
     for end, trees in (catalogue.dual_ends if dual else catalogue.ends).items():
-        fixed = [[name, tree] for name, tree in trees.items() if not name[-1].isdigit()]
+        fixed = [(name, tree) for name, tree in trees.items() if not name[-1].isdigit()]
         vectors = [(name, tree) for name, tree in trees.items() if name[-1].isdigit()]
         sheet.define(list(trees.values()))
         eigenvalue = term(hatted(EIGENVALUE[end]) if dual else EIGENVALUE[end])
@@ -93,8 +93,8 @@ def _ends(sheet: Sheet, dual: bool) -> None:
 
 def _boundaries(sheet: Sheet) -> None:
     sheet.say(
-        "The relations at an end are linear in its six vectors. Elimination assumes that its pivots "
-        "are not zero; on ρκ = 1, for one, the matrices lose rank."
+        "The relations at an end are linear in its six vectors. Elimination assumes that its "
+        "pivots are not zero; on ρκ = 1, for one, the matrices lose rank."
     )
     _ends(sheet, dual=False)
 
@@ -102,17 +102,13 @@ def _boundaries(sheet: Sheet) -> None:
 def _polynomial(sheet: Sheet) -> None:
     catalogue = sheet.catalogue
     sheet.say(
-        "Both ends must fix the same parameters. With ",
-        term("lam"),
-        " = ",
-        term("lam_L") * "lam_R",
-        ", a resultant eliminates the rest.",
+        "Both ends must fix the same parameters. With λ = λ_L λ_R, a resultant eliminates the rest."
     )
     sheet.show([[term(0), catalogue.polynomial()]], "The eigenvalue is a root of")
     if len(catalogue.factors) > 1:
         sheet.show(
             [[term(0), catalogue.polynomial(leading_only=True)]],
-            "The leading eigenvalue is the largest root of the factor that has the root 1 at s = 0:",
+            "The leading eigenvalue is the largest root of the factor with the root 1 at s = 0:",
         )
 
 
@@ -156,7 +152,7 @@ def _cumulants(sheet: Sheet) -> None:
 
 def _limit(sheet: Sheet) -> None:
     sheet.show(
-        [[term("theta") * Monomial({"N": -1}), sheet.catalogue.asymptotics.shape]],
+        [["'lim θ/N", sheet.catalogue.asymptotics.shape]],
         "At fixed s, each term of the polynomial gives a slope of its Newton polygon. As N → ∞,",
     )
 
@@ -165,12 +161,10 @@ def _left(sheet: Sheet) -> None:
     sheet.say(
         "The same solvers, with f and g exchanged and the kernels transposed, give the left "
         "eigenvector q = F o, with o = ⟨m′| V ... V |h⟩ and o′ = ⟨m| W ... W |h′⟩. Here W, V and X "
-        "are the matrices above with f and g exchanged. A hat marks the parameters of this solution; "
-        "only the product ",
+        "are the matrices above with f and g exchanged. A hat marks the parameters of this "
+        "solution; only the product ",
         term("lam_L_hat") * "lam_R_hat",
-        " = ",
-        term("lam"),
-        " is shared.",
+        ", which is λ, is shared.",
     )
     _ends(sheet, dual=True)
 

@@ -69,7 +69,7 @@ def derivation_data(catalogue: Catalogue, checks: Sequence[Check]) -> dict[str, 
 
 
 def shown(catalogue: Catalogue, name: str, style: str, expand: bool) -> str:
-    """One formula. JSON has it written out; text adds the definitions; LaTeX is the bare formula."""
+    """One formula: written out in JSON, with its definitions as text, and bare in LaTeX."""
     tree = catalogue[name]
     if expand or style == "json":
         tree = catalogue.unfolded(tree)

@@ -11,6 +11,7 @@ from .symbols import spelling, user_spelling
 from .tree import Base, Node, Term, term
 
 LINE = 37  # the room for a formula, in em
+_UNBROKEN = 14
 
 
 def _sides(tree: Term) -> tuple[Term, Term]:
@@ -77,6 +78,11 @@ class Latex(Code):
         )
         return f"{size}l({inner}{size}r)" if size else f"({inner})"
 
+    def power(self, base: Base, exponent: int | Fraction) -> str:
+        shown = super().power(base, exponent)
+        short = self._breaking and isinstance(base, Node) and _base_width(base) < _UNBROKEN
+        return f"{{{shown}}}" if short else shown  # TeX does not break inside braces
+
     def raised(self, base: str, exponent: int | Fraction) -> str:
         if re.search(r"(\^\{[^{}]*\}|')$", base):
             base = self.group(base)
@@ -113,7 +119,7 @@ class Latex(Code):
 
 def _unwrapped(factors: list[str]) -> str:
     """One side of a stacked fraction; a lone sum needs no brackets there."""
-    match = re.fullmatch(r"(?:\\[Bb]igl)?\((.*?)(?:\\[Bb]igr)?\)", factors[0])
+    match = re.fullmatch(r"\{?(?:\\[Bb]igl)?\((.*?)(?:\\[Bb]igr)?\)\}?", factors[0])
     return match[1] if match and len(factors) == 1 else r"\, ".join(factors)
 
 

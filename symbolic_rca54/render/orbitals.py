@@ -1,4 +1,4 @@
-"""The characteristic polynomial of rule 54 as a product over orbitals, in c₀ … c₃ of the quartic."""
+"""The characteristic polynomial as a product over orbitals, in the quartic's c₀ … c₃."""
 
 from __future__ import annotations
 

@@ -22,7 +22,7 @@ def _plain(part: str | Term) -> str:
 
 
 def _text_line(chains: Sequence[Sequence[Term]]) -> str:
-    columns = []
+    columns: list[list[str]] = []
     for chain in chains:
         for i, part in enumerate(chain):
             columns += [[" = " if i else "      " if columns else "  "], text(part).split("\n")]

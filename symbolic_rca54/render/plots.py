@@ -54,7 +54,7 @@ def scaling_function(
 
 
 def space_time(configurations: np.ndarray, ax: Any = None) -> Any:
-    """Up sites in black, with time running upwards. Even sites change half a step before odd ones."""
+    """Up sites in black, with time running upwards. Even sites change half a step early."""
     ax = ax or _figure(height=4.0)[1][0]
     steps, size = len(configurations) - 1, configurations.shape[1]
     image = np.repeat(configurations, 2, axis=0)[:-1]

@@ -80,7 +80,7 @@ class Presenter:
         self._finished |= definitions
 
     def finish(self, tree: Term, letters: Collection[str] = ()) -> Term:
-        """Put in all that was given, except the rates `letters`. A pole raises ZeroDivisionError."""
+        """Put in what was given, except the rates `letters`. A pole raises ZeroDivisionError."""
         weights = Monomial(
             {b: int(k) for b, k in tree.factors if isinstance(b, str) and is_weight(b)}
         )

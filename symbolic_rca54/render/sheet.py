@@ -10,6 +10,7 @@ from ..scheme.notation import SHORTHAND
 from .blocks import Block, Equations, Paragraph
 from .catalogue import Catalogue
 from .printers import code
+from .symbols import rank
 from .tidy import expression_tree
 from .tree import Term, term
 
@@ -28,17 +29,20 @@ class Sheet:
 
     def define(self, trees: list[Term]) -> None:
         """The definitions that the trees need and that have not been given."""
-        definitions = []
+        values: dict[str, Term] = {}
+        depths: dict[str, int] = {}
         for name, value in self.catalogue.needed(trees).items():
+            depth = depths[name] = 1 + max((depths.get(n, 0) for n in value.names()), default=0)
             if (head := split(name).head) in SHORTHAND and head != name:
                 name = placed(head, "i", 0)
-                value = self.catalogue.definition(name) or value
+                value, depths[name] = self.catalogue.definition(name) or value, depth
             if name not in self._defined and "[" not in name:
-                self._defined.add(name)
-                definitions.append([term(name), value])
-        if definitions:
+                values[name] = value
+        self._defined.update(values)
+        if values:
+            order = sorted(values, key=lambda n: (depths[n], rank(n)[:2], len(n), n))
             self.say("Define")
-            self.write(definitions)
+            self.write([(name, values[name]) for name in order])
 
     def show(self, chains: Sequence[Sequence[Term | str]], *lead: str | Term) -> None:
         """Equations, after the definitions that they need and then the words `lead`."""

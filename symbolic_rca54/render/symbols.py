@@ -19,10 +19,9 @@ _LOWER = (
 )
 _UPPER = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 GREEK = {
-    name: unicodedata.lookup(
-        f"GREEK {'SMALL' if name.islower() else 'CAPITAL'} LETTER {name.upper().replace('MBD', 'MD')}"
-    )
-    for name in f"{_LOWER} {_UPPER}".split()
+    name: unicodedata.lookup(f"GREEK {case} LETTER {name.upper().replace('MBD', 'MD')}")
+    for case, names in (("SMALL", _LOWER), ("CAPITAL", _UPPER))
+    for name in names.split()
 } | {"vartheta": "ϑ", "ell": "ℓ"}
 FRAKTUR = dict(zip("abcfg", "𝔞𝔟𝔠𝔣𝔤", strict=True))
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")

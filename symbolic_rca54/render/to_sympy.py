@@ -53,7 +53,7 @@ globals().update(_WEIGHTS)  # pickle finds a class by its name
 
 
 class Abbreviation(sympy.Expr):
-    """Prints as its name and holds its value. `doit`, or a `subs` that touches it, writes it out."""
+    """Prints as its name and holds its value. `doit`, or a `subs` inside it, writes it out."""
 
     is_commutative = True
 

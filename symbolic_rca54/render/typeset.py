@@ -9,15 +9,16 @@ from itertools import groupby, zip_longest
 from .blocks import NUMBER, Block, Equations, Heading, Paragraph, Table
 from .latex import LINE, Latex, width
 from .printers import text
-from .symbols import MATH, escaped
+from .symbols import MATH, escaped, spelling
 from .tree import Term
 
 _PREAMBLE = r"""\documentclass[11pt]{article}
 \usepackage[a4paper,margin=22mm]{geometry}
 \usepackage{amsmath,amssymb,array,booktabs,longtable}
 \setlength{\parindent}{0pt}
-\setlength{\parskip}{5pt plus 2pt}
+\setlength{\parskip}{7pt plus 2pt}
 \setlength{\emergencystretch}{4em}
+\widowpenalty=10000 \clubpenalty=10000
 % A displayed formula that TeX may break after any term or, if it must, after any factor.
 \newcommand{\eq}[1]{\par{\raggedright\leftskip=4em\parindent=-2em\lineskip=6pt\lineskiplimit=6pt
   \binoppenalty=50\interlinepenalty=200 $\displaystyle #1$\par}}
@@ -26,14 +27,21 @@ _PREAMBLE = r"""\documentclass[11pt]{article}
 _formula = Latex(breaking=True)
 # Prose is set as mathematics only where it has no word, and no character that LaTeX would obey.
 _MATHEMATICS = re.compile(
-    rf"(?!.*[A-Za-z][a-z])(?!a$)(?:[A-Za-z0-9()\[\]+=<>/|*,.{''.join(MATH)}-]|(?<=\w)[_^]\w(?![\w^]))"
-    r"{1,20}|Ns"
+    rf"(?!.*[A-Za-z][a-z])(?:[A-Za-z0-9()\[\]+=<>/|*,.{''.join(MATH)}-]"
+    r"|(?<=\w)[_^][A-Za-z0-9](?![A-Za-z0-9_^])){1,20}|Ns"
 )
+_TOKEN = re.compile(r"\s+|[.,;:]+(?<!\.\.\.)(?!\S)|\S+?(?=[.,;:]?(?:\s|$))(?:\.(?<=\.\.\.))?")
+_FUNCTION = re.compile(r"(ln|max)(?=\()")
+_WEIGHT = re.compile(r"[fg][01][01]_\d+")
+_OPERATORS = set("=+−<>≥≤→")
 
 
 def _in_math(word: str) -> str:
+    if _WEIGHT.fullmatch(word):
+        return spelling(word).latex
     word = re.sub("[₀-₉]+", lambda m: "_{" + "".join(MATH[c][1] for c in m[0]) + "}", word)
     word = word.replace("⁻¹", "^{-1}").replace("...", r"\cdots ").replace("*", "{*}")
+    word = _FUNCTION.sub(r"\\\1", word)
     return "".join(MATH[c] + " " * MATH[c][-1].isalpha() if c in MATH else c for c in word)
 
 
@@ -45,10 +53,11 @@ def _in_text(word: str) -> str:
 def _prose(part: str | Term) -> str:
     if isinstance(part, Term):
         return f"${_formula(part)}$"
-    tokens = re.findall(
-        r"\s+|[.,;:]+(?<!\.\.\.)(?!\S)|\S+?(?=[.,;:]?(?:\s|$))(?:\.(?<=\.\.\.))?", part
-    )
+    tokens = _TOKEN.findall(part)
     is_math = [_is_mathematics(token) for token in tokens]
+    for i, token in enumerate(tokens):  # a number, or the word "a", needs an operator beside it
+        if token == "a" or token.isdigit():
+            is_math[i] &= not _OPERATORS.isdisjoint(tokens[max(i - 2, 0) : i + 3])
     for i in range(1, len(tokens) - 1):  # a space between two pieces belongs to the formula
         is_math[i] |= tokens[i].isspace() and is_math[i - 1] and is_math[i + 1]
     pieces = []
@@ -62,12 +71,10 @@ def _prose(part: str | Term) -> str:
 
 def _is_mathematics(token: str) -> bool:
     scripts = re.findall("[_^′″ᵀ⁻]|[₀-₉]+", token)
-    plain = token.isascii() and (token.isdigit() or not token.strip(".,")) and token != "..."
-    return (
-        bool(_MATHEMATICS.fullmatch(token))
-        and not plain
-        and (len(scripts) < 2 or scripts == ["_", "ᵀ"])
-    )
+    if len(scripts) > 1 and scripts != ["_", "ᵀ"]:
+        return False
+    punctuation = not token.strip(".,") and token != "..."
+    return bool(_MATHEMATICS.fullmatch(_FUNCTION.sub("", token))) and not punctuation
 
 
 def _cell(cell: str | Term) -> str:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ..algebra.monomial import Monomial
 from ..algebra.nullspace import NullSpaceSearch, Row
-from ..algebra.ratio import Ratio, product
+from ..algebra.ratio import Ratio, product, total
 from ..errors import NoSolutionError
 from ..model.rule import Bits, words
 from .bulk import Bulk
@@ -68,7 +68,7 @@ class Boundary:
                     for bits, bra in bras.items()
                     for n in (0, 1)
                 }
-            tables[primed] = {bits: sum(bra, Ratio.of(0)) for bits, bra in bras.items()}
+            tables[primed] = {bits: total(bra) for bits, bra in bras.items()}
         return tables
 
     def vectors_of(self, primed: bool) -> dict[Bits, list[Ratio]]:
@@ -116,7 +116,7 @@ def solve_boundary(bulk: Bulk, end: str, kernel: Kernel) -> Iterator[Boundary]:
     search = NullSpaceSearch(rows, unknowns, [*bulk.parameters, EIGENVALUE[end]], implicit)
     found = False
     for null in search:
-        scale = next(value for name in unknowns if (value := null.vector.get(name)))
+        scale = next(null.vector[name] for name in unknowns if null.vector.get(name))
         explicit = {name: value / scale for name, value in null.vector.items()}
         plain = {name: value for name, value in explicit.items() if not value.names}
         vectors = explicit | {name: value.subs(plain) for name, value in null.implicit.items()}

@@ -62,7 +62,7 @@ def draw_sample(
     rates: Mapping[str, fmpq] | None = None,
     tilted: bool = True,
 ) -> Sample:
-    """Random weights that meet the bulk's conditions (1 unless `tilted`), and random other rates."""
+    """Random weights that meet the conditions (1 unless `tilted`), and random other rates."""
     random = Random(seed)
     names = [placed(head, LEFT, bond) for bond in range(1, size) for head in WEIGHTS]
     conditions = bulk.conditions_at(size)

@@ -83,7 +83,7 @@ def match(left: Boundary, right: Boundary, parameters: list[str]) -> Matching:
 
 
 def _is_genuine(factor: Ratio, matching: Matching, right: Boundary) -> bool:
-    """A resultant also vanishes where denominators or parameters do. Substitute back, at one point."""
+    """A resultant also vanishes where denominators or parameters do, so substitute back."""
     formulas = [factor, *matching.splits, *matching.known.values(), *right.fixed.values()]
     names = sorted({name for formula in formulas for name in formula.names})
     random = Random(0)
