@@ -11,6 +11,7 @@ import symengine as se
 from .expression import ONE, ZERO, Expr, expanded, head, substitute
 
 J = se.Symbol("j")
+MAX_DEGREE = 200
 MAX_SAMPLES = 4000  # period × (degree + 1)
 
 
@@ -41,7 +42,8 @@ def quasi_polynomial(expr: Expr) -> tuple[int, int] | None:
     if J not in expr.free_symbols:
         return 1, 0
     shape = (1, 1) if expr == J else _special(expr) or _composite(expr)
-    return shape if shape and shape[0] * (shape[1] + 1) <= MAX_SAMPLES else None
+    small = shape and shape[1] <= MAX_DEGREE and shape[0] * (shape[1] + 1) <= MAX_SAMPLES
+    return shape if small else None
 
 
 def _special(expr: Expr) -> tuple[int, int] | None:

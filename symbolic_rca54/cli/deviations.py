@@ -11,11 +11,12 @@ from ..algebra.expression import expanded
 from ..errors import InputError
 from ..model.direct import require_small
 from ..progress import tracked
+from ..render.asymptotics import limit_shape
 from ..render.blocks import Block, Equations, Paragraph, Table
 from ..render.printers import code
 from ..render.tidy import expression_tree
-from ..render.tree import Term, node, term
-from .request import Request, grid, table
+from ..render.tree import Term, term
+from .request import Request, table
 
 
 def _agree(ours: Any, theirs: Any, digits: int) -> bool:
@@ -35,7 +36,7 @@ def _verdict(rows: list[dict[str, Any]], blocks: list[Block], data: dict[str, An
 
 def scgf(options: dict[str, Any]) -> bool:
     request = Request(options)
-    points, digits, model = grid(request["s"], "s"), request.digits, request.model
+    points, digits, model = request.points("s"), request.digits, request.model
     if request["check"]:
         require_small(model._chain)
     jets, rows = [], []
@@ -123,7 +124,7 @@ def cumulants(options: dict[str, Any]) -> bool:
 
 def rate(options: dict[str, Any]) -> None:
     request = Request(options)
-    points, digits, model = grid(request["x"], "x"), request.digits, request.model
+    points, digits, model = request.points("x"), request.digits, request.model
     found = [model.legendre(x, digits) for x in tracked(points, "computing the rate function")]
     rows = [
         {"x": request.given(x), "phi": request.number(phi), "s": request.number(s)}
@@ -144,13 +145,12 @@ def rate(options: dict[str, Any]) -> None:
 
 def limit(options: dict[str, Any]) -> None:
     request = Request(options if options["table"] else options | {"size": "N"})
-    points, digits = grid(request["sigma"], "sigma"), request.digits
+    points, digits = request.points("sigma"), request.digits
     result = request.model.limit()
     low, high = result._limit.curve.edges
     exact = {**result._limit.densities, "x_min": low, "x_max": high}
     trees = {name: expression_tree(value) for name, value in exact.items()}
-    slopes = dict.fromkeys(-trees[name] * "s" for name in ("x_min", "x_max"))
-    shape = node("max", *slopes) if len(slopes) > 1 else next(iter(slopes))
+    shape = limit_shape(result._limit.curve)
     peak = result.crossover(digits)
     rows = [
         {"sigma": request.given(sigma), "vartheta": request.number(result.scaling(sigma, digits))}

@@ -177,6 +177,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             ) as context:
                 code = rca54.invoke(context)
             sys.stdout.flush()
+            return int(code)
         finally:
             progress.clear()
             reporter.reset(token)
@@ -188,16 +189,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _complain(error, 2)
     except NoSolutionError as error:
         return _complain(error, 1)
-    except (MemoryError, RecursionError):
-        return _complain("this input is too large for the memory available; make it smaller", 2)
     except KeyboardInterrupt:
         return _complain("interrupted", 130)
     except OSError as error:
-        os.dup2(
-            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
-        )  # or Python complains at exit
-        return 141 if isinstance(error, BrokenPipeError) else _complain(error, 2)
-    return int(code)
+        # Without this, Python would try the failed write again at exit, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return 141
+        return _complain(f"the output cannot be written: {error.strerror}", 2)
+    except (MemoryError, RecursionError):
+        pass  # leaving the handler frees the memory that the message needs
+    return _complain("this input is too large for the memory available; make it smaller", 2)
 
 
 def run() -> NoReturn:

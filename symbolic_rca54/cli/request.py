@@ -15,7 +15,7 @@ from ..algebra.expression import Expr, height
 from ..algebra.numbers import ball, real_number, sign, whole_number
 from ..algebra.parser import blaming, split_list
 from ..api.model import Model
-from ..errors import InputError
+from ..errors import InputError, excerpt
 from ..render.blocks import Block, Table
 from ..render.printers import code
 from ..render.report import Report
@@ -38,7 +38,7 @@ MODEL_OPTIONS = (
 MAX_POINTS = 100_000
 
 
-def grid(text: str, option: str) -> list[Expr]:
+def _grid(text: str, option: str) -> list[Expr]:
     """One number, a list of them, or start:stop:count, all exact."""
     if ":" not in text:
         return [real_number(item, option) for item in split_list(text)]
@@ -77,10 +77,21 @@ class Request:
 
     @cached_property
     def digits(self) -> int:
-        return whole_number(self["digits"] or 15, "digits", 1, MAX_DIGITS)
+        return whole_number(
+            15 if self["digits"] is None else self["digits"], "digits", 1, MAX_DIGITS
+        )
+
+    def points(self, option: str) -> list[Expr]:
+        points = _grid(self[option], option)
+        if len(points) * self.digits > MAX_POINTS * 100:
+            raise InputError(
+                f"{option} {excerpt(self[option])}: points × digits is limited to "
+                f"{MAX_POINTS * 100:,}; take fewer of either"
+            )
+        return points
 
     def one(self, option: str) -> Expr:
-        first, *others = grid(self[option], option)
+        first, *others = self.points(option)
         if others:
             raise InputError(f"{option} {self[option]!r}: this command takes one value")
         return first

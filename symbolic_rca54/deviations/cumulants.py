@@ -62,6 +62,8 @@ def symbolic_cumulants(curve: Curve, order: int, atoms: Atoms) -> list[Ratio]:
     curve.require_ergodic()
     terms = [(k, atoms.ratio(e), atoms.ratio(c)) for k, e, c in curve.terms]
     limit = MAX_SYMBOLIC_ORDER.get(len(atoms.values), _MANY_SYMBOLS_ORDER)
+    if len(symbols(*(term.coefficient for term in curve.terms))) > 4:  # rates reach denominators
+        limit = 2
     if atoms.values and order > limit:
         raise InputError(
             f"order {order}: with {len(atoms.values)} symbol(s) the limit is {limit}; "

@@ -25,6 +25,7 @@ from .cumulants import certified_cumulants
 from .curve import Curve, specialised
 from .scgf import Scgf
 
+_LONGEST_INTEGRAND = 300  # characters; SymPy may take minutes to give up on more
 _NOT_EXTENSIVE = (
     "the observable has no large-size limit that can be found: its sum over bonds must grow "
     "like N, as it does for periodic formulas and for functions of j/N"
@@ -65,6 +66,8 @@ def _riemann_integral(summand: Expr, first: int) -> Expr:
     """lim Σ summand / N over j = first, first + 2, …, as an integral over x = j/N."""
     import sympy
 
+    if len(str(summand)) > _LONGEST_INTEGRAND:
+        raise InputError(_NOT_EXTENSIVE)
     parts = _periodic_parts(summand)
     period = lcm(2, *parts.values())
     mean = sum(

@@ -22,7 +22,7 @@ from ..scheme.point import Bond, Values
 from .gibbs import Gibbs
 from .scgf import Scgf, coefficient_series
 
-MAX_SIZE = 10**6
+MAX_SIZE = 300_000  # about 4 kB a site
 KINDS = ("right", "left", "conditioned")
 
 

@@ -16,7 +16,7 @@ from ..algebra.balls import working
 from ..algebra.expression import ZERO, Expr, expanded, substitute, symbols, to_fmpq
 from ..algebra.numbers import Number, bond_sum, check_constant, check_finite, compiled
 from ..algebra.parser import blaming, to_expression
-from ..algebra.sums import J, closed_sum, quasi_polynomial
+from ..algebra.sums import MAX_DEGREE, J, closed_sum, quasi_polynomial
 from ..errors import InputError, excerpt
 from ..progress import tracked
 from .rule import WEIGHTS, words
@@ -128,7 +128,7 @@ class Observable:
                 if isinstance(column := self.columns[WEIGHTS.index(weight)], tuple):
                     parts.append(k * se.Add(*column[start - 1 :: 2]))
             summand = self.summand(row)
-            terms = summand.args if summand.is_Add else (summand,)
+            terms = summand.args if summand.is_Add and not self.shape else (summand,)
             parts += [self._sum(term, start, residue) for term in terms]
         return expanded(se.Add(*parts))
 
@@ -187,7 +187,7 @@ def _check_bonds(column: Expr, size: int | None) -> None:
     if shape is None and size is not None and size > MAX_BONDS:
         raise InputError(
             f"its sum over bonds has no closed form, so the size is limited to {MAX_BONDS:,}; "
-            "only uniform, periodic or polynomial formulas go beyond"
+            f"only uniform, periodic or polynomial formulas (to degree {MAX_DEGREE}) go beyond"
         )
     stop = min(shape[0] + 1, size or MAX_BONDS) if shape else size or 1
     numeric = set(symbols(column)) <= {"j"}

@@ -14,6 +14,7 @@ from ..algebra.expression import Atoms, Expr, symbols
 from ..algebra.ratio import Ratio, total
 from ..algebra.series import root_series
 from ..deviations.cumulants import symbolic_cumulants
+from ..deviations.curve import Curve
 from ..deviations.limit import large_size, scaling_curve
 from ..errors import InputError
 from ..scheme.polynomial import LAM
@@ -34,7 +35,7 @@ class Asymptotics:
     def __init__(self, presenter: Presenter) -> None:
         self._presenter, self._fit = presenter, presenter.fit
         self.densities: dict[str, Expr] = {}
-        if self._fit.chain.observable:
+        if self._fit.chain.observable and self._fit.chain.observable.shape:
             with suppress(InputError):  # then a, b and c stay letters
                 self.densities = large_size(self._fit).densities
         self.names = {x: f"{x}_bar" if x in presenter.taken else x for x in "abcvz"}
@@ -102,6 +103,8 @@ class Asymptotics:
     @cached_property
     def shape(self) -> Term:
         """lim θ_N(s)/N, from the Newton polygon: the largest of the slopes of the terms."""
+        if self.densities and not symbols(*self.densities.values()):
+            return limit_shape(self.curve)
         degree = self._terms[0][0]
         present = [
             (k, e)
@@ -118,6 +121,12 @@ class Asymptotics:
         return add(
             [self._finish(-term("a") * "s"), node("max", *options) if options[1:] else options[0]]
         )
+
+
+def limit_shape(curve: Curve) -> Term:
+    """lim θ_N(s)/N for a large-size curve whose exponents are numbers."""
+    slopes = list(dict.fromkeys(-expression_tree(edge) * "s" for edge in curve.edges))
+    return node("max", *slopes) if slopes[1:] else slopes[0]
 
 
 def _between(point: Ratio, first: Ratio, second: Ratio) -> bool:

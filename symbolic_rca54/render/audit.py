@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from math import prod
 
 from ..algebra.expression import Expr, to_fmpq
 from ..algebra.ratio import Ratio
@@ -15,7 +14,7 @@ from .catalogue import Catalogue
 from .printers import code
 from .report import Report
 from .sheet import Sheet
-from .tree import Term, add, node, term
+from .tree import Term, add, multiply, node, term
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ def _as_printed(expr: Expr) -> Term:
     parts = sorted(map(_as_printed, expr.args), key=lambda part: (part.coefficient < 0, code(part)))
     if expr.is_Add:
         return add(parts)
-    return prod(parts, start=term(1))
+    return multiply(parts)
 
 
 def _corrected(value: Ratio, catalogue: Catalogue) -> Term:
@@ -66,17 +65,8 @@ def _failure(sheet: Sheet, row: Finding) -> None:
     if row.products:
         for label, factors in zip(("'printed", "'corrected"), row.products, strict=True):
             parts = ([_as_printed(expression(x)) for x in factor] for factor in factors)
-            sheet.write(
-                [
-                    [
-                        label,
-                        prod(
-                            (node("product", body, *limits) for *limits, body in parts),
-                            start=term(1),
-                        ),
-                    ]
-                ]
-            )
+            products = (node("product", body, *limits) for *limits, body in parts)
+            sheet.write([[label, multiply(products)]])
     elif not isinstance(row.corrected, Ratio):
         sheet.say(f"Printed: {row.printed}.")
         sheet.say(f"Corrected: {row.corrected}.")

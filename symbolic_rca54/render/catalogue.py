@@ -27,7 +27,7 @@ from .tree import Term, add, node, operands, term
 PARITIES = ("even", "odd")
 SITES = {"W": (2, 2), "V": (3, 1), "X": (2, 1)}  # each letter's first site, and N − its last
 MAX_SITE = 2000
-LISTED_SIZE = 200  # up to this size, the matrices of every site are listed
+LISTED_SIZE = 100  # up to this size, the matrices of every site are listed
 
 
 class Catalogue:

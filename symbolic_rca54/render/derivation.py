@@ -94,7 +94,7 @@ def _ends(sheet: Sheet, dual: bool) -> None:
 def _boundaries(sheet: Sheet) -> None:
     sheet.say(
         "The relations at an end are linear in its six vectors. Elimination assumes that its "
-        "pivots are not zero; on ρκ = 1, for one, the matrices lose rank."
+        "pivots are not zero."
     )
     _ends(sheet, dual=False)
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from fractions import Fraction
+from typing import Any
 
-from ..algebra.expression import Expr
-from .printers import Code, sympy_form, text
+from .printers import Code, text
 from .symbols import spelling, user_spelling
 from .tree import Base, Node, Term, term
 
@@ -88,11 +88,11 @@ class Latex(Code):
             base = self.group(base)
         return f"{base}^{{{exponent}}}"
 
-    def given(self, expr: Expr) -> str:
+    def given(self, form: Any) -> str:
         import sympy
 
-        names = {sympy.Symbol(s.name): user_spelling(s.name).latex for s in expr.free_symbols}
-        return str(sympy.latex(sympy_form(expr), symbol_names=names))
+        names = {symbol: user_spelling(symbol.name).latex for symbol in form.free_symbols}
+        return str(sympy.latex(form, symbol_names=names))
 
     def node(self, base: Node) -> str:
         parts = [self(part) for part in base.terms]

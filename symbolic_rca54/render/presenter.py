@@ -24,6 +24,7 @@ from .tidy import expression_tree
 from .tree import Given, Node, Term, add, node, rebuilt, term
 
 S, K = se.Symbol("s"), se.Symbol("k")
+_LOCAL = 8  # bonds; a longer product is no easier to read in shorthand
 _HEADS = [head for head in SHORTHAND if not head.endswith("1")]
 
 
@@ -116,7 +117,7 @@ class Presenter:
         anchors = {split(name).anchor for name in monomial}
         if observable and monomial and not (observable.tabulated and BULK in anchors):
             return exponential(self.fit.exponent(monomial))
-        if self._short and len({split(name).offset for name in monomial}) > 1:
+        if self._short and 1 < len({split(name).offset for name in monomial}) <= _LOCAL:
             places = {split(name)[1:] for name in monomial}
             units = {placed(head, *at): shorthand(head, *at) for head in _HEADS for at in places}
             taken, rest = shorten(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import Any
 
 from ..algebra.expression import Expr
 from ..scheme.names import LEFT, placed, split
@@ -13,7 +14,7 @@ _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _WRITTEN_OUT = 500  # factors of a product with known limits, in a formula for programs
 
 
-def sympy_form(expr: Expr) -> object:
+def sympy_form(expr: Expr) -> Any:
     """A formula of the user's in SymPy, which also prints its functions."""
     import sympy
 
@@ -56,7 +57,7 @@ class Code:
 
     def power(self, base: Base, exponent: int | Fraction) -> str:
         shown = self.base(base)
-        compound = isinstance(base, Given) and (base.expr.is_Pow or base.expr.is_Add)
+        compound = isinstance(base, Given) and base.expr.is_Pow
         if isinstance(base, Node):
             compound = base.kind == "sum" or (base.kind in ("product", "exp") and exponent != 1)
         shown = self.group(shown) if compound else shown
@@ -71,7 +72,8 @@ class Code:
         if isinstance(base, Given):
             if base.expr.is_Symbol:
                 return str(getattr(user_spelling(base.expr.name), self.style))
-            return self.given(base.expr)
+            form = sympy_form(base.expr)  # SymPy may pull a sign or a factor out of a function
+            return self.group(self.given(form)) if form.is_Add or form.is_Mul else self.given(form)
         if base.kind == "sum":
             rest = (
                 f" {self.minus} {self.unsigned(-t, False)}"
@@ -82,8 +84,8 @@ class Code:
             return self(base.terms[0]) + "".join(rest)
         return self.node(base)
 
-    def given(self, expr: Expr) -> str:
-        return str(sympy_form(expr))
+    def given(self, form: Any) -> str:
+        return str(form)
 
     def node(self, base: Node) -> str:
         if base.kind == "product":
@@ -121,8 +123,8 @@ class Text(Code):
         whole = exponent.denominator == 1
         return base + (str(exponent).translate(_SUPERSCRIPTS) if whole else f"^({exponent})")
 
-    def given(self, expr: Expr) -> str:
-        return super().given(expr).replace("**", "^")
+    def given(self, form: Any) -> str:
+        return str(form).replace("**", "^")
 
     def node(self, base: Node) -> str:
         parts = [self(part) for part in base.terms]

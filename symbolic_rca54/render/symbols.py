@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from ..errors import InputError, excerpt
@@ -158,6 +158,7 @@ _RANKS = {
 }
 
 
+@lru_cache(maxsize=1 << 14)
 def rank(base: Base) -> tuple[int, int, str]:
     """Where a factor stands in a product, as the paper would write it."""
     if isinstance(base, Given):

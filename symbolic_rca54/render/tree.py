@@ -46,12 +46,7 @@ class Term:
     factors: tuple[tuple[Base, int | Fraction], ...] = ()
 
     def __mul__(self, other: Any) -> Term:
-        other = term(other)
-        powers = dict(self.factors)
-        for base, power in other.factors:
-            powers[base] = powers.get(base, 0) + power
-        coefficient = self.coefficient * other.coefficient
-        return Term(coefficient, tuple((b, k) for b, k in powers.items() if k and coefficient))
+        return multiply([self, other])
 
     def __pow__(self, exponent: int | Fraction) -> Term:
         coefficient = (
@@ -80,14 +75,14 @@ class Term:
 
     def rewritten(self, change: Callable[[str], Term | None]) -> Term:
         """The term with each name replaced by what `change` gives, unless that is None."""
-        result = Term(self.coefficient)
+        parts = [Term(self.coefficient)]
         for base, power in self.factors:
             if isinstance(base, Node):
                 new = rebuilt(base, lambda inner: inner.rewritten(change))
             else:
                 new = (change(base) if isinstance(base, str) else None) or term(base)
-            result *= new**power
-        return result
+            parts.append(new if power == 1 else new**power)
+        return multiply(parts)
 
 
 def term(value: Any) -> Term:
@@ -113,6 +108,17 @@ def operands(tree: Term) -> tuple[Term, ...]:
 def rebuilt(base: Node, change: Callable[[Term], Term]) -> Term:
     terms = tuple(map(change, base.terms))
     return add(terms) if base.kind == "sum" else term(replace(base, terms=terms))
+
+
+def multiply(terms: Iterable[Any]) -> Term:
+    """A product in the given order, with like factors combined."""
+    coefficient = fmpq(1)
+    powers: dict[Base, int | Fraction] = {}
+    for item in map(term, terms):
+        coefficient *= item.coefficient
+        for base, power in item.factors:
+            powers[base] = powers.get(base, 0) + power
+    return Term(coefficient, tuple((b, k) for b, k in powers.items() if k and coefficient))
 
 
 def add(terms: Iterable[Any]) -> Term:

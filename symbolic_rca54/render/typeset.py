@@ -80,7 +80,7 @@ def _is_mathematics(token: str) -> bool:
 def _cell(cell: str | Term) -> str:
     if isinstance(cell, str) and NUMBER.fullmatch(cell):
         mantissa, _, exponent = cell.partition("e")
-        mantissa = re.sub(r"(\d{8})(?=\d{4})", r"\1\\allowbreak ", mantissa).replace(
+        mantissa = re.sub(r"(\d{5})(?=\d\d)", r"\1\\allowbreak ", mantissa).replace(
             "inf", r"\infty"
         )
         return rf"${mantissa}\times 10^{{{exponent.lstrip('+')}}}$" if exponent else f"${mantissa}$"
@@ -95,7 +95,7 @@ def _table(table: Table) -> str:
     ]
     columns = "l" * len(lengths)
     if sum(lengths) > 75:  # too wide for the page, so the cells wrap
-        shares = [min(length, 60) for length in lengths]
+        shares = [min(max(length, 14), 40) for length in lengths]
         columns = "".join(
             rf">{{\raggedright\arraybackslash}}p{{\dimexpr{share / sum(shares) - 5e-4:.3f}"
             r"\linewidth-2\tabcolsep}"

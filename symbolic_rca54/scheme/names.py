@@ -16,7 +16,7 @@ from ..model.rule import WEIGHTS
 
 LEFT, BULK, RIGHT = "", "2k", "N"
 DUAL_VECTORS = {"l": "m", "lp": "mp", "r": "hp", "rp": "h"}
-_PLACED = re.compile(r"(.+)_(2k|2i|i|N|)([+-]?\d*)")
+_PLACED = re.compile(r"(.+)_(2[ijk]|i|N|)([+-]?\d*)")
 
 
 class Placed(NamedTuple):
