@@ -79,7 +79,7 @@ def apply(name: str, args: Sequence[Expr]) -> Expr:
         result = FUNCTIONS[name][1](*args)
     if result.is_Number and not result.is_Rational:
         raise InputError(NOT_REAL if _is_imaginary(result) else POLE)
-    if any(map(_is_imaginary, result.args)):
+    if any(_is_imaginary(x) for part in result.args for x in (part, *part.args)):  # ln 2 + iπ
         raise InputError(NOT_REAL)
     return result
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import pairwise
 from math import lcm
@@ -71,6 +72,19 @@ def _composite(expr: Expr) -> tuple[int, int] | None:
     if expr.is_Pow and expr.args[1].is_Integer and expr.args[1] > 0:
         return period, degrees[0] * int(expr.args[1])
     return None
+
+
+def periodic_parts(expr: Expr) -> dict[Expr, int]:
+    """The largest parts of a formula that are periodic in j, with their periods."""
+    shape = quasi_polynomial(expr)
+    if shape and not shape[1]:
+        return {expr: shape[0]} if shape[0] > 1 else {}
+    return {part: period for arg in expr.args for part, period in periodic_parts(arg).items()}
+
+
+def frozen(expr: Expr, parts: Iterable[Expr], j: int) -> Expr:
+    """The formula with some of its parts replaced by their values at one j."""
+    return expr.xreplace({part: substitute(part, {"j": j}) for part in parts})
 
 
 def closed_sum(term: Expr, first: int, size: Expr, residue: int) -> Expr:

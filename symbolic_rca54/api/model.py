@@ -271,12 +271,13 @@ class Model:
         """The eigenvalues of M(s) for rule 54, by a product formula (observed, not proved)."""
         whole = self._spectrum(s, digits)
         counts: dict[tuple[str, str], list[Any]] = {}
+        fine = max(digits, 30)  # eigenvalues that agree to this many digits count as one
         for real, imaginary, count in (
-            whole.eigenvalues(digits) if whole.size <= spectrum.MAX_LISTED else ()
+            whole.eigenvalues(fine) if whole.size <= spectrum.MAX_LISTED else ()
         ):
             a, b = to_mpf(real), to_mpf(imaginary)
             value = mpmath.mp.make_mpc((a._mpf_, b._mpf_))
-            counts.setdefault((decimal(a, digits), decimal(b, digits)), [value, 0])[1] += count
+            counts.setdefault((decimal(a, fine), decimal(b, fine)), [value, 0])[1] += count
         listed = [(value, count) for value, count in counts.values()]
         quartic = tuple(map(to_mpf, whole.coefficients(digits)))
         return Spectrum(tuple(listed), self.gap(s, digits), quartic)

@@ -15,7 +15,7 @@ from ..algebra.monomial import Monomial
 from ..algebra.numbers import ball
 from ..algebra.parser import to_expression
 from ..algebra.roots import crossing
-from ..algebra.sums import J, quasi_polynomial
+from ..algebra.sums import J, frozen, periodic_parts
 from ..errors import InputError
 from ..model.observable import N, Observable
 from ..scheme.derivation import Derivation
@@ -55,25 +55,15 @@ def _from_sympy(expr: object) -> Expr:
         raise InputError(_NOT_EXTENSIVE) from None
 
 
-def _periodic_parts(expr: Expr) -> dict[Expr, int]:
-    shape = quasi_polynomial(expr)
-    if shape and not shape[1]:
-        return {expr: shape[0]} if shape[0] > 1 else {}
-    return {part: period for arg in expr.args for part, period in _periodic_parts(arg).items()}
-
-
 def _riemann_integral(summand: Expr, first: int) -> Expr:
     """lim Σ summand / N over j = first, first + 2, …, as an integral over x = j/N."""
     import sympy
 
     if len(str(summand)) > _LONGEST_INTEGRAND:
         raise InputError(_NOT_EXTENSIVE)
-    parts = _periodic_parts(summand)
+    parts = periodic_parts(summand)
     period = lcm(2, *parts.values())
-    mean = sum(
-        summand.xreplace({part: substitute(part, {"j": j}) for part in parts})
-        for j in range(first, first + period, 2)
-    )
+    mean = sum(frozen(summand, parts, j) for j in range(first, first + period, 2))
     x, size = sympy.Dummy(positive=True), sympy.Symbol("N")
     density = sympy.limit(sympy.sympify(mean / period).subs(J.name, x * size), size, sympy.oo)
     if density.has(sympy.AccumBounds, sympy.Limit):
@@ -145,8 +135,8 @@ def large_size(fit: Fit) -> LargeSize:
         head, anchor, offset = split(name)
         column = fit.observable.summand({head: 1})
         # A periodic part is bounded, so any of its values gives the same limit.
-        frozen = {part: substitute(part, {"j": offset}) for part in _periodic_parts(column)}
-        value = substitute(column.xreplace(frozen), {"j": offset + N * int(anchor == RIGHT)})
+        column = frozen(column, periodic_parts(column), offset)
+        value = substitute(column, {"j": offset + N * int(anchor == RIGHT)})
         limits[name] = _as_size_grows(value / N)
 
     def exponent(monomial: Monomial) -> Expr:

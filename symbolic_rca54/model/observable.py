@@ -16,7 +16,7 @@ from ..algebra.balls import working
 from ..algebra.expression import ZERO, Expr, expanded, substitute, symbols, to_fmpq
 from ..algebra.numbers import Number, bond_sum, check_constant, check_finite, compiled
 from ..algebra.parser import blaming, to_expression
-from ..algebra.sums import MAX_DEGREE, J, closed_sum, quasi_polynomial
+from ..algebra.sums import MAX_DEGREE, J, closed_sum, frozen, periodic_parts, quasi_polynomial
 from ..errors import InputError, excerpt
 from ..progress import tracked
 from .rule import WEIGHTS, words
@@ -82,6 +82,11 @@ class Observable:
         column = self.columns[WEIGHTS.index(weight)]
         if isinstance(column, tuple):
             return column[int(bond) - 1]
+        if bond.free_symbols:  # N and 2k are even, which settles a sign such as (−1)^j
+            alternating = (part for part, period in periodic_parts(column).items() if period == 2)
+            column = frozen(
+                column, alternating, int(bond.subs(dict.fromkeys(bond.free_symbols, 0)))
+            )
         return substitute(column, {"j": bond})
 
     def evaluator(self) -> Callable[[int], tuple[Number, ...]]:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from difflib import get_close_matches
 from functools import cached_property, partial
 
 from ..algebra.monomial import Monomial
 from ..deviations import doob
 from ..deviations.spectrum import require_spectrum
-from ..errors import InputError, excerpt
+from ..errors import InputError, NoSolutionError, excerpt
 from ..model.rule import spell, words
 from ..scheme.boundary import Boundary
 from ..scheme.derivation import untilted
@@ -197,7 +198,10 @@ class Catalogue:
                 for k, name in enumerate(("mean", "variance", "cumulant3", "cumulant4")):
                     found[name] = partial(lambda k: self.asymptotics.cumulants[k], k)
         found |= {f"doob_{SIDE[end]}": partial(self._table, end) for end in (LEFT, RIGHT)}
-        return found | {"characteristic": self.characteristic}
+        with suppress(InputError, NoSolutionError):
+            require_spectrum(self.fit.chain)
+            found["characteristic"] = self.characteristic
+        return found
 
     def definition(self, name: str) -> Term | None:
         """What an abbreviation, or a vector entry used as one, stands for."""
@@ -227,6 +231,8 @@ class Catalogue:
         name = {"quartic": "polynomial", "factorization": "factorisation"}.get(name, name)
         if name in self.entries:
             return self.entries[name]()
+        if name == "characteristic":  # not listed, so this raises the reason
+            return self.characteristic()
         if match := re.fullmatch(r"([WVX])([01])_([0-9]{1,18})(_hat)?", name):
             letter, sites = match[1], self.sites(match[1])
             if int(match[3]) not in sites:
@@ -237,4 +243,5 @@ class Catalogue:
         _ = self.odds, self.asymptotics  # these introduce the remaining abbreviations
         if value := self.definition(name.replace("_even", "_2k").replace("_odd", "_2k+1")):
             return value
-        raise InputError(f"name {excerpt(name)} is not a derived formula; `rca54 show` lists them")
+        hint = "".join(f"try {near}, or " for near in get_close_matches(name, self.entries, 1))
+        raise InputError(f"name {excerpt(name)} is not a derived formula; {hint}see `rca54 show`")

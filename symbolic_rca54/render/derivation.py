@@ -211,7 +211,7 @@ def derivation_report(
         title, write = SECTIONS[name]
         sheet.blocks.append(Heading(f"{number}. {title}"))
         write(sheet)
-    if checks:
+    if len(checks):  # a Verification is false when a check fails
         rows = [["holds" if check.holds else "FAILS", check.name] for check in checks]
         sheet.blocks += [Heading(f"{len(sections) + 1}. Checks"), Table(["Verdict", "Check"], rows)]
         sheet.say(f"{sum(check.holds for check in checks)} of {len(checks)} checks hold.")

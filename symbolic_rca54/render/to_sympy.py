@@ -29,6 +29,14 @@ class Symbol(sympy.Symbol):
 
     __hash__ = sympy.Symbol.__hash__
 
+    @property
+    def free_symbols(self) -> set[Any]:
+        """`subs` compares classes, so callers get the plain symbol, which matches both kinds."""
+        return {sympy.Symbol(self.name)}
+
+    def _eval_subs(self, old: Any, new: Any) -> Any:
+        return new if self == old else super()._eval_subs(old, new)
+
     def _latex(self, printer: Any) -> str:
         return spelling(self.name).latex
 

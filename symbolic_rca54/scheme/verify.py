@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from math import prod
 from typing import Any
 
@@ -62,7 +62,8 @@ def _vanishes(relation: Relation, values: Mapping[str, Expr], fixed: Mapping[Exp
     return bool(_cleared(k.xreplace(fixed) * se.Add(*group) for k, group in groups.items()) == 0)
 
 
-def failing_relations(bulk: Bulk, end: Boundary | None = None) -> list[str]:
+@lru_cache(maxsize=64)
+def failing_relations(bulk: Bulk, end: Boundary | None = None) -> tuple[str, ...]:
     """The relations of one end, or of a general cell, that do not expand to zero."""
     scheme, anchor = bulk.scheme, end.end if end else BULK
     dependent = bulk.dependent_weights(anchor)
@@ -87,7 +88,7 @@ def failing_relations(bulk: Bulk, end: Boundary | None = None) -> list[str]:
     values = {name: value(name) for r in relations for _, term in r.terms() for name in term}
     letters = end.fixed | end.vectors if end else {}
     fixed = {se.Symbol(name): _factored(x) for name, x in letters.items()}
-    return [relation.name for relation in relations if not _vanishes(relation, values, fixed)]
+    return tuple(r.name for r in relations if not _vanishes(r, values, fixed))
 
 
 def eigenvector(derivation: Derivation, sample: Sample, lam: Any, primed: bool) -> list[Any]:
