@@ -1,0 +1,82 @@
+import json
+import shutil
+import subprocess
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+from symbolic_rca54 import derive
+from symbolic_rca54.cli.main import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+class Outcome(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture(scope="session")
+def root():
+    return Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def solution():
+    return derive()
+
+
+@pytest.fixture
+def run(capsys):
+    """Run `rca54` in this process."""
+
+    def call(*arguments):
+        code = main([str(argument) for argument in arguments])
+        return Outcome(code, *capsys.readouterr())
+
+    return call
+
+
+@pytest.fixture
+def data(run):
+    """The JSON of a command that must succeed."""
+
+    def call(*arguments):
+        code, out, err = run(*arguments, "--format", "json")
+        assert (code, err) == (0, "")
+        return json.loads(out)
+
+    return call
+
+
+@pytest.fixture
+def refusal(run):
+    """The one line with which a command is refused."""
+
+    def call(*arguments, code=2):
+        outcome = run(*arguments)
+        assert (outcome.code, outcome.out, outcome.err.count("\n")) == (code, "", 1), outcome
+        return outcome.err
+
+    return call
+
+
+@pytest.fixture
+def typeset(tmp_path):
+    """Compile a document, and return the lines of its log that report a fault."""
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed (on Debian: texlive-latex-recommended)")
+
+    def call(source):
+        (tmp_path / "document.tex").write_text(source, encoding="utf-8")
+        command = ["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", "document.tex"]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=120, check=False)
+        lines = done.stdout.decode(errors="replace").splitlines()
+        faults = [line for line in lines if line.startswith(("!", "Overfull", "Missing char"))]
+        return faults + ["pdflatex failed"] * bool(done.returncode)
+
+    return call
