@@ -67,13 +67,14 @@ def test_a_table_reads_the_same_however_it_was_saved(saved, how):
         (CLEAN + "4,0,0,0,0,0,0,0,0", "make the size 5"),
         (CLEAN.replace("0.75", "nan"), "row 4, column g00: value 'nan'"),
         (CLEAN.replace("0.75", "#DIV/0!"), "row 4, column g00"),
+        (CLEAN.replace("0.75", "(0.75)"), "may mean a negative number"),
         (CLEAN.replace("0.75", "0,75"), "row 4 has more cells"),
         (CLEAN.replace("0.75", '"1,250"'), "ambiguous"),
         (CLEAN.replace("g11", "g10"), "repeats column g10"),
         ("", "lacks column j"),
         (b"PK\x03\x04\0\0\xff" * 40, "lacks column j"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_a_bad_table_is_refused_with_the_place_and_the_cause(saved, refusal, content, cause):
     line = refusal("cumulants", "--table", saved(content))

@@ -36,7 +36,7 @@ class Ratio:
     True
     """
 
-    __slots__ = ("den", "num")
+    __slots__ = ("_names", "den", "num")
 
     def __init__(self, num: fmpq_mpoly, den: fmpq_mpoly | None = None) -> None:
         if den is None:
@@ -135,6 +135,8 @@ class Ratio:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Ratio | int | fmpq):
             return NotImplemented
+        if isinstance(other, Ratio) and self.size != other.size:
+            return False
         a, b, c, d = self._with(other)
         return bool(a == c and b == d)
 
@@ -150,9 +152,12 @@ class Ratio:
     @property
     def names(self) -> frozenset[str]:
         """The variables that occur."""
-        degrees = zip(self.num.degrees(), self.den.degrees(), strict=True)
-        names = self.num.context().names()
-        return frozenset(name for name, pair in zip(names, degrees, strict=True) if max(pair) > 0)
+        if not hasattr(self, "_names"):
+            rows = zip(
+                self.num.context().names(), self.num.degrees(), self.den.degrees(), strict=True
+            )
+            self._names = frozenset(name for name, a, b in rows if a > 0 or b > 0)
+        return self._names
 
     @property
     def size(self) -> int:
@@ -305,7 +310,8 @@ def without_common_factors(values: Sequence[Ratio]) -> list[Factored]:
     """Factored polynomials that are proportional to `values` and have no factor in common."""
     factored = [value.factors() for value in values]
     tables = [factors for constant, factors in factored if constant]
-    least = {p: min(table.get(p, 0) for table in tables) for table in tables for p in table}
+    distinct = dict.fromkeys(p for table in tables for p in table)
+    least = {p: min(table.get(p, 0) for table in tables) for p in distinct}
     return [
         (constant, {p: k for p in least if constant and (k := factors.get(p, 0) - least[p])})
         for constant, factors in factored

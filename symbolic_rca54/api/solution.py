@@ -20,7 +20,7 @@ from ..render.tree import Term, add, term
 from ..scheme.ansatz import Ansatz
 from ..scheme.boundary import probabilities
 from ..scheme.fitting import Fit, fit
-from ..scheme.names import BULK, LEFT, RIGHT
+from ..scheme.names import BULK, LEFT, RIGHT, is_weight
 from ..scheme.verify import Check, verify
 
 
@@ -168,7 +168,9 @@ class Solution:
         """What the elimination at the "left" or "right" end took to be non-zero."""
         presenter, _ = self._catalogue.presenter, self._catalogue.odds
         pivots = self._end(part, "left or right").assumed
-        return [self._sympy(presenter.finish(presenter.formula(pivot))) for pivot in pivots]
+        factors = (x for p in pivots for x in presenter.finish(presenter.formula(p)).factors)
+        bases = dict.fromkeys(base for base, power in factors if power > 0)
+        return [self._sympy(term(x)) for x in bases if not (isinstance(x, str) and is_weight(x))]
 
     @cached_property
     def _checks(self) -> Verification:

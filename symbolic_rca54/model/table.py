@@ -27,6 +27,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _DECIMAL_COMMA = re.compile(r"[^(),.]*,\d[^(),.]*")
+_BRACKETED = re.compile(r"\([\d\s.,]+\)")
 _THOUSANDS = re.compile(r"\W?[1-9]\d{0,2}[,.]\d{3}")
 
 
@@ -79,6 +80,8 @@ def _read(text: str) -> tuple[tuple[Expr, ...], ...]:
     def number(cell: str) -> Expr:
         if not cell:
             raise InputError("the cell is empty; write 0 if that is meant")
+        if _BRACKETED.fullmatch(cell):
+            raise InputError(f"{excerpt(cell)} may mean a negative number; write a sign instead")
         for mark in marked.keys() & set(cell) if "(" not in cell else ():
             marked[mark].setdefault(bool(_THOUSANDS.fullmatch(cell)), cell)
         return real_number(

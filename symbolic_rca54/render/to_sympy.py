@@ -61,44 +61,66 @@ globals().update(_WEIGHTS)  # pickle finds a class by its name
 
 
 class Abbreviation(sympy.Expr):
-    """Prints as its name and holds its value. `doit`, or a `subs` inside it, writes it out."""
+    """Prints as its name and holds its value. `doit`, or a `subs` inside it, writes it out.
 
+    Its arguments are the symbols of the value, not the value itself: SymPy would put brackets
+    around a name that hides a product, and expand what the name is there to hide.
+    """
+
+    __slots__ = ("name", "value")
     is_commutative = True
 
+    def __new__(cls, name: str, value: Any) -> Any:
+        self = super().__new__(cls, *sorted(value.free_symbols, key=str))
+        self.name, self.value = name, value
+        return self
+
+    def __getnewargs__(self) -> tuple[str, Any]:
+        return self.name, self.value
+
+    def _hashable_content(self) -> tuple[str, Any]:
+        return self.__getnewargs__()
+
     @property
-    def free_symbols(self) -> set[Any]:
-        return set(self.args[1].free_symbols)
+    def func(self) -> Callable[..., Any]:
+        def rebuilt(*args: Any) -> Any:
+            changes = dict(zip(self.args, args, strict=True))
+            return self if args == self.args else self.value.xreplace(changes)
+
+        return rebuilt
 
     def doit(self, **hints: Any) -> Any:
-        return self.args[1].doit(**hints)
+        return self.value.doit(**hints)
 
     def _eval_subs(self, old: Any, new: Any) -> Any:
-        name, value = self.args
-        if old == sympy.Symbol(spelling(name.name).code):
+        if old == sympy.Symbol(spelling(self.name).code):
             return new
-        changed = value._subs(old, new)
-        return self if changed == value else changed
+        changed = self.value._subs(old, new)
+        return self if changed == self.value else changed
 
     def _eval_derivative(self, symbol: Any) -> Any:
-        return self.args[1].diff(symbol)
+        return self.value.diff(symbol)
 
     def _eval_evalf(self, precision: int) -> Any:
-        return self.args[1]._eval_evalf(precision)
+        return self.value._eval_evalf(precision)
+
+    def sort_key(self, order: Any = None) -> Any:
+        return sympy.Symbol(self.name).sort_key(order)
 
     def _sympystr(self, printer: Any) -> str:
-        return spelling(self.args[0].name).code
+        return spelling(self.name).code
 
     def _pretty(self, printer: Any) -> Any:
         return printer._print(sympy.Symbol(self._sympystr(printer)))
 
     def _latex(self, printer: Any) -> str:
-        shown = spelling(self.args[0].name).latex
+        shown = spelling(self.name).latex
         return f"{{{shown}}}" if "^" in shown or "'" in shown else shown
 
 
 def _name(name: str, definition: Callable[[str], Term | None]) -> Any:
     if (value := definition(name)) is not None:
-        return Abbreviation(sympy.core.symbol.Str(name), to_sympy(value, definition))
+        return Abbreviation(name, to_sympy(value, definition))
     if not is_weight(name):
         plain = spelling(name).latex == sympy.latex(sympy.Symbol(name))
         return sympy.Symbol(name) if plain else Symbol(name)

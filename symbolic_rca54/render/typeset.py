@@ -95,7 +95,7 @@ def _table(table: Table) -> str:
     ]
     columns = "l" * len(lengths)
     if sum(lengths) > 75:  # too wide for the page, so the cells wrap
-        shares = [min(max(length, 14), 40) for length in lengths]
+        shares = [max(min(length, 120 // len(lengths)), 14) for length in lengths]
         columns = "".join(
             rf">{{\raggedright\arraybackslash}}p{{\dimexpr{share / sum(shares) - 5e-4:.3f}"
             r"\linewidth-2\tabcolsep}"

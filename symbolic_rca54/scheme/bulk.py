@@ -127,6 +127,7 @@ class Bulk:
         )
         return list(filter(None, placed_ones))
 
+    @cache  # noqa: B019 (solutions of the bulk are kept for good anyway)
     def dependent_weights(self, anchor: str) -> dict[str, Monomial]:
         """The conditions near `anchor`, solved for some of the weights in terms of the others."""
 

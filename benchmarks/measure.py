@@ -1,0 +1,68 @@
+"""Time and peak memory of a command or of a job, each in a process of its own."""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from importlib import import_module
+from typing import Any, NamedTuple
+
+_REPEAT_SECONDS = 2
+
+
+class Result(NamedTuple):
+    """`answer` is None after a time-out."""
+
+    seconds: float
+    megabytes: float
+    answer: Any
+
+
+def command(arguments: list[str], limit: float) -> Result:
+    """A whole process. Its answer is what it prints."""
+    with tempfile.TemporaryFile() as output:
+        start = time.perf_counter()
+        process = subprocess.Popen(arguments, stdout=output, start_new_session=True)
+        timer = threading.Timer(limit, os.killpg, (process.pid, signal.SIGKILL))
+        timer.start()
+        try:
+            _, status, usage = os.wait4(process.pid, 0)
+        except KeyboardInterrupt:
+            os.killpg(process.pid, signal.SIGKILL)
+            raise
+        finally:
+            timer.cancel()
+        seconds = time.perf_counter() - start
+        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode and seconds < limit:
+            raise subprocess.CalledProcessError(process.returncode, arguments)
+        output.seek(0)
+        return Result(min(seconds, limit), megabytes, None if process.returncode else output.read())
+
+
+def job(name: str, limit: float) -> Result:
+    """`name` is a module, a function and its arguments, such as "ours theta 1000"."""
+    whole = command([sys.executable, "-m", __name__, *name.split()], limit)
+    if whole.answer is None:
+        return whole
+    seconds, answer = pickle.loads(whole.answer)
+    return Result(seconds, whole.megabytes, answer)
+
+
+def _best_time(module: str, function: str, *numbers: str) -> tuple[float, Any]:
+    run = getattr(import_module(f"benchmarks.{module}"), function)(*map(int, numbers))
+    times: list[float] = []
+    while sum(times) < _REPEAT_SECONDS or len(times) < 3 * (sum(times) < 20):
+        start = time.perf_counter()
+        answer = run()
+        times.append(time.perf_counter() - start)
+    return min(times), answer
+
+
+if __name__ == "__main__":
+    sys.stdout.buffer.write(pickle.dumps(_best_time(*sys.argv[1:])))
