@@ -21,7 +21,7 @@ derivations: .venv/has-base
 	for script in derivations/[0-9]*.py; do $(BIN)/python $$script > /dev/null || exit 1; done
 
 notebooks: .venv/has-test
-	$(BIN)/jupyter execute --inplace notebooks/*.ipynb
+	PATH=$(abspath $(BIN)):$$PATH jupyter execute --inplace notebooks/*.ipynb
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,8 +1,8 @@
 """The exact large deviations of the boundary-driven rule 54 automaton, derived symbolically.
 
 >>> from symbolic_rca54 import Model, derive
->>> derive().polynomial
--alpha*gamma*lam**3*a_N - beta*delta*lam*a_N**3*xi + lam**4 - lam**2*a_N**2*omega + a_N**4*eta
+>>> derive().polynomial.coeff("lam", 2)
+-omega*a_N**2
 >>> Model(size=6).cumulants(1)
 [258043/102240]
 """

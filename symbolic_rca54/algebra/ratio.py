@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from math import prod
 from typing import Any
 
@@ -21,6 +21,18 @@ def _union(first: fmpq_mpoly_ctx, second: fmpq_mpoly_ctx) -> fmpq_mpoly_ctx:
     return _context(first.names() + second.names())
 
 
+@lru_cache(maxsize=4096)
+def _positions(source: fmpq_mpoly_ctx, target: fmpq_mpoly_ctx) -> dict[int, int]:
+    places = {name: i for i, name in enumerate(target.names())}
+    return {i: places[name] for i, name in enumerate(source.names()) if name in places}
+
+
+def _projected(polynomial: fmpq_mpoly, context: fmpq_mpoly_ctx) -> fmpq_mpoly:
+    if polynomial.is_constant():
+        return context.constant(polynomial.leading_coefficient())
+    return polynomial.project_to_context(context, _positions(polynomial.context(), context))
+
+
 def _terms(polynomial: fmpq_mpoly) -> Iterator[tuple[Monomial, fmpq]]:
     names = polynomial.context().names()
     used = [i for i, degree in enumerate(polynomial.degrees()) if degree > 0]
@@ -36,8 +48,6 @@ class Ratio:
     True
     """
 
-    __slots__ = ("_names", "den", "num")
-
     def __init__(self, num: fmpq_mpoly, den: fmpq_mpoly | None = None) -> None:
         if den is None:
             den = num.context().constant(1)
@@ -45,7 +55,8 @@ class Ratio:
             if den.is_zero():
                 raise ZeroDivisionError("a denominator vanishes")
             common = num.gcd(den) * den.leading_coefficient()
-            num, den = num / common, den / common
+            if not common.is_one():
+                num, den = num / common, den / common
         self.num: fmpq_mpoly = num
         self.den: fmpq_mpoly = den
 
@@ -83,7 +94,7 @@ class Ratio:
     def _within(self, context: fmpq_mpoly_ctx) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         if self.num.context() is context:
             return self.num, self.den
-        return self.num.project_to_context(context), self.den.project_to_context(context)
+        return _projected(self.num, context), _projected(self.den, context)
 
     def _with(self, other: Any) -> tuple[fmpq_mpoly, ...]:
         other = Ratio.of(other)
@@ -147,17 +158,17 @@ class Ratio:
         return f"({self.num})" if self.den.is_one() else f"({self.num})/({self.den})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (list(_terms(self.num)), list(_terms(self.den)))
+        return _unpickle, self._parts
 
-    @property
+    @cached_property
+    def _parts(self) -> tuple[list[tuple[Monomial, fmpq]], ...]:
+        return list(_terms(self.num)), list(_terms(self.den))
+
+    @cached_property
     def names(self) -> frozenset[str]:
         """The variables that occur."""
-        if not hasattr(self, "_names"):
-            rows = zip(
-                self.num.context().names(), self.num.degrees(), self.den.degrees(), strict=True
-            )
-            self._names = frozenset(name for name, a, b in rows if a > 0 or b > 0)
-        return self._names
+        rows = zip(self.num.context().names(), self.num.degrees(), self.den.degrees(), strict=True)
+        return frozenset(name for name, above, below in rows if above > 0 or below > 0)
 
     @property
     def size(self) -> int:
@@ -222,10 +233,12 @@ class Ratio:
 
     def factors(self) -> tuple[fmpq, dict[Ratio, int]]:
         """A constant, and irreducible polynomials with their (maybe negative) multiplicities."""
-        above, top = self.num.factor()
-        below, bottom = self.den.factor()
-        found = {Ratio(p): int(k) for p, k in top} | {Ratio(p): -int(k) for p, k in bottom}
-        return above / below, found
+        return self._factors
+
+    @cached_property
+    def _factors(self) -> tuple[fmpq, dict[Ratio, int]]:
+        (above, top), (below, bottom) = _factored(self.num), _factored(self.den)
+        return above / below, top | {p: -k for p, k in bottom.items()}
 
     def gcd(self, other: Ratio) -> Ratio:
         """The greatest common divisor of the numerators."""
@@ -276,12 +289,26 @@ class Ratio:
     def evaluate(self, values: Mapping[str, Any], number: Any = fmpq) -> Any:
         """The value in any field; `number` carries a rational coefficient into that field."""
         top, bottom = (
-            sum(
-                (number(c) * monomial.evaluate(values) for monomial, c in _terms(p)), number(fmpq())
-            )
-            for p in (self.num, self.den)
+            sum((number(c) * monomial.evaluate(values) for monomial, c in part), number(fmpq()))
+            for part in self._parts
         )
         return top if self.den.is_one() else top / bottom
+
+
+def _factored(polynomial: fmpq_mpoly) -> Factored:
+    """The same few polynomials recur, times different monomials and in different rings."""
+    if polynomial.is_constant():
+        return polynomial.leading_coefficient(), {}
+    content = polynomial.term_content()
+    ((monomial, _),) = _terms(content)
+    constant, factors = _irreducible(Ratio(polynomial / content))
+    return constant, {Ratio.of(name): k for name, k in monomial.items()} | factors
+
+
+@lru_cache(maxsize=4096)
+def _irreducible(polynomial: Ratio) -> Factored:
+    constant, factors = _projected(polynomial.num, _context(polynomial.names)).factor()
+    return constant, {Ratio(p): int(k) for p, k in factors}
 
 
 def _reduced(num: fmpq_mpoly, den: fmpq_mpoly) -> Ratio:

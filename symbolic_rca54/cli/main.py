@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import re
 import sys
@@ -204,5 +205,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def run() -> NoReturn:
     sys.set_int_max_str_digits(0)
+    gc.set_threshold(50_000)  # the algebra makes many small objects and hardly any cycles
     prepare_streams()
-    sys.exit(main())
+    code = main()
+    gc.freeze()  # nothing needs collecting on the way out
+    sys.exit(code)

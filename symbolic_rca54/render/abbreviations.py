@@ -8,6 +8,7 @@ called Q. For the paper's model this gives the paper's α̃ and α′.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import cache, lru_cache, partial
 from itertools import count, product
 
 from ..algebra.binomial import shorten
@@ -39,6 +40,21 @@ def _is_tilt(name: str) -> bool:
 def _summands(tree: Term) -> int:
     sums = [base for base, _ in tree.factors if isinstance(base, Node)]
     return max((sum(map(_summands, base.terms)) for base in sums), default=1)
+
+
+def _shortened(monomial: Monomial, units: Mapping[str, Monomial]) -> Monomial:
+    taken, rest = shorten(monomial, units)
+    return taken * rest
+
+
+@lru_cache(maxsize=4096)
+def _in_units(factor: Ratio, known: tuple[tuple[str, Monomial], ...]) -> tuple[Monomial, Ratio]:
+    """A polynomial as a monomial times a polynomial whose weights form the `known` units."""
+    groups, units = factor.collect(_is_tilt), dict(known)
+    short = cache(partial(_shortened, units=units))
+    common = min(groups, key=lambda m: (sum(short(o / m).length for o in groups), repr(m)))
+    inside = total(c * short(m / common) for m, c in groups.items())
+    return common / inside.denominator.terms()[0][0].subs(units), inside.numerator
 
 
 class Abbreviator(Tidier):
@@ -107,25 +123,15 @@ class Abbreviator(Tidier):
         self.definitions[prime] = add([rate, tilde])
         self._named[Ratio.of(rate) + tilde] = term(prime)
 
-    def _shortened(self, monomial: Monomial) -> Monomial:
-        units, rest = shorten(monomial, self._units)
-        return units * rest
-
     def _rewrite(self, value: Ratio) -> Ratio:
         """The value with the known monomials, and the tilded rates, in place of weights."""
         constant, factors = value.factors()
         result, outside = Ratio.of(constant), Monomial()
         for factor, power in factors.items():
-            groups = factor.collect(_is_tilt)
-            common = min(
-                groups, key=lambda m: (sum(self._shortened(o / m).length for o in groups), repr(m))
-            )
+            common, inside = _in_units(factor, tuple(self._units.items()))
             outside *= common**power
-            inside = total(c * self._shortened(m / common) for m, c in groups.items())
-            below = inside.denominator.terms()[0][0]
-            outside /= below.subs(self._units) ** power
-            result *= inside.numerator**power
-        return (result * self._shortened(outside)).subs(self._tildes)
+            result *= inside**power
+        return (result * _shortened(outside, self._units)).subs(self._tildes)
 
     def formula(self, value: Ratio) -> Term:
         return self.product(self._rewrite(value))
