@@ -13,7 +13,8 @@ for end in ("left", "right"):
         solution.relations(end).values(),
     )
     notes.step(
-        "The elimination assumes that the weights and these factors of its pivots are not zero:",
-        [factor.doit() for factor in solution.assumptions(end)],
+        "The elimination assumes that the weights, and these factors of its pivots, are not zero "
+        "(the abbreviations are defined below):",
+        solution.assumptions(end),
     )
 notes.write(solution, "boundaries")

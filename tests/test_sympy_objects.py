@@ -55,6 +55,7 @@ def test_symbols_are_sympys_own_for_subs_diff_and_lambdify():
 
 
 def test_the_quartic_renders_in_the_papers_notation(solution):
+    assert solution.polynomial.xreplace({lam: lam}).doit().has(lam)  # fills SymPy's cache
     shown = sympy.latex(solution.polynomial)
     assert all(part in shown for part in (r"\lambda^{4}", r"\omega", r"\xi", r"\mathfrak{a}_{N}"))
     assert r"\lambda^{4}" in solution._repr_latex_()

@@ -170,7 +170,9 @@ class Solution:
         pivots = self._end(part, "left or right").assumed
         factors = (x for p in pivots for x in presenter.finish(presenter.formula(p)).factors)
         bases = dict.fromkeys(base for base, power in factors if power > 0)
-        return [self._sympy(term(x)) for x in bases if not (isinstance(x, str) and is_weight(x))]
+        trees = (term(x) for x in bases if not (isinstance(x, str) and is_weight(x)))
+        unfolded = (self._catalogue.unfolded(x, lambda name: name[:2] != "Q_") for x in trees)
+        return list(map(self._sympy, unfolded))
 
     @cached_property
     def _checks(self) -> Verification:

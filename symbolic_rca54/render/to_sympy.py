@@ -14,6 +14,8 @@ from .printers import sympy_form
 from .symbols import spelling
 from .tree import Base, Given, Term
 
+Definition = Callable[[str], Term | None]
+
 
 class Symbol(sympy.Symbol):
     """Equal to SymPy's own symbol of the same name, and typeset as in the paper.
@@ -118,9 +120,9 @@ class Abbreviation(sympy.Expr):
         return f"{{{shown}}}" if "^" in shown or "'" in shown else shown
 
 
-def _name(name: str, definition: Callable[[str], Term | None]) -> Any:
+def _name(name: str, definition: Definition) -> Any:
     if (value := definition(name)) is not None:
-        return Abbreviation(name, to_sympy(value, definition))
+        return Abbreviation(name, _term(value, definition))
     if not is_weight(name):
         plain = spelling(name).latex == sympy.latex(sympy.Symbol(name))
         return sympy.Symbol(name) if plain else Symbol(name)
@@ -129,12 +131,12 @@ def _name(name: str, definition: Callable[[str], Term | None]) -> Any:
     return _WEIGHTS[head]({LEFT: 0, RIGHT: size, BULK: 2 * k, "2i": 2 * i, "i": i}[anchor] + offset)
 
 
-def _base(base: Base, definition: Callable[[str], Term | None]) -> Any:
+def _base(base: Base, definition: Definition) -> Any:
     if isinstance(base, str):
         return _name(base, definition)
     if isinstance(base, Given):
         return sympy_form(base.expr)
-    parts = [to_sympy(part, definition) for part in base.terms]
+    parts = [_term(part, definition) for part in base.terms]
     if base.kind == "product":
         return sympy.Product(parts[0], tuple(parts[1:]))
     if base.kind == "table":
@@ -154,8 +156,7 @@ def _base(base: Base, definition: Callable[[str], Term | None]) -> Any:
     return {"sum": sympy.Add, "exp": sympy.exp, "max": sympy.Max}[base.kind](*parts)
 
 
-def to_sympy(tree: Term, definition: Callable[[str], Term | None] = lambda name: None) -> Any:
-    """`definition` gives the tree that an abbreviation stands for, and None for other names."""
+def _term(tree: Term, definition: Definition) -> Any:
     if tree.coefficient == 1 and tree.only is not None:
         return _base(tree.only, definition)
     number = sympy.Rational(int(tree.coefficient.p), int(tree.coefficient.q))
@@ -164,3 +165,10 @@ def to_sympy(tree: Term, definition: Callable[[str], Term | None] = lambda name:
         for base, k in tree.factors
     )
     return sympy.Mul(number, *powers)
+
+
+def to_sympy(tree: Term, definition: Definition = lambda name: None) -> Any:
+    """`definition` gives the tree that an abbreviation stands for, and None for other names."""
+    if tree.factors:  # the cache may hold an equal expression whose plain symbols are not typeset
+        sympy.core.cache.clear_cache()
+    return _term(tree, definition)
