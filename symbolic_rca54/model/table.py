@@ -8,7 +8,7 @@ import io
 import os
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 
 from ..algebra.expression import Expr
@@ -76,7 +76,7 @@ def _read(text: str) -> tuple[tuple[Expr, ...], ...]:
     width = max(i for i, name in enumerate(header) if name) + 1
     marked: dict[str, dict[bool, str]] = {",": {}, ".": {}}
 
-    @cache
+    @lru_cache(maxsize=2**16)
     def number(cell: str) -> Expr:
         if not cell:
             raise InputError("the cell is empty; write 0 if that is meant")
