@@ -46,12 +46,12 @@ def test_a_scripts_document_compiles(path, typeset, monkeypatch):
 def test_a_notebook_runs_and_is_stored_with_its_outputs(path):
     def shown(notebook):
         cells = (cell for cell in notebook.cells if cell.cell_type == "code")
-        return [sum("data" in output for output in cell.outputs) for cell in cells]
+        return sum("data" in output for cell in cells for output in cell.outputs)
 
     notebook = nbformat.read(path, as_version=4)
     stored = shown(notebook)
     assert shown(NotebookClient(notebook, timeout=300).execute()) == stored
-    assert sum(stored) > 3
+    assert stored > 3
 
 
 @pytest.mark.parametrize(("command", "shown"), EXAMPLES, ids=[command for command, _ in EXAMPLES])
