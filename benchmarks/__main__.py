@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 import click
+import mpmath
 
 from . import measure
 from .measure import Result
@@ -26,8 +27,6 @@ PROCESSES = [
 ]
 # label, our job, the peer and its job, the least speed-up, and the digits that must agree
 JOBS = [
-    ("Bulk relations", "bulk", "`sympy.solve`", "sympy_solve", 1000, 0),
-    ("Bulk relations", "bulk", "Singular `slimgb`", "singular", 1000, 0),
     ("θ to 1,000 digits", "theta 1000", "`mpmath.polyroots`", "polyroots 1000", 10, 1000),
     ("θ to 10,000 digits", "theta 10000", "`mpmath.polyroots`", "polyroots 10000", 10, 10000),
     ("50 exact cumulants", "cumulants 50", "`mpmath.taylor`", "taylor 50", 100, 30),
@@ -41,6 +40,9 @@ JOBS = [
         1,
         2,
     ),
+    # Last, since their check enlarges this process, and a child starts with its peak memory.
+    ("Bulk relations", "bulk", "`sympy.solve`", "sympy_solve", 1000, 0),
+    ("Bulk relations", "bulk", "Singular `slimgb`", "singular", 1000, 0),
 ]
 GROWTH = [
     ("Table, 9,999 to 99,999 bonds", "table 9999", "table 99999"),
@@ -70,8 +72,6 @@ def shown(result: Result) -> str:
 
 
 def agree(ours: Any, theirs: Any, digits: int) -> bool:
-    import mpmath  # a child starts with this process's memory, so that stays small until now
-
     with mpmath.workdps(digits + 20):
         pairs = zip(map(mpmath.mpmathify, ours), map(mpmath.mpmathify, theirs), strict=True)
         return all(abs(a - b) <= abs(b) * mpmath.mpf(10) ** -digits for a, b in pairs)

@@ -44,8 +44,8 @@ def transition() -> Figure:
     theta.set(xlabel="$s$", ylabel=r"$\theta_N(s)/N$")
     theta.legend()
     rate.set(xlabel=r"$x = \mathcal{O}_T/TN$", ylabel=r"$\varphi_N(x)$")
-    order.set(xlabel="$s$", ylabel=r"$-{\theta_N}\!'(s)/N$")
-    susceptibility.set(xlabel="$s$", ylabel=r"${\theta_N}\!''(s)/N$", ylim=(1e-3, 1e2))
+    order.set(xlabel="$s$", ylabel=r"$-\theta_N^{\prime}(s)/N$")
+    susceptibility.set(xlabel="$s$", ylabel=r"$\theta_N^{\prime\prime}(s)/N$", ylim=(1e-3, 1e2))
     for letter, ax in zip("abcd", axes.flat, strict=True):
         ax.set_title(f"({letter})", loc="left", fontsize=10)
     return figure

@@ -32,6 +32,22 @@ def test_symbolic_solutions_pass_every_check(options):
     assert checks
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"driving": "bernoulli", "rates": "1/2,1/3,3/4,2/5,1/8,2/3", "f": "n+(-1)^j*n*m"},
+        {"rule": 147, "rates": "1/3,1/8,1/2,2/5", "f": "n+(-1)^j*n*m"},
+        {"rule": 105, "driving": "symmetric", "rates": "1/3,3/4,1/5,1/2", "f": "(n-m)^2*mod(j,2)"},
+    ],
+    ids=str,
+)
+def test_derived_asymptotic_cumulants_lead_those_of_the_matrix(options):
+    """The third difference in N of a cubic gives its leading coefficient."""
+    k3 = [Model(size, **options).cumulants(3)[2] for size in (4, 6, 8, 10)]
+    assert k3[1] == Model(6, **options).direct_cumulants(3)[2]
+    assert derive(**options)["cumulant3"].doit() == (k3[3] - 3 * k3[2] + 3 * k3[1] - k3[0]) / 48
+
+
 def test_rule_150_has_two_states_conditions_and_a_quadratic_leading_factor():
     solved, lam = derive(rule=150, driving="symmetric", size=4), sympy.Symbol("lam")
     assert solved.ansatz.states == 2

@@ -99,11 +99,12 @@ def test_the_papers_doob_tables_read_three_sites(data):
     assert list(result["left"]) == list(result["right"]) == configurations(3)
 
 
-def test_the_closed_form_doob_table_equals_the_numeric_one():
+def test_the_closed_form_doob_tables_equal_the_numeric_ones():
     model, s = Model(8, f="n*j/3", g="m*n/2"), Fraction(1, 5)
-    left = model.doob(s, 30).left
-    table = model.derive()["doob_left"].doit().subs("s", s)
-    split = real(Fraction(1, 3)) / left["000"]  # this row is α/λ_L
-    for bits, formula in table.items():
-        ours = formula.subs("lam_L_hat", str(split)).evalf(30)
-        assert close(str(ours), left["".join(map(str, bits))], 27)
+    doob, solution = model.doob(s, 30), model.derive()
+    left = real(Fraction(1, 3)) / doob.left["000"]  # this row is α/λ_L
+    known = {"s": s, "lam_L_hat": str(left), "lam_R_hat": str(mp.exp(model.scgf(s, 30)) / left)}
+    for side in ("left", "right"):
+        for bits, formula in solution[f"doob_{side}"].items():
+            ours = formula.doit().subs(known).evalf(30)
+            assert close(str(ours), getattr(doob, side)["".join(map(str, bits))], 27)

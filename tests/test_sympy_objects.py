@@ -38,6 +38,20 @@ def test_the_matrix_at_a_general_site_gives_the_matrix_at_each_site(solution, na
         assert general.subs(k, site // 2).doit() == solution[f"{name}_{site}"].doit()
 
 
+def test_vectors_in_the_papers_shorthand_equal_those_of_the_json(solution, data):
+    chain = random_chain(6, 4)
+    point = numbers(chain, rational_weights(chain))
+    for i, name in enumerate(["rho", "kappa", "lam_L", "lam_R"], 2):
+        point |= {sympy.Symbol(name): sympy.Integer(i), sympy.Symbol(f"{name}_hat"): sympy.S(i + 5)}
+    plain = data("derive", "--size", 6)
+    known = {symbol.name: value for symbol, value in point.items()}
+    for name, formula in plain["definitions"].items():
+        known[name] = sympy.sympify(formula, known)
+    for name, entries in (plain["vectors"] | plain["left_eigenvector"]["vectors"]).items():
+        ours = solution[name].subs(N, 6).doit().xreplace(point)
+        assert list(ours) == [sympy.sympify(entry, known) for entry in entries], name
+
+
 def test_every_formula_has_latex_and_pickles(solution):
     for name in solution.names:
         formula = solution[name]

@@ -76,6 +76,7 @@ def complex_plane(eigenvalues: Sequence[Any]) -> Figure:
     )
     ax.scatter([1], [0], s=24, color=ACCENT)
     ax.set(xlabel=r"Re $\lambda/\lambda_0$", ylabel=r"Im $\lambda/\lambda_0$", aspect="equal")
+    ax.locator_params(nbins=5)
     return figure
 
 
