@@ -79,5 +79,13 @@ def test_rule_150_notices_a_single_bond_that_breaks_the_condition():
             model.scgf("0.1")
 
 
+def test_rule_150s_vectors_survive_cancellation_or_are_refused_for_memory(refusal):
+    options = {"rule": 150, "driving": "symmetric", "rates": "1/3,3/4,1/5,1/2", "f": "(n-m)^2"}
+    model = Model(1000, **options)
+    assert all(close(density, "0.5", 15) for density in model.profile(1))  # by flip symmetry
+    arguments = (f"--{name}={value}" for name, value in options.items())
+    assert "would take gigabytes" in refusal("profile", *arguments, "--size", "1e5", "--s", 1)
+
+
 def test_the_spectrum_of_another_rule_is_refused(refusal):
     assert "only for rule 54" in refusal("spectrum", "--rule", 150, "--size", 6, code=1)

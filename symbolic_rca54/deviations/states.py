@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from flint import arb, arb_poly
+from flint import arb, arb_poly, ctx
 
 from ..algebra.balls import Undecided, bits_for, certify
 from ..algebra.expression import Expr, height
@@ -23,6 +23,7 @@ from .gibbs import Gibbs
 from .scgf import Scgf, coefficient_series
 
 MAX_SIZE = 300_000  # about 4 kB a site
+_MAX_WORKING_BITS = 2 * 10**8  # sites × precision
 KINDS = ("right", "left", "conditioned")
 
 
@@ -67,7 +68,15 @@ class States:
         return lam
 
     def _vector(self, derivation: Derivation, primed: bool) -> Gibbs:
-        point = derivation.at(self.values, self._eigenvalue, _accuracy)
+        point, size = derivation.at(self.values, self._eigenvalue, _accuracy), self.values.size
+        if size * ctx.prec > _MAX_WORKING_BITS:
+            raise InputError(
+                f"size {size}: at this s the eigenvectors lose so many digits to cancellation that "
+                "they would take gigabytes; take a smaller size or another s"
+            )
+        known = (arb(point.values[name]) for name in derivation.bulk.parameters)
+        if not _has_extreme_rate(self.fit.chain) and any(x.contains(0) for x in known):
+            raise Undecided  # before the work along the chain
         return Gibbs.of(point, primed)
 
     @cached_property
@@ -109,6 +118,10 @@ def _accuracy(x: Number) -> tuple[bool, int]:
     return arb(x).is_finite(), arb(x).rel_accuracy_bits()
 
 
+def _has_extreme_rate(chain: Chain) -> bool:
+    return any(not sign(p * (1 - p)) for p in chain.left + chain.right)
+
+
 def require_size(chain: Chain, digits: int) -> None:
     size, _ = chain.numeric()
     if size > MAX_SIZE or size * bits_for(digits) > 10**8:
@@ -123,7 +136,7 @@ def certified(
 ) -> list[arb]:
     """What `compute` reads off the eigenvectors, to `digits` digits."""
     require_size(fit.chain, digits)
-    extreme = any(not sign(p * (1 - p)) for p in fit.chain.left + fit.chain.right)
+    extreme = _has_extreme_rate(fit.chain)
     spare = scgf.curve.height + height(s)
     try:
         headroom = 1024 if extreme else 1 << 16
