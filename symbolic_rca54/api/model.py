@@ -280,7 +280,7 @@ class Model:
             counts.setdefault((decimal(a, fine), decimal(b, fine)), [value, 0])[1] += count
         listed = [(value, count) for value, count in counts.values()]
         quartic = tuple(map(to_mpf, whole.coefficients(digits)))
-        return Spectrum(tuple(listed), self.gap(s, digits), quartic)
+        return Spectrum(tuple(listed), to_mpf(whole.gap(digits)), quartic)
 
 
 def _exported(values: list[Any]) -> list[Any]:

@@ -51,9 +51,13 @@ def _paths(chain: Chain) -> list[Path]:
     ]
 
 
+def _are_rational(paths: list[Path]) -> bool:
+    return all(isinstance(x, fmpq) for path in paths for x in path[2:])
+
+
 def is_exact(chain: Chain) -> bool:
     """Whether every rate and every value of the observable is rational."""
-    return all(isinstance(x, fmpq) for path in _paths(chain) for x in path[2:])
+    return _are_rational(_paths(chain))
 
 
 def direct_scgf(chain: Chain, s: Expr) -> arb:
@@ -120,7 +124,7 @@ def direct_cumulants(chain: Chain, order: int) -> list[Number]:
     """
     paths = _paths(chain)
     size = 2 ** chain.numeric()[0]
-    matrix: Any = fmpq_mat if is_exact(chain) else arb_mat
+    matrix: Any = fmpq_mat if _are_rational(paths) else arb_mat
     system = matrix(size, size)  # 1 − M₀, with its redundant first row replaced by the sum
     for source, target, p, _ in paths:
         system[target, source] -= p

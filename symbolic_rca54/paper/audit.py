@@ -43,7 +43,6 @@ def findings(derivation: Derivation) -> list[Finding]:
         *formulas.compared(comparison.polynomials(derivation), "Main text, quartic", derivation),
         *formulas.compared(comparison.cumulants(derivation), "Main text, cumulants", derivation),
         *formulas.asymptotics(),
-        *statements.doob(derivation),
-        *statements.left_eigenvector(derivation),
+        *statements.findings(derivation),
         *ends(derivation.dual, "left eigenvector"),
     ]

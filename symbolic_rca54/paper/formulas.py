@@ -17,6 +17,7 @@ from ..deviations.cumulants import rational_cumulants
 from ..deviations.curve import curve_of
 from ..deviations.limit import LargeSize, large_size
 from ..model.chain import read_chain
+from ..model.driving import DEFAULT_RATES
 from ..model.matrix import classes, index, times
 from ..model.rule import Bits, spell, words
 from ..scheme.derivation import Derivation
@@ -28,7 +29,7 @@ from .comparison import Comparison
 from .finding import EIGENVALUE, HALVES, Finding, listed, rational_example, statement
 from .reading import expression, read
 
-_RATES = dict(zip(comparison.RATES, map(se.Rational, (1, 1, 1, 2), (3, 8, 2, 5)), strict=True))
+_RATES = dict(zip(comparison.RATES, map(expression, DEFAULT_RATES.split(",")), strict=True))
 
 
 def _matrix(text: str) -> list[list[Ratio]]:

@@ -51,8 +51,13 @@ class _Operators:
         self.q = _diagonal([fmpq(basis[i, 0], basis[0, 0]) for i in range(16)])
 
 
-def doob(derivation: Derivation) -> Iterator[Finding]:
-    where, ops = "Supplement, Doob transform", _Operators(derivation)
+def findings(derivation: Derivation) -> list[Finding]:
+    ops = _Operators(derivation)
+    return [*_doob(derivation, ops), *_left_eigenvector(derivation, ops)]
+
+
+def _doob(derivation: Derivation, ops: _Operators) -> Iterator[Finding]:
+    where = "Supplement, Doob transform"
     test = f"exact matrices at {ops.example}"
     transform = ops.q * ops.tilted * ops.q.inv() / EIGENVALUE
     stochastic = _column_sums(transform) == [1] * 16 and min(transform.entries()) >= 0
@@ -112,8 +117,8 @@ def _locality(derivation: Derivation) -> Finding:
     )
 
 
-def left_eigenvector(derivation: Derivation) -> Iterator[Finding]:
-    where, ops, dual = "Supplement, left eigenvector", _Operators(derivation), derivation.dual
+def _left_eigenvector(derivation: Derivation, ops: _Operators) -> Iterator[Finding]:
+    where, dual = "Supplement, left eigenvector", derivation.dual
     test = f"exact matrices at {ops.example}"
     even, odd = ops.even.transpose(), ops.odd.transpose()
     similar = ops.f.inv() * ops.tilted.transpose() * ops.f == even * ops.g * odd * ops.f
