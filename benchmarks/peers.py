@@ -5,6 +5,7 @@ from typing import Any
 
 import mpmath
 import numpy as np
+from symbolic_rca54.scheme.names import LEFT, is_weight
 
 from symbolic_rca54.deviations.curve import specialised
 from symbolic_rca54.model.chain import read_chain
@@ -13,7 +14,6 @@ from symbolic_rca54.paper.printed import QUARTIC
 from symbolic_rca54.paper.reading import read
 from symbolic_rca54.scheme.bulk import minimal_bulk
 from symbolic_rca54.scheme.fitting import fit
-from symbolic_rca54.scheme.names import LEFT, is_weight
 
 from .ours import Job, S
 

@@ -13,24 +13,41 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError, NoSolutionError
 
 if TYPE_CHECKING:
+    from . import solvers
     from .api.audit import audit
     from .api.model import Model
+    from .api.searches import charges, drivings
     from .api.solution import Solution, derive
     from .scheme.ansatz import Ansatz
 
 __version__ = "0.1.0"
-__all__ = ["Ansatz", "InputError", "Model", "NoSolutionError", "Solution", "audit", "derive"]
+__all__ = [
+    "Ansatz",
+    "InputError",
+    "Model",
+    "NoSolutionError",
+    "Solution",
+    "audit",
+    "charges",
+    "derive",
+    "drivings",
+    "solvers",
+]
 _HOMES = {
     "Ansatz": "scheme.ansatz",
     "Model": "api.model",
     "Solution": "api.solution",
     "audit": "api.audit",
+    "charges": "api.searches",
     "derive": "api.solution",
+    "drivings": "api.searches",
 }
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that `rca54 --help` loads no mathematics."""
+    if name == "solvers":
+        return import_module(".solvers", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f".{_HOMES[name]}", __name__), name)

@@ -1,5 +1,8 @@
 """The errors that the package raises on purpose."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """The input is malformed, past a limit, or asks for something undefined (exit 2)."""
@@ -15,5 +18,17 @@ class PrecisionError(InputError):
 
 def excerpt(value: object, width: int = 60) -> str:
     """Quote a user's value on one short line, for an error message."""
-    text = str(value)
+    try:
+        text = str(value)
+    except ValueError:  # Python refuses to print very long integers
+        text = "a very long number"
     return repr(text if len(text) <= width else text[: width - 3] + "...")
+
+
+@contextmanager
+def blaming(option: str, value: object) -> Iterator[None]:
+    """Put the option and its value in front of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{option} {excerpt(value)}: {error}") from None

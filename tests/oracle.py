@@ -3,6 +3,7 @@
 import random
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache
 from itertools import product
 from math import prod
 
@@ -15,6 +16,8 @@ HEADS = [f"{letter}{n}{m}" for letter in "fg" for n in "01" for m in "01"]
 KERNELS = {
     "conditional": lambda z, a, b: (a, b, a, b),
     "bernoulli": lambda z, a, b: (z, a, z, b),
+    "ghost": lambda z, a, b: (a, 0, b, 1),
+    "flipped-ghost": lambda z, a, b: (0, a, 1, b),
     "symmetric": lambda z, a, b: (a, 1 - b, b, 1 - a),
     "flipped-bernoulli": lambda z, a, b: (a, z, b, z),
 }
@@ -23,6 +26,8 @@ SOLVED = [
     (54, "bernoulli", "bernoulli"),
     (54, "conditional", "bernoulli"),
     (54, "bernoulli", "conditional"),
+    (54, "ghost", "ghost"),
+    (54, "conditional", "ghost"),
     (147, "flipped-bernoulli", "flipped-bernoulli"),
     (150, "symmetric", "symmetric"),
     (105, "symmetric", "symmetric"),
@@ -42,51 +47,66 @@ def close(ours, theirs, digits):
     return abs(real(ours) - real(theirs)) <= abs(real(theirs)) * mp.mpf(10) ** -digits
 
 
-def configurations(size):
-    return ["".join(bits) for bits in product("01", repeat=size)]
+@cache
+def configurations(size, forbid=None):
+    words = ("".join(bits) for bits in product("01", repeat=size))
+    return [word for word in words if not forbid or forbid not in word]
 
 
 @dataclass
 class Chain:
-    """`values["f01", j]` is f_j(0, 1). Kernels and values are Fractions."""
+    """`values["f01", j]` is f_j(0, 1). A kernel is four Fractions, or a dictionary by word."""
 
     size: int
     left: tuple
     right: tuple
     values: dict = field(repr=False)
     rule: int = 54
+    forbid: str | None = None
+
+    @property
+    def width(self):
+        return len(next(iter(self.values))[0]) - 1
+
+    @property
+    def states(self):
+        return configurations(self.size, self.forbid)
 
     def options(self):
         """The same model, as arguments of the package."""
-        return {
-            "size": self.size,
-            "rule": self.rule,
-            "left": self.left,
-            "right": self.right,
-            "f": lambda n, m, j: self.values[f"f{n}{m}", j],
-            "g": lambda n, m, j: self.values[f"g{n}{m}", j],
-        }
+        model = {name: getattr(self, name) for name in ("size", "rule", "forbid", "left", "right")}
+        if self.width == 2 and not self.forbid:
+            return model | {x: lambda n, m, j, x=x: self.values[f"{x}{n}{m}", j] for x in "fg"}
+        bonds = range(1, self.size + 2 - self.width)
+        table = {head: [self.values[head, j] for j in bonds] for head, _ in self.values}
+        return model | {"table": {"j": bonds, **table}}
 
     def bonds(self, letter, config):
-        return [(letter + config[j - 1 : j + 1], j) for j in range(1, self.size)]
+        width = self.width
+        return [(letter + config[j : j + width], j + 1) for j in range(self.size + 1 - width)]
 
     def moves(self, letter, config):
         """After f the even sites and site N move; after g the odd sites and site 1."""
         new = list(config)
         for site in range(2 if letter == "f" else 3, self.size, 2):
             new[site - 1] = str(self.rule >> int(config[site - 2 : site + 1], 2) & 1)
+        kernel, inward = (self.right, config[::-1]) if letter == "f" else (self.left, config)
+        if isinstance(kernel, dict):
+            zero = kernel[inward[: len(next(iter(kernel)))]]
+        else:
+            zero = kernel[int(inward[:2], 2)]
         if letter == "f":
-            zero = self.right[int(config[-1] + config[-2], 2)]
             return {"".join(new[:-1]) + "0": zero, "".join(new[:-1]) + "1": 1 - zero}
-        zero = self.left[int(config[:2], 2)]
         return {"0" + "".join(new[1:]): zero, "1" + "".join(new[1:]): 1 - zero}
 
     def half_step(self, letter, weights, number):
-        rows = [[0] * 2**self.size for _ in range(2**self.size)]
-        for config in configurations(self.size):
+        place = {config: i for i, config in enumerate(self.states)}
+        rows = [[0] * len(place) for _ in place]
+        for config in place:
             tilt = prod(weights[bond] for bond in self.bonds(letter, config))
             for target, p in self.moves(letter, config).items():
-                rows[int(target, 2)][int(config, 2)] = number(p) * tilt
+                if p:
+                    rows[place[target]][place[config]] = number(p) * tilt
         return rows
 
     def matrix(self, weights, kind, number):
@@ -103,7 +123,7 @@ class Chain:
         """θ, p summing to 1, and q with q·p = 1, from a high power of M + shift."""
         with ctx.workprec(BITS):
             matrix = self.tilted(s)
-            power = (matrix / sum(matrix.entries()) + matrix**0 / 2 ** (self.size + 2)).mid()
+            power = (matrix / sum(matrix.entries()) + matrix**0 / (4 * len(self.states))).mid()
             for _ in range(150):
                 before, power = power, power * power
                 power = (power / sum(power.entries())).mid()
@@ -157,3 +177,51 @@ def uniform_chain(size, rates, f=lambda n, m: Fraction(n + m, 2)):
 def rational_weights(chain):
     """Positive weights that are as random, and as symmetric, as the chain's values."""
     return {bond: exact(x) + fmpq(5, 3) for bond, x in chain.values.items()}
+
+
+def pxp_chain(size, seed):
+    """Rule 201 without 11. In f and in g, 0000 and 1001 have one random value at each site."""
+    draw = random.Random(seed)
+
+    def kernel():
+        z, a, b = (Fraction(k, 23) for k in draw.sample(range(2, 22), 3))
+        entries = z, z * (1 - a) + (1 - z) * (1 - b), a, 1, 1, z, 1, b
+        return dict(zip(configurations(4, "11"), entries, strict=True))
+
+    gaps = {(x, j): Fraction(draw.randrange(-19, 20), 13) for x in "fg" for j in range(1, size - 2)}
+    values = {
+        (x + word, j): value * (word in ("0000", "1001")) + Fraction(j, 7)
+        for (x, j), value in gaps.items()
+        for word in configurations(4, "11")
+    }
+    return Chain(size, kernel(), kernel(), values, 201, "11")
+
+
+def three_site_chain(size, seed, left, right):
+    """Rule 54, with random values that obey Σ (−1)^(a+c) [f_j(abc) + g_j(abc)] = 0."""
+    draw, chain = random.Random(seed), random_chain(size, seed, 54, left, right)
+    heads = [x + word for x in "fg" for word in configurations(3)]
+    chain.values = {
+        (h, j): Fraction(draw.randrange(-19, 20), 13) for h in heads for j in range(1, size - 1)
+    }
+    for j in range(1, size - 1):
+        chain.values["f000", j] -= sum(chain.values[h, j] * (-1) ** (h[1] != h[3]) for h in heads)
+    return chain
+
+
+def flipped(chain):
+    """The image under 0 ↔ 1."""
+
+    def flip(word):
+        return word.translate(str.maketrans("01", "10"))
+
+    def kernel(given):
+        table = (
+            given if isinstance(given, dict) else dict(zip(configurations(2), given, strict=True))
+        )
+        return {flip(word): 1 - p for word, p in table.items()}
+
+    rule = sum((1 - (chain.rule >> 7 - i & 1)) << i for i in range(8))
+    values = {(flip(head), j): x for (head, j), x in chain.values.items()}
+    forbid = chain.forbid and flip(chain.forbid)
+    return Chain(chain.size, kernel(chain.left), kernel(chain.right), values, rule, forbid)

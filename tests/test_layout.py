@@ -1,31 +1,61 @@
 import ast
 
-LAYERS = ["algebra", "model", "scheme", "deviations", "paper", "render", "api", "cli"]
+LAYERS = [
+    "algebra",
+    "certified",
+    "language",
+    "model",
+    "scheme",
+    "deviations",
+    "paper",
+    "formula",
+    "report",
+    "api",
+    "cli",
+]
 
 
-def imports(path):
-    nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-    return [node for node in nodes if isinstance(node, ast.ImportFrom)]
+def nodes(path, kind):
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    return [node for node in ast.walk(tree) if isinstance(node, kind)]
+
+
+def layers_used(folder):
+    imports = (node for path in folder.glob("*.py") for node in nodes(path, ast.ImportFrom))
+    return {node.module.split(".")[0] for node in imports if node.level == 2 and node.module}
 
 
 def test_imports_point_one_way(root):
     for depth, layer in enumerate(LAYERS):
-        used = {
-            node.module.split(".")[0]
-            for path in (root / "symbolic_rca54" / layer).glob("*.py")
-            for node in imports(path)
-            if node.level == 2 and node.module
-        }
+        used = layers_used(root / "symbolic_rca54" / layer)
         assert used
         assert used <= {"errors", "progress", *LAYERS[:depth]}, layer
 
 
+def test_the_folders_are_the_layers_and_the_tests_mirror_them(root):
+    for parent in ("symbolic_rca54", "tests"):
+        assert {path.parent.name for path in (root / parent).glob("*/*.py")} == set(LAYERS)
+
+
+def test_no_formula_is_taken_from_the_paper(root):
+    assert "paper" not in layers_used(root / "symbolic_rca54/formula")
+
+
+def test_the_command_line_uses_only_the_public_api(root):
+    folder = root / "symbolic_rca54/cli"
+    assert layers_used(folder) == {"errors", "progress"}
+    members = (node for path in folder.glob("*.py") for node in nodes(path, ast.Attribute))
+    private = (x for x in members if x.attr.startswith("_") and not x.attr.endswith("__"))
+    assert [x.attr for x in private if ast.unparse(x.value) != "self"] == []
+
+
 def test_the_check_shares_only_the_model_with_the_matrix_product_route(root):
-    reached = {n.module for n in imports(root / "symbolic_rca54/model/direct.py") if n.level}
+    reached = {n.module for n in nodes(root / "symbolic_rca54/model/direct.py", ast.ImportFrom)}
     assert "matrix" in reached
-    assert not reached & {"algebra.roots", "algebra.series"}
+    assert not reached & {"certified.roots", "algebra.series"}
 
 
 def test_derivation_scripts_use_only_the_public_api(root):
-    modules = {n.module for path in (root / "derivations").glob("*.py") for n in imports(path)}
+    scripts = (root / "derivations").glob("*.py")
+    modules = {n.module for path in scripts for n in nodes(path, ast.ImportFrom)}
     assert {name for name in modules if name.startswith("symbolic_rca54")} == {"symbolic_rca54"}

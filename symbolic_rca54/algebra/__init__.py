@@ -1,1 +1,1 @@
-"""Exact and certified mathematics, with no physics in it."""
+"""Exact algebra, with no physics in it."""

@@ -1,9 +1,34 @@
-"""Laurent monomials in named variables."""
+"""Variables, and Laurent monomials in them."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache
 from typing import Any
+
+Name = Any  # a variable: any hashable value whose repr tells it from the others
+
+
+class _Interned(type):
+    @cache  # noqa: B019 (variables are kept for good)
+    def __call__(cls, *fields: Any) -> Any:
+        return super().__call__(*fields)
+
+
+class Variable(metaclass=_Interned):
+    """The base of dataclasses that serve as variables. Equal fields give the same object.
+
+    That makes hashing as quick as for a string. Fields are passed by position, and all of them.
+    """
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), tuple(vars(self).values())
+
+
+@cache
+def order(name: Name) -> str:
+    """A sort key for variables of any type, the same in every run."""
+    return name if isinstance(name, str) else repr(name)
 
 
 class Monomial:
@@ -15,34 +40,37 @@ class Monomial:
 
     __slots__ = ("_powers",)
 
-    def __init__(self, powers: Mapping[str, int] | None = None) -> None:
+    def __init__(self, powers: Mapping[Name, int] | None = None) -> None:
         self._powers = {name: k for name, k in (powers or {}).items() if k}
 
     @staticmethod
-    def of(*names: str) -> Monomial:
+    def of(*names: Name) -> Monomial:
         return Monomial.collect((name, 1) for name in names)
 
     @staticmethod
-    def collect(powers: Iterable[tuple[str, int]]) -> Monomial:
-        total: dict[str, int] = {}
+    def collect(powers: Iterable[tuple[Name, int]]) -> Monomial:
+        total: dict[Name, int] = {}
         for name, exponent in powers:
             total[name] = total.get(name, 0) + exponent
         return Monomial(total)
 
-    def items(self) -> Iterable[tuple[str, int]]:
+    def items(self) -> Iterable[tuple[Name, int]]:
         return self._powers.items()
 
-    def __getitem__(self, name: str) -> int:
+    def __getitem__(self, name: Name) -> int:
         return self._powers.get(name, 0)
 
-    def __iter__(self) -> Iterator[str]:
+    def __iter__(self) -> Iterator[Name]:
         return iter(self._powers)
 
     def __len__(self) -> int:
         return len(self._powers)
 
     def __mul__(self, other: Monomial) -> Monomial:
-        return Monomial.collect([*self.items(), *other.items()])
+        powers = dict(self._powers)
+        for name, k in other._powers.items():
+            powers[name] = powers.get(name, 0) + k
+        return Monomial(powers)
 
     def __truediv__(self, other: Monomial) -> Monomial:
         return self * other**-1
@@ -57,7 +85,8 @@ class Monomial:
         return hash(frozenset(self.items()))
 
     def __repr__(self) -> str:
-        return "*".join(n if k == 1 else f"{n}^{k}" for n, k in sorted(self.items())) or "1"
+        powers = sorted((order(name), k) for name, k in self.items())
+        return "*".join(name if k == 1 else f"{name}^{k}" for name, k in powers) or "1"
 
     @property
     def length(self) -> int:
@@ -70,21 +99,21 @@ class Monomial:
         above = self.only(lambda name: self[name] > 0)
         return above, above / self
 
-    def only(self, keep: Callable[[str], object]) -> Monomial:
+    def only(self, keep: Callable[[Name], object]) -> Monomial:
         """The part in the variables that `keep` accepts."""
         return Monomial({name: k for name, k in self.items() if keep(name)})
 
-    def rename(self, new_name: Callable[[str], str]) -> Monomial:
+    def rename(self, new_name: Callable[[Name], Name]) -> Monomial:
         return Monomial.collect((new_name(name), k) for name, k in self.items())
 
-    def subs(self, values: Mapping[str, Monomial]) -> Monomial:
+    def subs(self, values: Mapping[Name, Monomial]) -> Monomial:
         return Monomial.collect(
             (inner, k * power)
             for name, k in self.items()
             for inner, power in (values[name].items() if name in values else [(name, 1)])
         )
 
-    def evaluate(self, values: Mapping[str, Any]) -> Any:
+    def evaluate(self, values: Mapping[Name, Any]) -> Any:
         total: Any = 1
         for name, k in self.items():
             total = total * (values[name] if k == 1 else values[name] ** k)

@@ -6,9 +6,11 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from .monomial import Name
 from .ratio import Ratio, total
 
-Row = dict[str, Ratio]
+Row = dict[Name, Ratio]
+_MAX_WORK = 400_000  # terms, over all steps
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,7 @@ class NullVector:
     Each polynomial in `assumed` was taken to be non-zero.
     """
 
-    fixed: dict[str, Ratio]
+    fixed: dict[Name, Ratio]
     vector: Row
     implicit: Row
     assumed: tuple[Ratio, ...]
@@ -28,11 +30,11 @@ class NullVector:
 class _Case:
     """A stage of Gaussian elimination, under some assumptions on the parameters."""
 
-    rows: dict[str, Row]
-    unknowns: tuple[str, ...]
-    eliminated: tuple[tuple[str, Row], ...] = ()
+    rows: dict[Name, Row]
+    unknowns: tuple[Name, ...]
+    eliminated: tuple[tuple[Name, Row], ...] = ()
     assumed: tuple[Ratio, ...] = ()
-    fixed: dict[str, Ratio] = field(default_factory=dict)
+    fixed: dict[Name, Ratio] = field(default_factory=dict)
 
 
 class NullSpaceSearch:
@@ -41,7 +43,7 @@ class NullSpaceSearch:
     `parameters` may be solved for (earlier ones first), and are never zero. Every other variable
     is generic. A case is followed only if its condition is linear in some parameter, so finding
     nothing is not a proof that nothing exists. `obstacle` then names the equation left unmet
-    in the case that went furthest.
+    in the case that went furthest, and `gave_up` says that the formulas grew too long.
 
     The `implicit` unknowns are eliminated first, and are returned in terms of the parameters and
     the other unknowns. That is far shorter than their value.
@@ -49,18 +51,18 @@ class NullSpaceSearch:
 
     def __init__(
         self,
-        rows: Mapping[str, Row],
-        unknowns: Sequence[str],
-        parameters: Sequence[str],
-        implicit: Collection[str] = (),
+        rows: Mapping[Name, Row],
+        unknowns: Sequence[Name],
+        parameters: Sequence[Name],
+        implicit: Collection[Name] = (),
     ) -> None:
         entries = iter(Ratio.aligned(value for row in rows.values() for value in row.values()))
         aligned = {name: {column: next(entries) for column in row} for name, row in rows.items()}
         self._start = _Case(_without_zeros(aligned), tuple(unknowns))
         self._parameters = parameters
         self._implicit = implicit
-        self._furthest = -1
-        self.obstacle = ""
+        self._furthest, self._work, self.gave_up = -1, 0, False
+        self.obstacle: Name | None = None
 
     def __iter__(self) -> Iterator[NullVector]:
         return self._search(self._start)
@@ -68,6 +70,10 @@ class NullSpaceSearch:
     def _search(self, case: _Case) -> Iterator[NullVector]:
         if not case.rows:
             yield from _back_substitute(case, self._implicit)
+            return
+        self._work += sum(value.size for row in case.rows.values() for value in row.values())
+        if self._work > _MAX_WORK:
+            self.gave_up = True
             return
         name, column = self._cheapest(case)
         pivot = case.rows[name][column]
@@ -78,13 +84,14 @@ class NullSpaceSearch:
         elif len(case.fixed) > self._furthest:
             self._furthest, self.obstacle = len(case.fixed), name
         for factor in doubtful:
-            if special := self._restrict(case, factor):
+            for special in self._restricted(case, factor):
                 yield from self._search(special)
+            case = replace(case, assumed=(*case.assumed, factor))
 
-    def _cheapest(self, case: _Case) -> tuple[str, str]:
+    def _cheapest(self, case: _Case) -> tuple[Name, Name]:
         filled = Counter(column for row in case.rows.values() for column in row)
 
-        def cost(place: tuple[str, str]) -> tuple[bool, int, int, int]:
+        def cost(place: tuple[Name, Name]) -> tuple[bool, int, int, int]:
             row = case.rows[place[0]]
             pivot = row[place[1]]
             fill_in = (len(row) - 1) * (filled[place[1]] - 1)
@@ -93,15 +100,20 @@ class NullSpaceSearch:
 
         return min(((name, column) for name, row in case.rows.items() for column in row), key=cost)
 
-    def _linear_parameter(self, factor: Ratio) -> str | None:
-        return next((name for name in self._parameters if factor.degree(name) == 1), None)
+    def _restricted(self, case: _Case, factor: Ratio) -> Iterator[_Case]:
+        """The cases in which `factor` may vanish: at its root, or where its slope does."""
+        lines = {x: factor.coefficients(x) for x in self._parameters if factor.degree(x) == 1}
+        if not lines:
+            return
+        name = min(lines, key=lambda x: not lines[x][1].stripped.names.isdisjoint(self._parameters))
+        if special := self._at_root(case, name, *lines[name]):
+            yield special
+        for part in lines[name][1].stripped.factors()[1]:
+            if part not in case.assumed:
+                yield from self._restricted(case, part)
 
-    def _restrict(self, case: _Case, factor: Ratio) -> _Case | None:
-        """The case in which `factor` vanishes, unless that contradicts an assumption."""
-        name = self._linear_parameter(factor)
-        if name is None:
-            return None
-        constant, slope = factor.coefficients(name)
+    def _at_root(self, case: _Case, name: Name, constant: Ratio, slope: Ratio) -> _Case | None:
+        """The case constant + slope × name = 0, unless that contradicts an assumption."""
         root = {name: -constant / slope}
         assumed = [p.subs(root).numerator for p in case.assumed]
         fixed = root | {key: value.subs(root) for key, value in case.fixed.items() if all(assumed)}
@@ -113,11 +125,11 @@ class NullSpaceSearch:
         return replace(case, rows=_without_zeros(rows), assumed=assumptions, fixed=fixed)
 
 
-def _subs(row: Row, values: Mapping[str, Ratio]) -> Row:
+def _subs(row: Row, values: Mapping[Name, Ratio]) -> Row:
     return {column: value.subs(values) for column, value in row.items()}
 
 
-def _without_zeros(rows: dict[str, Row]) -> dict[str, Row]:
+def _without_zeros(rows: dict[Name, Row]) -> dict[Name, Row]:
     return {
         name: {column: value for column, value in row.items() if value}
         for name, row in rows.items()
@@ -125,7 +137,7 @@ def _without_zeros(rows: dict[str, Row]) -> dict[str, Row]:
     }
 
 
-def _eliminate(case: _Case, name: str, column: str, assumed: list[Ratio]) -> _Case:
+def _eliminate(case: _Case, name: Name, column: Name, assumed: list[Ratio]) -> _Case:
     source = case.rows[name]
     solved = {other: -value / source[column] for other, value in source.items() if other != column}
     rows = {key: dict(row) for key, row in case.rows.items() if key != name}
@@ -142,7 +154,7 @@ def _eliminate(case: _Case, name: str, column: str, assumed: list[Ratio]) -> _Ca
     )
 
 
-def _back_substitute(case: _Case, implicit: Collection[str]) -> Iterator[NullVector]:
+def _back_substitute(case: _Case, implicit: Collection[Name]) -> Iterator[NullVector]:
     def combine(row: Row, values: Row) -> Ratio:
         return total(value * values.get(key, key) for key, value in row.items())
 

@@ -2,42 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, lru_cache
 from math import prod
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
-from .monomial import Monomial
-
-
-def _context(names: Iterable[str]) -> fmpq_mpoly_ctx:
-    return fmpq_mpoly_ctx.get(tuple(sorted(set(names))), "lex")
-
-
-@lru_cache(maxsize=4096)
-def _union(first: fmpq_mpoly_ctx, second: fmpq_mpoly_ctx) -> fmpq_mpoly_ctx:
-    return _context(first.names() + second.names())
-
-
-@lru_cache(maxsize=4096)
-def _positions(source: fmpq_mpoly_ctx, target: fmpq_mpoly_ctx) -> dict[int, int]:
-    places = {name: i for i, name in enumerate(target.names())}
-    return {i: places[name] for i, name in enumerate(source.names()) if name in places}
-
-
-def _projected(polynomial: fmpq_mpoly, context: fmpq_mpoly_ctx) -> fmpq_mpoly:
-    if polynomial.is_constant():
-        return context.constant(polynomial.leading_coefficient())
-    return polynomial.project_to_context(context, _positions(polynomial.context(), context))
-
-
-def _terms(polynomial: fmpq_mpoly) -> Iterator[tuple[Monomial, fmpq]]:
-    names = polynomial.context().names()
-    used = [i for i, degree in enumerate(polynomial.degrees()) if degree > 0]
-    for exponents, coefficient in polynomial.terms():
-        yield Monomial({names[i]: int(exponents[i]) for i in used}), coefficient
+from .monomial import Monomial, Name
+from .rings import VARIABLES, projected, ring_of, terms_of, union, variables
 
 
 class Ratio:
@@ -61,22 +34,22 @@ class Ratio:
         self.den: fmpq_mpoly = den
 
     @staticmethod
-    def of(value: Ratio | Monomial | str | int | fmpq) -> Ratio:
-        """A variable (by name), a monomial or a number, as a Ratio."""
+    def of(value: Any) -> Ratio:
+        """A variable, a monomial or a number, as a Ratio."""
         if isinstance(value, Ratio):
             return value
-        if isinstance(value, str):
-            return Ratio(_context([value]).gen(0))
+        if isinstance(value, int | fmpz | fmpq):
+            return Ratio(ring_of([]).constant(value))
         if isinstance(value, Monomial):
             return Ratio.from_terms([(value, 1)])
-        return Ratio(_context([]).constant(value))
+        return Ratio(ring_of([value]).gen(0))
 
     @staticmethod
     def from_terms(terms: Iterable[tuple[Monomial, fmpq | int]]) -> Ratio:
         """The sum of coefficient × monomial; exponents may be negative."""
         terms = list(terms)
-        context = _context(name for monomial, _ in terms for name in monomial)
-        names = context.names()
+        context = ring_of(name for monomial, _ in terms for name in monomial)
+        names = VARIABLES[context]
         shift = [max(0, *(-monomial[name] for monomial, _ in terms)) for name in names]
         total: dict[tuple[int, ...], Any] = {}
         for monomial, coefficient in terms:
@@ -88,17 +61,19 @@ class Ratio:
     def aligned(values: Iterable[Ratio]) -> list[Ratio]:
         """The same values in one ring, which makes arithmetic among them quick."""
         values = list(values)
-        context = _context(name for value in values for name in value.names)
+        context = ring_of(name for value in values for name in value.names)
         return [_reduced(*value._within(context)) for value in values]
 
     def _within(self, context: fmpq_mpoly_ctx) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         if self.num.context() is context:
             return self.num, self.den
-        return _projected(self.num, context), _projected(self.den, context)
+        return projected(self.num, context), projected(self.den, context)
 
     def _with(self, other: Any) -> tuple[fmpq_mpoly, ...]:
+        if isinstance(other, Ratio) and other.num.context() is self.num.context():
+            return self.num, self.den, other.num, other.den
         other = Ratio.of(other)
-        context = _union(self.num.context(), other.num.context())
+        context = union(self.num.context(), other.num.context())
         return self._within(context) + other._within(context)
 
     def __add__(self, other: Any) -> Ratio:
@@ -110,6 +85,8 @@ class Ratio:
 
     def __mul__(self, other: Any) -> Ratio:
         a, b, c, d = self._with(other)
+        if b.is_one() and d.is_one():
+            return _reduced(a * c, b)
         first, second = Ratio(a, d), Ratio(c, b)
         num = first.num * second.num
         return _reduced(num, first.den * second.den) if num else Ratio(num)
@@ -155,19 +132,20 @@ class Ratio:
         return hash((self.names, self.size))
 
     def __repr__(self) -> str:
-        return f"({self.num})" if self.den.is_one() else f"({self.num})/({self.den})"
+        top, bottom = (" + ".join(f"{c}*{m}" for m, c in part) for part in self._parts)
+        return f"({top})" if self.den.is_one() else f"({top})/({bottom})"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, self._parts
 
     @cached_property
     def _parts(self) -> tuple[list[tuple[Monomial, fmpq]], ...]:
-        return list(_terms(self.num)), list(_terms(self.den))
+        return list(terms_of(self.num)), list(terms_of(self.den))
 
     @cached_property
-    def names(self) -> frozenset[str]:
+    def names(self) -> frozenset[Name]:
         """The variables that occur."""
-        rows = zip(self.num.context().names(), self.num.degrees(), self.den.degrees(), strict=True)
+        rows = zip(variables(self.num), self.num.degrees(), self.den.degrees(), strict=True)
         return frozenset(name for name, above, below in rows if above > 0 or below > 0)
 
     @property
@@ -184,6 +162,11 @@ class Ratio:
         return Ratio(self.den)
 
     @property
+    def stripped(self) -> Ratio:
+        """The numerator without its monomial factor."""
+        return Ratio(self.num / self.num.term_content()) if self else self
+
+    @property
     def constant(self) -> fmpq:
         """The value, if no variable occurs."""
         if self.names:
@@ -192,43 +175,44 @@ class Ratio:
 
     def terms(self) -> list[tuple[Monomial, fmpq]]:
         """The terms of a Laurent polynomial: the denominator must be a monomial."""
-        ((below, _),) = _terms(self.den)
-        return [(monomial / below, coefficient) for monomial, coefficient in _terms(self.num)]
+        ((below, _),) = terms_of(self.den)
+        return [(monomial / below, coefficient) for monomial, coefficient in terms_of(self.num)]
 
-    def collect(self, keep: Callable[[str], object]) -> dict[Monomial, Ratio]:
+    def collect(self, keep: Callable[[Name], object]) -> dict[Monomial, Ratio]:
         """The coefficient of each monomial in the variables that `keep` accepts.
 
         Those variables may divide the denominator, but not occur in it otherwise.
         """
-        below = next(_terms(self.den))[0].only(keep)
+        below = next(terms_of(self.den))[0].only(keep)
         rest = self.denominator / below
         groups: dict[Monomial, list[tuple[Monomial, fmpq]]] = {}
-        for monomial, coefficient in _terms(self.num):
+        for monomial, coefficient in terms_of(self.num):
             key = monomial.only(keep)
             groups.setdefault(key / below, []).append((monomial / key, coefficient))
         return {key: Ratio.from_terms(terms) / rest for key, terms in groups.items()}
 
-    def degree(self, name: str) -> int:
+    def degree(self, name: Name) -> int:
         """The numerator's degree in one variable."""
-        names = self.num.context().names()
+        names = variables(self.num)
         return max(0, int(self.num.degrees()[names.index(name)])) if name in names else 0
 
-    def coefficients(self, name: str) -> list[Ratio]:
+    def coefficients(self, name: Name) -> list[Ratio]:
         """The coefficients in a variable that is not in the denominator, lowest power first."""
         degree = self.degree(name)
         if not degree:
             return [self]
         context = self.num.context()
-        variable, rest, found = context.gen(context.names().index(name)), self.num, []
+        variable, rest, found = context.gen(variables(self.num).index(name)), self.num, []
         for _ in range(degree + 1):
             rest, remainder = divmod(rest, variable)
             found.append(Ratio(remainder, self.den))
         return found
 
-    def derivative(self, name: str) -> Ratio:
+    def derivative(self, name: Name) -> Ratio:
         if name not in self.names:
             return Ratio.of(0)
-        top = self.num.derivative(name) * self.den - self.num * self.den.derivative(name)
+        index = variables(self.num).index(name)
+        top = self.num.derivative(index) * self.den - self.num * self.den.derivative(index)
         return Ratio(top, self.den**2)
 
     def factors(self) -> tuple[fmpq, dict[Ratio, int]]:
@@ -245,12 +229,17 @@ class Ratio:
         a, _, c, _ = self._with(other)
         return Ratio(a.gcd(c))
 
-    def resultant(self, other: Ratio, name: str) -> Ratio:
+    def divides(self, other: Ratio) -> bool:
+        """Whether this numerator divides the other's."""
+        a, _, c, _ = self._with(other)
+        return bool((c % a).is_zero())
+
+    def resultant(self, other: Ratio, name: Name) -> Ratio:
         """The resultant of the numerators."""
         a, _, c, _ = self._with(other)
-        return Ratio(a.resultant(c, name))
+        return Ratio(a.resultant(c, variables(a).index(name)))
 
-    def subs(self, values: Mapping[str, Any]) -> Ratio:
+    def subs(self, values: Mapping[Name, Any]) -> Ratio:
         """Substitute all `values` at once. A vanishing denominator raises ZeroDivisionError."""
         own = self.names
         changed = {name: Ratio.of(values[name]) for name in own if name in values}
@@ -262,10 +251,10 @@ class Ratio:
             if all(slow[0] not in value.names for value in changed.values()):
                 return self.subs(changed).subs(first)
             changed |= first
-        context = _context(own.difference(changed).union(*(v.names for v in changed.values())))
-        names = self.num.context().names()
+        context = ring_of(own.difference(changed).union(*(v.names for v in changed.values())))
+        names = variables(self.num)
         images = [context.constant(0)] * len(names)
-        for i, name in enumerate(context.names()):
+        for i, name in enumerate(VARIABLES[context]):
             if name in names:
                 images[names.index(name)] = context.gen(i)
         fractions = {}
@@ -286,7 +275,12 @@ class Ratio:
             for part in (self.num, self.den)
         )
 
-    def evaluate(self, values: Mapping[str, Any], number: Any = fmpq) -> Any:
+    def at(self, values: Mapping[Name, fmpq]) -> fmpq:
+        """The value at rationals."""
+        point = [values.get(name, 0) for name in variables(self.num)]
+        return self.num(*point) / self.den(*point) if point else self.constant
+
+    def evaluate(self, values: Mapping[Name, Any], number: Any = fmpq) -> Any:
         """The value in any field; `number` carries a rational coefficient into that field."""
         top, bottom = (
             sum((number(c) * monomial.evaluate(values) for monomial, c in part), number(fmpq()))
@@ -300,14 +294,14 @@ def _factored(polynomial: fmpq_mpoly) -> Factored:
     if polynomial.is_constant():
         return polynomial.leading_coefficient(), {}
     content = polynomial.term_content()
-    ((monomial, _),) = _terms(content)
+    ((monomial, _),) = terms_of(content)
     constant, factors = _irreducible(Ratio(polynomial / content))
     return constant, {Ratio.of(name): k for name, k in monomial.items()} | factors
 
 
 @lru_cache(maxsize=4096)
 def _irreducible(polynomial: Ratio) -> Factored:
-    constant, factors = _projected(polynomial.num, _context(polynomial.names)).factor()
+    constant, factors = projected(polynomial.num, ring_of(polynomial.names)).factor()
     return constant, {Ratio(p): int(k) for p, k in factors}
 
 
@@ -331,15 +325,3 @@ def total(terms: Iterable[Ratio]) -> Ratio:
 
 
 Factored = tuple[fmpq, dict[Ratio, int]]
-
-
-def without_common_factors(values: Sequence[Ratio]) -> list[Factored]:
-    """Factored polynomials that are proportional to `values` and have no factor in common."""
-    factored = [value.factors() for value in values]
-    tables = [factors for constant, factors in factored if constant]
-    distinct = dict.fromkeys(p for table in tables for p in table)
-    least = {p: min(table.get(p, 0) for table in tables) for p in distinct}
-    return [
-        (constant, {p: k for p in least if constant and (k := factors.get(p, 0) - least[p])})
-        for constant, factors in factored
-    ]

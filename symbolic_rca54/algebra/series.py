@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from flint import ctx
-
 from ..progress import tracked
-from .balls import working
 
 
 def _convolve(a: Sequence[Any], b: Sequence[Any], n: int) -> Any:
@@ -44,26 +41,3 @@ def logarithm(series: Sequence[Any]) -> list[Any]:
         known = sum(scaled[i] * series[n - i] for i in range(1, n))
         scaled.append((n * series[n] - known) / series[0])
     return [term / n for n, term in enumerate(scaled) if n]
-
-
-def log_root_series(coefficients: Sequence[Any], length: int) -> list[Any]:
-    """The terms of ln y(t) from order 1 on, where y(0) = 1, by Newton's method on FLINT series."""
-    kind = type(coefficients[0])
-    lengths = [length]
-    while lengths[-1] > 2:
-        lengths.append((lengths[-1] + 1) // 2)
-    root = kind([1])
-    for terms in tracked(lengths[::-1], "expanding"):
-        with working(ctx.prec, terms):
-            root = kind(root.coeffs(), prec=terms)
-            value, slope = coefficients[-1], 0
-            for coefficient in reversed(coefficients[:-1]):
-                value, slope = value * root + coefficient, slope * root + value
-            step = (value / slope).coeffs()
-            known = (terms + 1) // 2  # lower terms of the step are zero, and as balls only noise
-            root = kind(
-                [*root.coeffs(), *[0] * terms][:known] + [-x for x in step[known:]], prec=terms
-            )
-    with working(ctx.prec, length):
-        found = root.log().coeffs()
-    return [*found, *[0] * length][1:length]

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from ..formula.catalogue import Catalogue
 from ..model.chain import read_chain
 from ..paper.audit import findings
-from ..render.audit import Verdict, audit_report
-from ..render.catalogue import Catalogue
-from ..render.report import Report
+from ..report.audit import Verdict, audit_report
+from ..report.formats import Report
 from ..scheme.fitting import fit
 
 
@@ -23,6 +23,12 @@ class Audit:
     def failures(self) -> tuple[Verdict, ...]:
         return tuple(row for row in self.rows if not row.holds)
 
+    def __repr__(self) -> str:
+        return (
+            f"<Audit: {len(self.rows) - len(self.failures)} of {len(self.rows)} hold as printed; "
+            f"these do not: {', '.join(row.id for row in self.failures)}>"
+        )
+
     def report(self, format: str = "text") -> str:
         """The audit as text, json, csv or a latex document."""
         return self._report.render(format)
@@ -35,5 +41,5 @@ def audit() -> Audit:
     ['mp_01[2]']
     """
     solved = fit(read_chain(symbolic=True))
-    report = audit_report(findings(solved.derivation), Catalogue(solved, short=True))
+    report = audit_report(findings(solved.derivation), Catalogue(solved))
     return Audit(tuple(Verdict(**row) for row in report.data["rows"]), report)

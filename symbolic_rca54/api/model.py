@@ -2,56 +2,45 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Sequence
-from functools import cached_property
+import inspect
 from typing import TYPE_CHECKING, Any
 
-import mpmath
-from flint import arb
-
-from ..algebra.balls import bits_for, certify, decimal, to_mpf, working
-from ..algebra.expression import Atoms, Expr, expanded, height
-from ..algebra.numbers import real_number, summed, whole_number
-from ..deviations import cumulants, rate, spectrum, states
-from ..deviations.curve import Curve, curve_of
-from ..deviations.limit import large_size
-from ..deviations.scgf import Scgf
+from ..algebra.ratio import Ratio
+from ..certified.balls import to_mpf
+from ..deviations.analysis import Analysis
 from ..errors import InputError, excerpt
-from ..model import direct
-from ..model.chain import Chain, read_chain
-from ..model.rule import Bits, spell, words
-from ..render.printers import sympy_form
-from ..render.tidy import ratio_tree
-from ..render.tree import Term, term
-from ..scheme.fitting import Fit, fit
-from .results import Doob, Limit, RatePoint, Spectrum, evaluate
+from ..language.values import real_number, sympy_form
+from ..model.chain import read_chain
+from .results import Doob, Limit, RatePoint, Spectrum, evaluate, mapped, precision
 
 if TYPE_CHECKING:
+    from ..report.formats import Report
     from .solution import Solution
-
-MAX_LISTED_SIZE = 16
 
 
 class Model:
     """A boundary-driven automaton and an observable O_T. Immutable, and picklable.
 
     size: even and at least 4, or "N" for formulas in N (default 100).
-    rates: the paper's α, β, γ, δ (default 1/3, 1/8, 1/2, 2/5), or those of `driving`.
-    left, right: a kernel (four probabilities that the end site becomes 0) or a family's name.
-    driving: "conditional", "bernoulli", "symmetric" or "flipped-bernoulli".
-    rule: one of the 16 reversible rules.
-    observable: "up-sites" (default), "domain-walls", "up-pairs" or "current".
-    f, g: formulas in n, m, j and N, as text or SymPy, or functions of (n, m) or (n, m, j).
-    table: a CSV file with a row for each bond.
+    rates: the paper's α, β, γ, δ (default 1/3, 1/8, 1/2, 2/5), or those of `driving`; as a list, or
+        as a dictionary by name.
+    left, right: a kernel, which is the probability that the end site becomes 0: a list for the
+        words 00, 01, 10, 11, a dictionary by word, a family's name, or one from `drivings`.
+    driving: "conditional", "bernoulli", "ghost", "symmetric", "pxp", or an image such as
+        "flipped-ghost".
+    rule, forbid: one of the 16 reversible rules, and words that its sector leaves out.
+    observable: "up-sites" (default), "domain-walls", "up-pairs", "current" or "pxp-gaps".
+    f, g: formulas in n, m, n[k], j and N, as text or SymPy, or functions of (n, m) or (n, m, j).
+    table: a CSV file or a DataFrame, with a row for each bond.
 
     Numbers may be text, integers, fractions, floats (0.1 means 1/10), or SymPy or mpmath numbers.
+    Without `digits`, a result has 15 digits, or mpmath's working precision if that is more.
 
-    >>> Model(size=10).scgf("-0.01")
-    mpf('0.044045194432572761')
+    >>> print(Model(size=10).scgf("-0.01"))
+    0.0440451944325728
     """
 
-    _chain: Chain
+    _analysis: Analysis
 
     def __init__(
         self,
@@ -66,80 +55,75 @@ class Model:
         f: Any = None,
         g: Any = None,
         table: Any = None,
+        forbid: Any = None,
     ) -> None:
-        self.__dict__["_chain"] = read_chain(
+        self.__dict__["_analysis"] = Analysis(read_chain(
             size=size, rates=rates, left=left, right=right, driving=driving, rule=rule,
-            observable=observable, f=f, g=g, table=table,
-        )  # fmt: skip
+            observable=observable, f=f, g=g, table=table, forbid=forbid,
+        ))  # fmt: skip
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("a Model is immutable; make a new one")
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {"_chain": self._chain}
-
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and self._chain == other._chain
+        return isinstance(other, Model) and self._analysis.chain == other._analysis.chain
 
     def __hash__(self) -> int:
-        return hash(self._chain)
+        return hash(self._analysis.chain)
 
     def __repr__(self) -> str:
-        chain = self._chain
+        chain = self._analysis.chain
         return (
-            f"<Model: rule {chain.rule.number}, size {chain.size or 'N'}, left {chain.left}, "
-            f"right {chain.right}, {chain.observable and chain.observable.label}>"
+            f"<Model: {chain.rule}, size {chain.size or 'N'}, left ({chain.kernels[0]}), "
+            f"right ({chain.kernels[1]}), {chain.observable and chain.observable.label}>"
         )
 
     @property
     def size(self) -> int | None:
         """N, or None if it is symbolic."""
-        return self._chain.size
-
-    @cached_property
-    def _fit(self) -> Fit:
-        return fit(self._chain)
-
-    @cached_property
-    def _curve(self) -> Curve:
-        return curve_of(self._fit)
-
-    @cached_property
-    def _scgf(self) -> Scgf:
-        self._chain.numeric()
-        return Scgf(self._curve)
+        return self._analysis.chain.size
 
     def derive(self) -> Solution:
         """The symbolic solution for this model."""
         from .solution import Solution
 
-        return Solution(self._chain, None)
+        return Solution(self._analysis.chain, None)
 
-    def scgf(self, s: Any, digits: int = 15, derivative: int = 0) -> Any:
-        """θ_N(s), with ⟨exp(−s O_T)⟩ ~ exp(T θ), or its first or second derivative.
+    def report(self, command: str, digits: Any = None, **options: Any) -> Report:
+        """What a numeric command prints, with that command's options as keywords.
 
-        A number gives an mpf whose first `digits` digits are proved, and a list gives a list.
-        A NumPy array gives a float64 array, to 1e-13 × max(1, |θ|).
+        >>> print(Model(size=6).report("rate", x="0.4", digits=3).render("csv"), end="")
+        x,phi,s
+        0.4,0.00908,0.140
         """
-        return evaluate(self._scgf, s, digits, derivative)
+        from ..report.states import StateTables
 
-    def _cumulants(self, order: Any, digits: int | None, asymptotic: bool) -> list[Any]:
-        """As trees if they are exact, so that the command line needs no SymPy."""
-        order = whole_number(order, "order", 1, cumulants.MAX_ORDER)
-        if digits is not None and order * bits_for(digits) > 4 * 10**7:
+        if command not in StateTables.COMMANDS:
             raise InputError(
-                f"order {order} and digits {digits}: their product is limited to 10,000,000"
+                f"command must be one of {', '.join(StateTables.COMMANDS)}, got {excerpt(command)}"
             )
-        curve = large_size(self._fit).curve if asymptotic else self._curve
-        if symbols := cumulants.free_symbols(curve):
-            if digits is not None:
-                raise InputError(f"digits needs numbers, but {excerpt(symbols[0])} has no value")
-            atoms = Atoms()
-            formulas = cumulants.symbolic_cumulants(cumulants.carried_out(curve), order, atoms)
-            return [ratio_tree(formula, atoms) for formula in formulas]
-        if digits is None and cumulants.is_rational(exact := cumulants.carried_out(curve)):
-            return list(map(term, cumulants.rational_cumulants(exact, order)))
-        return list(map(to_mpf, cumulants.certified_cumulants(curve, order, digits or 15)))
+        method = getattr(StateTables(self._analysis, digits), command)
+        try:
+            inspect.signature(method).bind(**options)
+        except TypeError as error:
+            raise InputError(f"command {command}: {error}") from None
+        return method(**options)
+
+    def scgf(self, s: Any, digits: int | None = None, derivative: int = 0) -> Any:
+        """θ_N(s), with ⟨exp(−s O_T)⟩ ~ exp(T θ), or a derivative of it.
+
+        A number gives an mpf whose first `digits` digits are proved, and a list gives a list. An
+        array gives a float64 array: θ to 1e-13 × max(1, |θ|), derivatives to 1e-10 relative.
+        """
+        return evaluate(self._analysis.scgf, s, digits, derivative)
+
+    def _exported(self, values: list[Any], digits: int | None) -> list[Any]:
+        if not isinstance(values[0], Ratio):
+            return [to_mpf(value, precision(digits)) for value in values]
+        from ..formula.tidy import ratio_tree
+        from ..formula.to_sympy import exporter
+
+        return list(map(exporter(symbols=self._analysis.chain.sympy), map(ratio_tree, values)))
 
     def cumulants(
         self, order: Any = 4, digits: int | None = None, asymptotic: bool = False
@@ -152,152 +136,88 @@ class Model:
         >>> Model(size="N").cumulants(1)
         [199*N/426 - 28517/102240]
         """
-        return _exported(self._cumulants(order, digits, asymptotic))
+        return self._exported(
+            self._analysis.cumulants(order, digits, asymptotic, precision(digits)), digits
+        )
 
-    def direct_scgf(self, s: Any, digits: int = 15) -> mpmath.mpf:
-        """θ from the 2^N matrix, for N ≤ 10. It uses no matrix product, and works for any rule."""
-        direct.require_small(self._chain)
-        point = real_number(s, "s")
-        floor = 2 * bits_for(digits) + 2 * height(point) + 256
-        return to_mpf(_snapped(lambda: [direct.direct_scgf(self._chain, point)], digits, floor)[0])
-
-    def _direct_cumulants(self, order: Any, digits: int | None) -> list[Any]:
-        order = whole_number(order, "order", 1, cumulants.MAX_ORDER)
-        direct.require_small(self._chain, order)
-        with working(64):
-            exact = direct.is_exact(self._chain) and direct.direct_cumulants(self._chain, order)
-        if exact and digits is None:
-            return list(map(term, exact))
-        floor = 2 * bits_for(digits or 15) + 256
-
-        def compute() -> list[arb]:
-            return list(map(arb, exact or direct.direct_cumulants(self._chain, order)))
-
-        return list(map(to_mpf, _snapped(compute, digits or 15, floor)))
+    def direct_scgf(self, s: Any, digits: int | None = None) -> Any:
+        """θ from the full matrix, of at most 1,024 rows. It works for any rule and kernels."""
+        shown = precision(digits)
+        return to_mpf(self._analysis.direct_scgf(real_number(s, "s"), shown), shown)
 
     def direct_cumulants(self, order: Any = 4, digits: int | None = None) -> list[Any]:
-        """The cumulants by perturbation theory on the 2^N matrix, for N ≤ 10."""
-        return _exported(self._direct_cumulants(order, digits))
-
-    def _support(self) -> list[Expr]:
-        return [expanded(summed(edge) / self._chain.size) for edge in self._scgf.curve.edges]
+        """The cumulants by perturbation theory on the full matrix."""
+        return self._exported(
+            self._analysis.direct_cumulants(order, digits, precision(digits)), digits
+        )
 
     def support(self) -> tuple[Any, ...]:
         """The least and the greatest long-time value of x = O_T/(TN) at this size, exactly."""
-        return tuple(map(sympy_form, self._support()))
+        return tuple(map(sympy_form, self._analysis.support()))
 
-    def legendre(self, x: Any, digits: int = 15) -> RatePoint:
+    def legendre(self, x: Any, digits: int | None = None) -> RatePoint:
         """φ_N(x) and the s that attains it in θ_N(s) = −min[s N x + φ_N(x)]."""
-        bits_for(digits)
-        point = real_number(x, "x")
-        phi, s = rate.rate(self._scgf, expanded(point * self._chain.size), digits)
-        return RatePoint(to_mpf(phi), s * mpmath.inf if isinstance(s, int) else to_mpf(s))
+        shown = precision(digits)
+        return RatePoint(*(to_mpf(value, shown) for value in self._analysis.legendre(x, shown)))
 
-    def rate(self, x: Any, digits: int = 15) -> Any:
-        """The rate function φ_N at x = O_T/(TN), or at a list or array; inf off the support."""
-        if getattr(x, "ndim", 0):
-            import numpy as np
+    def rate(self, x: Any, digits: int | None = None) -> Any:
+        """The rate function φ_N at x = O_T/(TN), or at a list; inf off the support.
 
-            return np.array(self.rate(x.ravel().tolist(), 17), float).reshape(x.shape)
-        if isinstance(x, list | tuple):
-            return [self.rate(point, digits) for point in x]
-        return self.legendre(x, digits).phi
+        An array gives a float64 array, to 1e-10 × max(1, φ).
+        """
+
+        def in_floats(floats: Any, points: Any) -> Any:
+            return floats.rate_array(self._analysis.scgf, points, self.size)
+
+        return mapped(x, "x", digits, lambda point: self.legendre(point, digits).phi, in_floats)
 
     def limit(self) -> Limit:
         """The limit N → ∞ of this driving and observable."""
-        self._chain.numeric(size=False)
-        return Limit(large_size(self._fit))
+        self._analysis.chain.numeric(size=False)
+        _ = self._analysis.limit  # a model without a limit is refused here
+        return Limit(self._analysis)
 
-    def _states(
-        self, s: Any, digits: int, read: Callable[[states.States], Sequence[arb]]
-    ) -> list[Any]:
-        point = real_number(s, "s")
-        return list(map(to_mpf, states.certified(self._fit, self._scgf, point, digits, read)))
-
-    def _configuration(self, config: Any) -> Bits:
-        text = config if isinstance(config, str) else "".join(map(str, config))
-        text = re.sub(r"[\s_]", "", text)
-        if len(text) != self._chain.size or not set(text) <= {"0", "1"}:
-            raise InputError(
-                f"config {excerpt(text)}: it must be {self._chain.size} bits, site 1 first"
-            )
-        return tuple(map(int, text))
-
-    def vector(self, s: Any, kind: str = "right", config: Any = None, digits: int = 15) -> Any:
+    def vector(
+        self, s: Any, kind: str = "right", config: Any = None, digits: int | None = None
+    ) -> Any:
         """Components of p ("right", summing to 1), q ("left", q·p = 1) or q_n p_n ("conditioned").
 
-        One `config`, such as "0110", gives its component. A list of them, or None for all 2^N,
+        One `config`, such as "0110", gives its component. A list of them, or None for all,
         gives a dictionary.
         """
-        size = self._chain.numeric()[0]
-        if kind not in states.KINDS:
-            raise InputError(f"kind must be one of {', '.join(states.KINDS)}, got {excerpt(kind)}")
-        if config is None and size > MAX_LISTED_SIZE:
-            raise InputError(
-                f"size {size}: all components are listed only up to {MAX_LISTED_SIZE}; give config"
-            )
-        single = config is not None and (
-            isinstance(config, str) or not all(hasattr(c, "__len__") for c in config)
-        )
-        chosen = (
-            words(size)
-            if config is None
-            else list(map(self._configuration, [config] if single else config))
-        )
-        values = self._states(s, digits, lambda at: at.components(kind, chosen))
-        return values[0] if single else dict(zip(map(spell, chosen), values, strict=True))
+        many = hasattr(config, "__iter__") and not isinstance(config, str)
+        config = list(config) if many and not hasattr(config, "__len__") else config
+        single = config is not None and not (many and all(hasattr(c, "__len__") for c in config))
+        shown = precision(digits)
+        found = self._analysis.vector(s, kind, [config] if single else config, shown)
+        values = {bits: to_mpf(value, shown) for bits, value in found.items()}
+        return values.popitem()[1] if single else values
 
-    def profile(self, s: Any, digits: int = 15) -> list[mpmath.mpf]:
-        """The density of up sites under q_n p_n, for the sites 1 … N."""
-        return self._states(s, digits, lambda at: list(map(arb, at.conditioned.densities())))
+    def profile(self, s: Any, digits: int | None = None, pattern: str = "1") -> list[Any]:
+        """The probability, under q_n p_n, that `pattern` starts at each site. x is 0 or 1."""
+        shown = precision(digits)
+        return [to_mpf(value, shown) for value in self._analysis.profile(s, pattern, shown)]
 
-    def doob(self, s: Any, digits: int = 15) -> Doob:
+    def doob(self, s: Any, digits: int | None = None) -> Doob:
         """The Doob dynamics at s: its tables of boundary probabilities, and a sampler."""
-        bits_for(digits)
-        states.require_size(self._chain, digits)
-        return Doob(self._chain, real_number(s, "s"), digits)
+        point, shown = real_number(s, "s"), precision(digits)
+        self._analysis.doob(point, shown)  # bad input is refused here
+        return Doob(self._analysis, point, shown)
 
-    def _spectrum(self, s: Any, digits: int) -> spectrum.Spectrum:
-        bits_for(digits)
-        whole_number(digits, "digits", 1, spectrum.MAX_DIGITS)
-        point, size = real_number(s, "s"), spectrum.require_spectrum(self._chain)
-        return spectrum.Spectrum(self._scgf.curve, size, point)
-
-    def gap(self, s: Any = 0, digits: int = 15) -> mpmath.mpf:
+    def gap(self, s: Any = 0, digits: int | None = None) -> Any:
         """ln |λ₀/λ₁| for N ≤ 200. Large-deviation results apply once T is well above 1/gap."""
-        return to_mpf(self._spectrum(s, digits).gap(digits))
+        shown = precision(digits)
+        return to_mpf(self._analysis.spectrum(s, shown).gap(shown), shown)
 
-    def spectrum(self, s: Any = 0, digits: int = 15) -> Spectrum:
-        """The eigenvalues of M(s) for rule 54, by a product formula (observed, not proved)."""
-        whole = self._spectrum(s, digits)
-        counts: dict[tuple[str, str], list[Any]] = {}
-        fine = max(digits, 30)  # eigenvalues that agree to this many digits count as one
-        for real, imaginary, count in (
-            whole.eigenvalues(fine) if whole.size <= spectrum.MAX_LISTED else ()
-        ):
-            a, b = to_mpf(real), to_mpf(imaginary)
-            value = mpmath.mp.make_mpc((a._mpf_, b._mpf_))
-            counts.setdefault((decimal(a, fine), decimal(b, fine)), [value, 0])[1] += count
-        listed = [(value, count) for value, count in counts.values()]
-        quartic = tuple(map(to_mpf, whole.coefficients(digits)))
-        return Spectrum(tuple(listed), to_mpf(whole.gap(digits)), quartic)
+    def spectrum(self, s: Any = 0, digits: int | None = None) -> Spectrum:
+        """The eigenvalues of M(s), by a product formula that is confirmed but not proved."""
+        import mpmath
 
-
-def _exported(values: list[Any]) -> list[Any]:
-    if not any(isinstance(value, Term) for value in values):
-        return values
-    from ..render.to_sympy import to_sympy
-
-    return list(map(to_sympy, values))
-
-
-def _snapped(compute: Callable[[], list[arb]], digits: int, floor: int) -> list[arb]:
-    """Certify. The matrix cannot prove a zero, so a ball within 2^−floor of 0 counts as 0."""
-    tiny = arb(2) ** -floor
-    return certify(
-        lambda: [arb(0) if abs(x) < tiny else x for x in compute()],
-        digits,
-        "the check",
-        floor,
-        1024,
-    )
+        shown = precision(digits)
+        whole = self._analysis.spectrum(s, shown)
+        listed = (
+            (mpmath.mp.make_mpc((to_mpf(a, shown)._mpf_, to_mpf(b, shown)._mpf_)), count)
+            for a, b, count in whole.listed(shown)
+        )
+        coefficients = tuple(to_mpf(c, shown) for c in whole.coefficients(shown))
+        return Spectrum(tuple(listed), to_mpf(whole.gap(shown), shown), coefficients)

@@ -2,93 +2,119 @@
 
 from __future__ import annotations
 
-import secrets
+import sys
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import mpmath
-import numpy as np
-from flint import arb
-
-from ..algebra.balls import bits_for, to_mpf
-from ..algebra.expression import Expr
-from ..algebra.numbers import real_number, whole_number
-from ..deviations import doob, sampling, states
-from ..deviations.curve import curve_of
-from ..deviations.floats import scgf_array
-from ..deviations.limit import LargeSize
+from ..certified.balls import bits_for, decimal, to_mpf
+from ..deviations.analysis import Analysis
+from ..deviations.cumulants import MAX_ORDER
+from ..deviations.doob import DoobTables
 from ..deviations.scgf import Scgf
 from ..errors import InputError
-from ..model.chain import Chain
-from ..model.matrix import index
-from ..render.printers import sympy_form
-from ..scheme.fitting import fit
-from ..scheme.names import LEFT, RIGHT
+from ..language.expression import Expr
+from ..language.values import real_number, sympy_form, whole_number
+from ..scheme.variables import LEFT, RIGHT, Anchor
 
 
-def evaluate(scgf: Scgf, s: Any, digits: int, derivative: int, option: str = "s") -> Any:
-    """θ or a derivative: an mpf for a number, a list for a list, float64 for an array."""
-    order = whole_number(derivative, "derivative", 0, 2)
+def precision(digits: int | None) -> int:
+    """The digits that were asked for; by default as many as mpmath works with, and at least 15."""
+    if digits is None:
+        return max(15, sys.modules["mpmath"].mp.dps) if "mpmath" in sys.modules else 15
     bits_for(digits)
-    if isinstance(s, np.ndarray) and s.ndim:
-        if digits > 17:
-            raise InputError(
-                f"digits {digits}: an array gives float64; pass a list for more digits"
-            )
-        if not order:
-            return scgf_array(scgf, s)
-        return np.array(evaluate(scgf, s.ravel().tolist(), 17, order, option), float).reshape(
-            s.shape
-        )
-    if isinstance(s, list | tuple | range):
-        return [evaluate(scgf, point, digits, order, option) for point in s]
-    return to_mpf(scgf.certified(real_number(s, option), order, digits)[order])
+    return int(digits)
+
+
+def mapped(
+    value: Any,
+    option: str,
+    digits: int | None,
+    one: Callable[[Any], Any],
+    in_floats: Callable[[Any, Any], Any],
+) -> Any:
+    """`one` of a number, a list for a list, and float64 for what NumPy reads as an array."""
+    if isinstance(value, list | tuple | range):
+        return [mapped(x, option, digits, one, in_floats) for x in value]
+    kinds = ("__array__",), ("__len__", "__getitem__")
+    is_array = any(all(hasattr(value, name) for name in kind) for kind in kinds)
+    if isinstance(value, str | bytes | dict) or not is_array or getattr(value, "ndim", None) == 0:
+        return one(value)
+    import numpy as np
+
+    from ..deviations import floats
+
+    if digits is not None and precision(digits) > 17:
+        raise InputError(f"digits {digits}: an array gives float64; pass a list for more digits")
+    array = np.asarray(value)
+    if array.dtype.kind in "OU" and array.ndim:
+        return np.array([float(one(x)) for x in array.ravel().tolist()]).reshape(array.shape)
+    if array.dtype.kind not in "fiu" or np.ma.is_masked(value) or not np.isfinite(array).all():
+        raise InputError(f"{option}: an array must hold finite real numbers, with none masked")
+    short = (
+        array.dtype.kind == "f" and array.itemsize < 8
+    )  # a float is the decimal that it prints as
+    points = (array.astype(str) if short else array).astype(float).ravel()
+    return in_floats(floats, points).reshape(array.shape)
+
+
+def evaluate(scgf: Scgf, s: Any, digits: int | None, derivative: int, option: str = "s") -> Any:
+    order, shown = whole_number(derivative, "derivative", 0, MAX_ORDER), precision(digits)
+
+    def one(point: Any) -> Any:
+        return to_mpf(scgf.certified(real_number(point, option), [order], shown)[0], shown)
+
+    return mapped(
+        s, option, digits, one, lambda floats, points: floats.scgf_array(scgf, points, order)
+    )
 
 
 class RatePoint(NamedTuple):
     """φ_N(x), and the s at which x is typical: ±inf at and beyond the ends of the support."""
 
-    phi: mpmath.mpf
-    s: mpmath.mpf
+    phi: Any
+    s: Any
 
 
 class Spectrum(NamedTuple):
     """Pairs (eigenvalue, multiplicity) by falling modulus, zero included, and ln |λ₀/λ₁|.
 
-    `eigenvalues` is empty above N = 60. `quartic` holds the coefficients c₀ … c₃.
+    `eigenvalues` is empty above N = 60. `quartic` holds the coefficients c₀, c₁, … of the derived
+    polynomial, without its leading 1.
     """
 
-    eigenvalues: tuple[tuple[mpmath.mpc, int], ...]
-    gap: mpmath.mpf
-    quartic: tuple[mpmath.mpf, ...]
+    eigenvalues: tuple[tuple[Any, int], ...]
+    gap: Any
+    quartic: tuple[Any, ...]
 
 
 @dataclass(frozen=True)
 class Limit:
     """N → ∞. The numbers a, b, c, `x_min` and `x_max` are exact SymPy numbers."""
 
-    _limit: LargeSize = field(repr=False)
+    _analysis: Analysis = field(repr=False)
 
     @property
     def a(self) -> Any:
-        return sympy_form(self._limit.densities["a"])
+        return sympy_form(self._analysis.limit.densities["a"])
 
     @property
     def b(self) -> Any:
-        return sympy_form(self._limit.densities["b"])
+        return sympy_form(self._analysis.limit.densities["b"])
 
     @property
     def c(self) -> Any:
-        return sympy_form(self._limit.densities["c"])
+        return sympy_form(self._analysis.limit.densities["c"])
 
     @property
     def x_min(self) -> Any:
-        return sympy_form(self._limit.curve.edges[0])
+        return sympy_form(self._analysis.limit.corners[0])
 
     @property
     def x_max(self) -> Any:
-        return sympy_form(self._limit.curve.edges[1])
+        return sympy_form(self._analysis.limit.corners[-1])
 
     @property
     def shape(self) -> Any:
@@ -97,21 +123,20 @@ class Limit:
 
         return sympy.Max(-self.x_min * sympy.Symbol("s"), -self.x_max * sympy.Symbol("s"))
 
-    def scaling(self, sigma: Any, digits: int = 15, derivative: int = 0) -> Any:
+    def scaling(self, sigma: Any, digits: int | None = None, derivative: int = 0) -> Any:
         """ϑ(σ) = lim θ_N(σ/N), or a derivative; it takes what `Model.scgf` takes."""
-        return evaluate(self._limit.scgf, sigma, digits, derivative, "sigma")
+        return evaluate(self._analysis.limit.scgf, sigma, digits, derivative, "sigma")
 
-    def crossover(self, digits: int = 15) -> mpmath.mpf | None:
+    def crossover(self, digits: int | None = None) -> Any:
         """σ*, where ϑ″ peaks; None if ϑ is straight or has a corner."""
-        bits_for(digits)
-        peak = self._limit.crossover(digits)
-        return None if peak is None else to_mpf(peak)
+        peak = self._analysis.limit.crossover(precision(digits))
+        return None if peak is None else to_mpf(peak, precision(digits))
 
     def __repr__(self) -> str:
-        values = {
-            **self._limit.densities,
-            **dict(zip(("x_min", "x_max"), self._limit.curve.edges, strict=True)),
-        }
+        limit = self._analysis.limit
+        values = dict(limit.densities)
+        with suppress(InputError):
+            values |= {"x_min": limit.corners[0], "x_max": limit.corners[-1]}
         return f"Limit({', '.join(f'{name}={value}' for name, value in values.items())})"
 
 
@@ -124,13 +149,13 @@ class Trajectory:
 
     mean: float
     error: float
-    exact: mpmath.mpf
+    exact: Any
     seed: int
-    configurations: np.ndarray | None = field(repr=False)
+    configurations: Any = field(repr=False)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the kept steps on Matplotlib axes (new ones by default), and return the axes."""
-        from ..render.plots import space_time
+        from ..report.plots import space_time
 
         if self.configurations is None:
             raise InputError("keep was False, so there is nothing to draw; sample with keep=True")
@@ -143,49 +168,34 @@ class Doob:
 
     `left` gives the probability that site 1 becomes 0, by the sites 2, 3, 4 before the half step;
     `right` that site N does, by the sites N − 3, N − 2, N − 1. If a kernel reads the end site
-    itself, the keys have that site too.
+    itself, the keys have that site too. Wide models have two more sites.
     """
 
-    _chain: Chain = field(repr=False)
-    _s: Expr = field(repr=False)
-    _digits: int = field(repr=False)
+    _analysis: Analysis
+    _s: Expr
+    _digits: int
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Doob, (self._chain, self._s, self._digits)
+        return Doob, (self._analysis, self._s, self._digits)
+
+    def __repr__(self) -> str:
+        ends = (self._tables.table(end).items() for end in (LEFT, RIGHT))
+        left, right = (", ".join(f"{key}: {decimal(p, 4)}" for key, p in rows) for rows in ends)
+        return f"<Doob dynamics at s = {self._s}; P(end becomes 0): left {left}; right {right}>"
 
     @cached_property
-    def _solved(self) -> tuple[list[arb], list[list[float]], list[arb]]:
-        """Both tables, the conditioned distribution as a Markov chain in space, and θ's jet."""
-        solved = fit(self._chain)
-        scgf = Scgf(curve_of(solved))
-        start: list[list[float]] = []
+    def _tables(self) -> DoobTables:
+        return self._analysis.doob(self._s, self._digits)
 
-        def compute(at: states.States) -> list[arb]:
-            tables = list(at.conditioned.conditionals())
-            start[:] = [[float(p) for p in table] for table in tables]
-            # Only absolute accuracy matters for the start, and 1 + p has just that.
-            known = [1 + p for p in (*tables[0], *tables[-1]) if p.is_finite()]
-            return [
-                *doob.probabilities(at, LEFT),
-                *doob.probabilities(at, RIGHT),
-                1 / at.conditioned.total,
-                *known,
-            ]
-
-        ends = states.certified(solved, scgf, self._s, max(self._digits, 17), compute)[:32]
-        return ends, start, scgf.certified(self._s, 2, self._digits)
-
-    def _table(self, end: str) -> dict[str, mpmath.mpf]:
-        kernel, start = (self._chain.left, 0) if end == LEFT else (self._chain.right, 16)
-        rows = doob.rows(end, kernel)
-        return {key: to_mpf(self._solved[0][start + index(bits)]) for key, bits in rows.items()}
+    def _table(self, end: Anchor) -> dict[str, Any]:
+        return {key: to_mpf(p, self._digits) for key, p in self._tables.table(end).items()}
 
     @property
-    def left(self) -> dict[str, mpmath.mpf]:
+    def left(self) -> dict[str, Any]:
         return self._table(LEFT)
 
     @property
-    def right(self) -> dict[str, mpmath.mpf]:
+    def right(self) -> dict[str, Any]:
         return self._table(RIGHT)
 
     def sample(self, steps: Any, seed: Any = None, keep: bool | int = False) -> Trajectory:
@@ -194,17 +204,7 @@ class Doob:
         `keep` stores all steps, or that many of the first. The error is the larger of two
         estimates that both allow for correlations: batch means, and the exact √(θ″/T)/N.
         """
-        size = self._chain.numeric()[0]
-        steps = whole_number(steps, "steps", 1, sampling.MAX_STEPS)
-        seed = secrets.randbits(32) if seed is None else whole_number(seed, "seed", 0, 2**128)
-        kept = steps if keep is True else min(steps, whole_number(int(keep), "keep", 0, 10**18))
-        sampling.check_memory(size, kept)
-        ends, start, (_, slope, curvature) = self._solved
-        random, table = np.random.default_rng(seed), [float(p) for p in ends]
-        state = sampling.draw(start, random)
-        run = sampling.simulate(self._chain, table[:16], table[16:], state, steps, random, kept)
+        run, exact, seed = self._analysis.sample(self._tables, steps, seed, keep)
         if run.trajectory is not None:
             run.trajectory.flags.writeable = False
-        error = max(run.error, (float(curvature) / steps) ** 0.5 / size)
-        exact = mpmath.fdiv(to_mpf(slope), -size, prec=bits_for(self._digits))
-        return Trajectory(run.mean, error, exact, seed, run.trajectory)
+        return Trajectory(run.mean, run.error, to_mpf(exact, self._digits), seed, run.trajectory)

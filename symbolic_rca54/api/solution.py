@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..algebra.expression import to_fmpq
 from ..algebra.monomial import Monomial
 from ..errors import InputError, excerpt
+from ..formula.catalogue import Catalogue
+from ..formula.names import spelling
+from ..formula.tree import Term, add, term
+from ..language.expression import to_fmpq
 from ..model.chain import Chain, read_chain
-from ..render.catalogue import Catalogue
-from ..render.derivation import SECTIONS, derivation_report
-from ..render.export import derivation_data, shown
-from ..render.report import Report
-from ..render.symbols import spelling
-from ..render.tree import Term, add, term
+from ..report.blocks import Paragraph
+from ..report.derivation import brief_report, derivation_report
+from ..report.export import derivation_data, shown
+from ..report.formats import Report
+from ..report.typeset import notebook
 from ..scheme.ansatz import Ansatz
-from ..scheme.boundary import probabilities
-from ..scheme.fitting import Fit, fit
-from ..scheme.names import BULK, LEFT, RIGHT, is_weight
+from ..scheme.fitting import fit
+from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, Letter, Site, Transition
 from ..scheme.verify import Check, verify
+
+if TYPE_CHECKING:
+    from ..paper.comparison import Paper
 
 
 @dataclass(frozen=True)
@@ -47,8 +51,8 @@ class Verification(Sequence[Check]):
 class Solution:
     """The solved cancellation scheme. Get one from `derive`.
 
-    Formulas are SymPy objects. An abbreviation such as ω prints as its letter and holds its value:
-    `subs` reaches inside it, and `doit` writes it out.
+    Formulas are SymPy objects. An abbreviation such as ω prints as its letter, and is its value to
+    every operation. `doit` writes it out.
     """
 
     _chain: Chain = field(repr=False)
@@ -58,17 +62,17 @@ class Solution:
         return Solution, (self._chain, self._ansatz)
 
     @cached_property
-    def _fit(self) -> Fit:
-        return fit(self._chain, self._ansatz)
+    def _catalogue(self) -> Catalogue:
+        return Catalogue(fit(self._chain, self._ansatz))
 
     @cached_property
-    def _catalogue(self) -> Catalogue:
-        return Catalogue(self._fit, short=True)
+    def _sympy(self) -> Callable[[Term], Any]:
+        from ..formula.to_sympy import exporter
 
-    def _sympy(self, tree: Term) -> Any:
-        from ..render.to_sympy import to_sympy
+        return exporter(self._catalogue.definition, self._chain.sympy)
 
-        return to_sympy(tree, self._catalogue.definition)
+    def _named(self, trees: dict[Any, Term]) -> dict[str, Any]:
+        return {spelling(name).code: self._sympy(tree) for name, tree in trees.items()}
 
     def __getitem__(self, name: str) -> Any:
         """Any formula of `names`, an abbreviation, or a matrix at a site, such as "W0_2"."""
@@ -91,9 +95,8 @@ class Solution:
         """The abbreviations in the right eigenvector and the polynomial, in order of dependence."""
         catalogue = self._catalogue
         trees = [catalogue[name] for name in self.names if name[0] in "WVX" and "hat" not in name]
-        trees += [tree for end in catalogue.ends.values() for tree in end.values()]
-        needed = catalogue.needed([*trees, catalogue.polynomial()])
-        return {spelling(n).code: self._sympy(tree) for n, tree in needed.items() if "[" not in n}
+        trees += [tree for end in catalogue.ends.values() for part in end for tree in part.values()]
+        return self._named(catalogue.needed([*trees, catalogue.polynomial()]))
 
     @property
     def matrices(self) -> dict[str, Any]:
@@ -102,32 +105,31 @@ class Solution:
 
     @property
     def vectors(self) -> dict[str, Any]:
-        """The twelve boundary vectors."""
-        trees = (item for end in self._catalogue.ends.values() for item in end.items())
-        return {name: self._sympy(tree) for name, tree in trees if name[-1].isdigit()}
-
-    def _fixed(self, end: str) -> dict[str, Any]:
-        trees = self._catalogue.ends[end].items()
-        return {name: self._sympy(tree) for name, tree in trees if not name[-1].isdigit()}
+        """The boundary vectors."""
+        return self._named(self._catalogue.ends[LEFT].vectors | self._catalogue.ends[RIGHT].vectors)
 
     @property
     def left(self) -> dict[str, Any]:
         """`rho` and `kappa` as the left end fixes them, in `lam_L`."""
-        return self._fixed(LEFT)
+        return self._named(self._catalogue.ends[LEFT].fixed)
 
     @property
     def right(self) -> dict[str, Any]:
         """`rho` and `kappa` as the right end fixes them, in `lam_R`."""
-        return self._fixed(RIGHT)
+        return self._named(self._catalogue.ends[RIGHT].fixed)
 
     @property
     def ansatz(self) -> Ansatz:
-        return self._fit.derivation.bulk.scheme.ansatz
+        return self._catalogue.scheme.ansatz
 
     @property
     def conditions(self) -> list[Any]:
-        """Equations that the weights must obey for every k; rule 54 has none."""
-        conditions = self._fit.derivation.bulk.conditions
+        """Equations that the weights must obey for every k; rule 54 on two sites has none."""
+        derivation = self._catalogue.derivation
+        conditions = (
+            *derivation.bulk.conditions,
+            *derivation.end_conditions,
+        )
         return [self._equation(*map(term, condition.sides)) for condition in conditions]
 
     def _equation(self, lhs: Term, rhs: Term) -> Any:
@@ -135,82 +137,96 @@ class Solution:
 
         return sympy.Eq(self._sympy(lhs), self._sympy(rhs), evaluate=False)
 
-    def _end(self, part: str, allowed: str) -> Any:
+    @staticmethod
+    def _end(part: str, allowed: str) -> Anchor:
         if part not in ("left", "right"):
             raise InputError(f"part must be {allowed}, got {excerpt(part)}")
-        return getattr(self._fit.derivation, part)
+        return LEFT if part == "left" else RIGHT
 
     def relations(self, part: str) -> dict[str, Any]:
         """The equations of the "bulk", or of the "left" or "right" end, before they are solved."""
-        scheme, presenter = self._fit.derivation.bulk.scheme, self._catalogue.presenter
-        rates: dict[str, Term] = {}
+        catalogue, scheme = self._catalogue, self._catalogue.scheme
         if part == "bulk":
-            relations = [*scheme.bulk(BULK, -1), *scheme.bulk(BULK, 0)]
+            relations = [*scheme.bulk(Site(BULK, -1)), *scheme.bulk(Site(BULK, 0))]
         else:
-            end = self._end(part, "bulk, left or right")
-            relations = list(scheme.boundary(end.end))
-            kernel = probabilities(end.end, end.kernel).items()
-            rates = {name: presenter.finish(presenter.formula(p)) for name, p in kernel}
+            relations = list(scheme.boundary(self._end(part, "bulk, left or right")))
 
-        def side(products: Sequence[Sequence[str]]) -> Any:
-            from ..render.to_sympy import to_sympy
-
-            return to_sympy(
-                add(term(Monomial.of(*names)) for names in products).rewritten(rates.get)
+        def probability(x: Any) -> Term | None:
+            if type(x) is not Transition:
+                return None
+            return catalogue.finish(
+                catalogue.formula(getattr(catalogue.derivation, part).kernel(x.word, x.new))
             )
 
-        import sympy
+        def side(products: Sequence[Sequence[Any]]) -> Term:
+            return add(term(Monomial.of(*names)) for names in products).rewritten(probability)
 
-        sides = {r.name: (side(r.lhs), side(r.rhs)) for r in relations if r.lhs or r.rhs}
-        return {name: sympy.Eq(*pair, evaluate=False) for name, pair in sides.items()}
+        return {r.name: self._equation(side(r.lhs), side(r.rhs)) for r in relations}
 
     def assumptions(self, part: str) -> list[Any]:
         """What the elimination at the "left" or "right" end took to be non-zero."""
-        presenter, _ = self._catalogue.presenter, self._catalogue.odds
-        pivots = self._end(part, "left or right").assumed
-        factors = (x for p in pivots for x in presenter.finish(presenter.formula(p)).factors)
-        bases = dict.fromkeys(base for base, power in factors if power > 0)
-        trees = (term(x) for x in bases if not (isinstance(x, str) and is_weight(x)))
-        unfolded = (self._catalogue.unfolded(x, lambda name: name[:2] != "Q_") for x in trees)
-        return list(map(self._sympy, unfolded))
+        catalogue = self._catalogue
+        trees = catalogue.assumed[self._end(part, "left or right")]
+        return [
+            self._sympy(catalogue.unfolded(x, lambda n: type(n) is not Letter or n.stem != "Q"))
+            for x in trees
+        ]
+
+    @cached_property
+    def _paper(self) -> Paper:
+        from ..paper.comparison import Paper  # no formula needs it, only checks and documents do
+
+        return Paper(self._catalogue.derivation)
 
     @cached_property
     def _checks(self) -> Verification:
-        derivation = self._fit.derivation
-        rates = {name: to_fmpq(x) for name, x in self._fit.rates.items() if x.is_Number}
-        checks = [*verify(derivation, rates), *verify(derivation.dual)]
-        try:
-            from ..paper.comparison import paper_checks
-        except ImportError:  # nothing that is derived needs the printed formulas
-            return Verification(tuple(checks))
-        return Verification((*checks, *paper_checks(derivation)))
+        derivation, given = self._catalogue.derivation, self._catalogue.fit.rates
+        rates = {name: to_fmpq(x) for name, x in given.items() if x.is_Number}
+        return Verification(
+            (*verify(derivation, rates), *verify(derivation.dual), *self._paper.checks())
+        )
 
     def verify(self) -> Verification:
         """Check the solution with SymEngine, against the 2^N matrix, and against the paper."""
         return self._checks
 
-    def report(self, format: str = "text", sections: Sequence[str] | None = None) -> str:
-        """The derivation as text, json or a latex document.
+    def report(
+        self, format: str = "text", sections: Sequence[str] | None = None, brief: bool = False
+    ) -> str:
+        """The derivation as text, json, mathematica or a latex document.
 
-        `sections` picks from bulk, boundaries, polynomial, factorisation, cumulants, limit, left
-        and doob. By default all are given, followed by the checks.
+        `sections` picks from scheme, bulk, boundaries, polynomial, factorisation, cumulants, limit,
+        left and doob. `brief` gives only the model, the result and the verdict of the checks.
         """
-        if format == "json":
-            data = derivation_data(Catalogue(self._fit, short=False), self.verify())
-            return Report("", [], data).render(format)
-        checks = self.verify() if sections is None else ()
-        chosen = [sections] if isinstance(sections, str) else sections or list(SECTIONS)
-        return derivation_report(self._catalogue, checks, chosen).render(format)
+        if format in ("json", "mathematica"):
+            return derivation_data(self._catalogue, self.verify(), brief).render(format)
+        if brief:
+            return brief_report(self._catalogue, self.verify()).render(format)
+        checks = self.verify() if not sections else ()
+        chosen = [sections] if isinstance(sections, str) else sections or None
+        return derivation_report(self._catalogue, checks, chosen, self._paper.note).render(format)
 
-    def show(self, name: str, format: str = "text", expand: bool = False) -> str:
-        """One formula as text, json or latex. `expand` writes out its abbreviations."""
-        return shown(self._catalogue, name, format, expand)
+    def show(self, name: str | None = None, format: str = "text", expand: bool = False) -> str:
+        """One formula as text, json, latex or mathematica. `expand` writes out its abbreviations.
+
+        Without a name, the list of names.
+        """
+        if name is not None:
+            return shown(self._catalogue, name, format, expand)
+        more = (
+            "Also a matrix at one site, such as W0_2, and any abbreviation, such as omega or a_N."
+        )
+        blocks = [Paragraph(" ".join(self.names)), Paragraph(more)]
+        return Report("Formulas", [*blocks], {"names": self.names}).render(format)
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {self.show('polynomial', 'latex').strip()} = 0$"
+        return notebook(brief_report(self._catalogue, self.verify()).blocks, False)
+
+    def _repr_markdown_(self) -> str:
+        return notebook(brief_report(self._catalogue, self.verify()).blocks, True)
 
     def __repr__(self) -> str:
-        return f"<Solution of rule {self._chain.rule.number} at size {self._chain.size or 'N'}>"
+        return f"<Solution of {self._chain.rule} at size {self._chain.size or 'N'}>"
 
 
 def derive(
@@ -226,6 +242,7 @@ def derive(
     g: Any = None,
     table: Any = None,
     ansatz: Ansatz | None = None,
+    forbid: Any = None,
 ) -> Solution:
     """Solve the cancellation scheme. The options are `Model`'s; what is not given stays symbolic.
 
@@ -237,7 +254,7 @@ def derive(
     """
     chain = read_chain(
         size=size, rates=rates, left=left, right=right, driving=driving, rule=rule,
-        observable=observable, f=f, g=g, table=table, symbolic=True,
+        observable=observable, f=f, g=g, table=table, forbid=forbid, symbolic=True,
     )  # fmt: skip
     if ansatz is not None and not isinstance(ansatz, Ansatz):
         raise InputError(f"ansatz must be an Ansatz, got {excerpt(ansatz)}")

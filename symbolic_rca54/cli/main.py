@@ -1,4 +1,4 @@
-"""The commands and their options. Each imports its mathematics only when it runs."""
+"""The commands and their options. Each is a call of the public API."""
 
 from __future__ import annotations
 
@@ -6,16 +6,16 @@ import gc
 import os
 import re
 import sys
-from collections.abc import Sequence
-from importlib import import_module
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 import click
 
-from .. import __version__
+import symbolic_rca54 as library
+
 from ..errors import InputError, NoSolutionError
 from ..progress import reporter
-from .output import Progress, prepare_streams
+from .output import Destination, Progress, prepare_streams
 
 
 def _option(name: str, metavar: str, text: str, **settings: Any) -> click.Option:
@@ -26,136 +26,190 @@ def _flag(name: str, text: str) -> click.Option:
     return click.Option([f"--{name}"], is_flag=True, help=text)
 
 
+RULE = [
+    _option("rule", "R", "One of the 16 reversible rules.", default="54"),
+    _option("forbid", "WORDS", "Keep only configurations without these words, such as 11."),
+]
 MODEL = [
     _option("size", "N", "Even, at least 4 (default 100). N keeps it symbolic in formulas."),
-    _option("rates", "A,B,C,D", "The paper's driving (default 1/3,1/8,1/2,2/5)."),
-    _option(
-        "left", "KERNEL", "P(site 1 becomes 0) for (own, neighbour) = 00,01,10,11, or a family."
-    ),
-    _option("right", "KERNEL", "The same for site N."),
-    _option("driving", "NAME", "A family: conditional, bernoulli, symmetric, flipped-bernoulli."),
-    _option("rule", "R", "One of the 16 reversible rules.", default="54"),
-    _option("observable", "NAME", "up-sites (default), domain-walls, up-pairs or current."),
-    _option("f", "EXPR", "f_j(n, m), a formula in n, m, j and N."),
-    _option("g", "EXPR", "g_j(n, m), read half a step later."),
+    _option("rates", "A,B,C,D", "The rates of the driving (default 1/3,1/8,1/2,2/5)."),
+    _option("left", "KERNEL", "P(site 1 becomes 0): for 00,01,10,11, as WORD=P,..., or a family."),
+    _option("right", "KERNEL", "The same for site N, with words read from the end inward."),
+    _option("driving", "NAME", "conditional (default), bernoulli, ghost, symmetric, pxp, ..."),
+    *RULE,
+    _option("observable", "NAME", "up-sites (default), domain-walls, up-pairs, current, pxp-gaps."),
+    _option("f", "EXPR", "f_j, a formula in n, m (or n[0], n[1], n[2], ...), j and N."),
+    _option("g", "EXPR", "g_j, read half a step later."),
     _option("table", "FILE", "CSV with the columns j,f00,f01,f10,f11,g00,g01,g10,g11."),
 ]
 DIGITS = _option("digits", "D", "Significant digits, each of them proved.", default="15")
 PLOT = _option("plot", "FILE", "Draw a picture (.png, .pdf or .svg).")
-CHECK = _flag("check", "Recompute from the 2^N matrix (N up to 10) and show both.")
+CHECK = _flag("check", "Recompute from the 2^N matrix (to 1,024 rows) and show both.")
 S = _option("s", "S", "The counting field.", default="0")
 LIST = "One value, a list such as -0.1,0,0.1, or start:stop:count."
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(__version__, prog_name="rca54")
+@click.version_option(library.__version__, prog_name="rca54")
 def rca54() -> None:
     """Exact large deviations of the boundary-driven rule 54 automaton, derived symbolically."""
 
 
-def _command(
-    name: str, module: str, text: str, params: Sequence[click.Parameter], tables: bool = True
-) -> None:
-    def callback(**options: Any) -> int:
-        return int(getattr(import_module(f"{__package__}.{module}"), name)(options) or 0)
+Run = Callable[[Destination, dict[str, Any], dict[str, Any]], object]
 
+
+def _command(
+    name: str,
+    run: Run,
+    text: str,
+    own: Sequence[click.Parameter],
+    model: Sequence[click.Parameter] = MODEL,
+) -> None:
+    """`run` gets the destination, the model's options and its own. It returns whether it failed."""
+
+    def callback(
+        format: str | None, output: str | None, plot: str | None = None, **options: Any
+    ) -> int:
+        destination = Destination.chosen(
+            format, output, plot, options.get("table"), name == "sample"
+        )
+        stated = {option.name or "": options.pop(option.name or "") for option in model}
+        return int(bool(run(destination, stated, options)))
+
+    formats = ["text", "json", "latex"] + ["csv"] * (name not in ("derive", "show"))
+    formats += ["mathematica"] * (name in ("derive", "show", "cumulants"))
     output = [
-        click.Option(
-            ["--format"],
-            type=click.Choice(["text", "json", "latex"] + ["csv"] * tables, case_sensitive=False),
-        ),
+        click.Option(["--format"], type=click.Choice(formats, case_sensitive=False)),
         click.Option(
             ["-o", "--output"], metavar="FILE", help="Write here; the ending picks the format."
         ),
     ]
-    params = [*params, *(MODEL if name != "audit" else []), *output]
-    rca54.add_command(click.Command(name, callback=callback, params=params, help=text))
+    rca54.add_command(
+        click.Command(name, callback=callback, params=[*own, *model, *output], help=text)
+    )
+
+
+def _derive(to: Destination, model: dict[str, Any], options: dict[str, Any]) -> bool:
+    solution = library.derive(**model)
+    to.write(solution.report(to.style, **options))
+    return not solution.verify()
+
+
+def _show(to: Destination, model: dict[str, Any], options: dict[str, Any]) -> None:
+    to.write(library.derive(**model).show(format=to.style, **options))
+
+
+def _listing(
+    name: str, text: str, own: Sequence[click.Parameter], model: Sequence[click.Parameter]
+) -> None:
+    """A command that is one function of the library. The audit exits 0 although rows fail."""
+
+    def run(to: Destination, stated: dict[str, Any], options: dict[str, Any]) -> None:
+        to.write(getattr(library, name)(**stated, **options).report(to.style))
+
+    _command(name, run, text, own, model)
+
+
+def _numeric(name: str, text: str, *own: click.Parameter) -> None:
+    """A command that is a report of `Model`."""
+
+    def run(to: Destination, model: dict[str, Any], options: dict[str, Any]) -> bool:
+        if name == "limit" and not model["table"]:
+            model["size"] = "N"
+        if name == "sample":
+            options["keep"] = bool(to.array) or (bool(to.picture) and "drawn")
+        report = library.Model(**model).report(name, **options)
+        text = report.render(to.style)
+        to.draw(report.figure)
+        to.save(report.configurations)
+        to.write(text)
+        return not report.holds
+
+    _command(name, run, text, [*own, PLOT])
 
 
 _command(
     "derive",
-    "symbolic",
+    _derive,
     "The whole derivation, and its checks. What is not given stays symbolic.",
-    [],
-    False,
+    [_flag("brief", "Only the model, the result and the verdict, on one screen.")],
 )
 _command(
     "show",
-    "symbolic",
+    _show,
     "One derived formula, ready to paste. Without a name, list them.",
     [click.Argument(["name"], required=False), _flag("expand", "Write out the abbreviations.")],
-    False,
 )
-_command("audit", "symbolic", "A verdict on each formula that the paper prints.", [])
-_command(
-    "scgf",
-    "deviations",
-    "The scaled cumulant generating function theta(s), and two derivatives.",
-    [_option("s", "S", LIST, required=True), DIGITS, CHECK, PLOT],
-)
-_command(
-    "cumulants",
-    "deviations",
-    "Cumulants of the observable per step: exact, unless --digits is given.",
-    [
-        _option("order", "K", "The highest order.", default="4"),
-        _flag("asymptotic", "Give the coefficients of N^k."),
-        _option("digits", "D", "Give decimals with this many proved digits."),
-        CHECK,
-        PLOT,
-    ],
-)
-_command(
-    "rate",
-    "deviations",
-    "The rate function at x = O_T/(TN).",
-    [_option("x", "X", LIST, required=True), DIGITS, PLOT],
-)
-_command(
-    "limit",
-    "deviations",
-    "The large-size limit: a, b, c, limit shape, scaling function and crossover.",
+_listing("audit", "A verdict on each formula that the paper prints.", [], [])
+_listing(
+    "charges",
+    "The conserved charges of a rule, and the observables that the scheme can solve.",
     [
         _option(
-            "sigma", "SIGMA", f"Where to give the scaling function. {LIST}", default="-10:10:5"
-        ),
-        DIGITS,
-        PLOT,
+            "reads", "W", "The number of sites that they read (default 2; 4 for the PXP sector)."
+        )
     ],
+    RULE,
 )
-_command(
+_listing(
+    "drivings",
+    "The families of boundary kernels that the scheme can solve, found from the rule.",
+    [_option("reads", "K", "The number of sites that a kernel reads.", default="2")],
+    RULE,
+)
+_numeric(
+    "scgf",
+    "The scaled cumulant generating function theta(s), and two derivatives.",
+    _option("s", "S", LIST, required=True),
+    DIGITS,
+    CHECK,
+)
+_numeric(
+    "cumulants",
+    "Cumulants of the observable per step: exact, unless --digits is given.",
+    _option("order", "K", "The highest order.", default="4"),
+    _flag("asymptotic", "Give the coefficients of N^k."),
+    _option("digits", "D", "Give decimals with this many proved digits."),
+    CHECK,
+)
+_numeric(
+    "rate", "The rate function at x = O_T/(TN).", _option("x", "X", LIST, required=True), DIGITS
+)
+_numeric(
+    "limit",
+    "The large-size limit: a, b, c, limit shape, scaling function and crossover.",
+    _option("sigma", "SIGMA", f"Where to give the scaling function. {LIST}", default="-10:10:5"),
+    DIGITS,
+)
+_numeric(
     "vector",
-    "states",
     "Components of the leading eigenvectors.",
-    [
-        click.Option(
-            ["--kind"],
-            type=click.Choice(["right", "left", "conditioned"]),
-            default="right",
-            show_default=True,
-        ),
-        S,
-        _option("config", "BITS", "Configurations, site 1 first (default all).", multiple=True),
-        DIGITS,
-        PLOT,
-    ],
+    click.Option(
+        ["--kind"],
+        type=click.Choice(["right", "left", "conditioned"]),
+        default="right",
+        show_default=True,
+    ),
+    S,
+    _option("config", "BITS", "Configurations, site 1 first (default all).", multiple=True),
+    DIGITS,
 )
-_command("profile", "states", "The conditioned density of up sites.", [S, DIGITS, PLOT])
-_command(
+_numeric(
+    "profile",
+    "The conditioned probability of a local pattern, site by site.",
+    S,
+    _option("pattern", "WORD", "0s and 1s; x matches both, as in 1xx1.", default="1"),
+    DIGITS,
+)
+_numeric(
     "sample",
-    "states",
     "A trajectory of the Doob dynamics. -o FILE.npy saves it.",
-    [
-        S,
-        _option("steps", "T", "The number of full steps.", default="10000"),
-        _option("seed", "K", "Makes the run repeatable (default: drawn, and reported)."),
-        DIGITS,
-        PLOT,
-    ],
+    S,
+    _option("steps", "T", "The number of full steps.", default="10000"),
+    _option("seed", "K", "Makes the run repeatable (default: drawn, and reported)."),
+    DIGITS,
 )
-_command(
-    "spectrum", "states", "All eigenvalues of the tilted operator, and the gap.", [S, DIGITS, PLOT]
-)
+_numeric("spectrum", "All eigenvalues of the tilted operator, and the gap.", S, DIGITS)
 
 
 def _complain(message: object, code: int) -> int:

@@ -5,7 +5,10 @@ from __future__ import annotations
 import codecs
 import io
 import os
+import shutil
+import stat
 import sys
+import tempfile
 import time
 import unicodedata
 from collections.abc import Callable
@@ -18,10 +21,12 @@ from ..errors import InputError
 from ..progress import reporter
 
 ENDINGS = {"": "text", ".txt": "text", ".json": "json", ".tex": "latex", ".csv": "csv"}
+ENDINGS[".wl"] = "mathematica"
 PICTURES = (".png", ".pdf", ".svg")
 _ASCII = {
     **{"−": "-", "′": "'", "″": "''", "×": "x", "→": "->", "∞": "inf", "≥": ">=", "≤": "<="},
     **{"⟨": "<", "⟩": ">", "∏": "prod", "…": "...", "·": ".", "ᵀ": "^T", "⁻": "^-"},
+    **{"∑": "sum", "∼": "~", "≠": "!=", "–": "-", "“": '"', "”": '"', "č": "c"},
     **{"\u0303": "~", "\u0302": "^", "\u0304": "_bar"},
 }
 
@@ -70,56 +75,111 @@ class Progress:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
+def _same_file(first: str, second: str) -> bool:
+    try:
+        return Path(first).samefile(second) and Path(first).is_file()
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)
+
+
+def _open_descriptor(name: str) -> int | None:
+    """The stream of this process that already writes to the file, as /dev/stdout does."""
+    number = Path(name).name
+    own = [int(number)] if number.isdigit() and Path(name).parent.name == "fd" else []
+    for descriptor in (*own, 1, 2):
+        with suppress(OSError, OverflowError):
+            if os.path.samestat(Path(name).stat(), os.fstat(descriptor)):
+                return descriptor
+    return None
+
+
 def require_writable(option: str, name: str, inputs: list[str]) -> None:
     path = Path(os.path.realpath(name))
-    if path.is_dir():
+    if any(_same_file(name, other) for other in inputs):
+        problem = "another option names the same file; choose another name"
+    elif _open_descriptor(name) is not None:
+        return
+    elif path.is_dir() or name.endswith(os.sep):
         problem = "it is a folder; name a file"
     elif not path.parent.is_dir():
         problem = "its folder does not exist; create it first"
     elif not os.access(path if path.exists() else path.parent, os.W_OK):
         problem = "it is not writable; choose another place"
-    elif any(os.path.realpath(other) == str(path) for other in inputs):
-        problem = "another option names the same file; choose another name"
     else:
         return
     raise InputError(f"{option} {name!r}: {problem}")
 
 
-def replace_file(option: str, name: str, write: Callable[[BinaryIO], object]) -> None:
-    """Write beside the file and rename, so that a failure leaves the old file whole."""
-    path = Path(os.path.realpath(name))
-    draft = path.with_name(f".rca54-{os.getpid()}.part")
+def _flush(stream: BinaryIO) -> None:
+    stream.flush()
+    os.fsync(stream.fileno())
+
+
+def _replace(path: Path, write: Callable[[BinaryIO], object]) -> None:
+    """Write beside the file and rename, so that a failure leaves the old file whole.
+
+    A rename would cut a hard link and change the owner. Such a file is written over instead, once
+    the new content is complete and there is room for it.
+    """
+    old, beside = path.stat() if path.exists() else None, os.access(path.parent, os.W_OK)
+    descriptor, draft = tempfile.mkstemp(".part", ".rca54-", path.parent if beside else None)
     try:
-        if Path(name).exists() and not Path(name).is_file():  # a device or a pipe
-            with Path(name).open("wb") as stream:
-                write(stream)
-            return
-        with draft.open("wb") as stream:
+        with os.fdopen(descriptor, "w+b") as stream:
             write(stream)
-        if path.exists():
-            draft.chmod(path.stat().st_mode)
-        draft.replace(path)
+            _flush(stream)
+            new = os.fstat(descriptor)
+            if old and (
+                old.st_nlink > 1
+                or (old.st_uid, old.st_gid) != (new.st_uid, new.st_gid)
+                or not beside
+            ):
+                with path.open("r+b") as target:
+                    if hasattr(os, "posix_fallocate") and new.st_size:
+                        os.posix_fallocate(target.fileno(), 0, new.st_size)
+                    stream.seek(0)
+                    shutil.copyfileobj(stream, target)
+                    target.truncate()
+                    _flush(target)
+                return
+        os.umask(mask := os.umask(0o077))
+        Path(draft).chmod(stat.S_IMODE(old.st_mode) if old else 0o666 & ~mask)
+        Path(draft).replace(path)
+    finally:
+        Path(draft).unlink(missing_ok=True)
+
+
+def write_file(option: str, name: str, write: Callable[[BinaryIO], object]) -> None:
+    try:
+        if (descriptor := _open_descriptor(name)) is not None:
+            with os.fdopen(descriptor, "wb", closefd=False) as stream:
+                write(stream)
+        elif Path(name).exists() and not Path(name).is_file():  # a device or a pipe
+            with Path(name).open("ab") as stream:
+                write(stream)
+        else:
+            _replace(Path(os.path.realpath(name)), write)
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise InputError(f"{option} {name!r} cannot be written: {error.strerror}") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 @dataclass(frozen=True)
 class Destination:
-    """The format, file and picture that were asked for, checked before any work is done."""
+    """The format and the files that were asked for, checked before any work is done."""
 
     style: str
     file: str | None
     picture: str | None
+    array: str | None
 
     @staticmethod
     def chosen(
-        style: str | None, file: str | None, picture: str | None, table: str | None
+        style: str | None, file: str | None, picture: str | None, table: str | None, arrays: bool
     ) -> Destination:
         ending = Path(file or "").suffix.lower()
-        if style is None and ending not in ENDINGS:
+        is_array = arrays and ending == ".npy"
+        if style is None and ending not in ENDINGS and not is_array:
             raise InputError(
                 f"output {file!r}: end it in {', '.join(filter(None, ENDINGS))}, or give --format"
             )
@@ -131,7 +191,12 @@ class Destination:
         ):
             if name is not None:
                 require_writable(option, name, [other for other in others if other])
-        return Destination(style or ENDINGS[ending], file, picture)
+        style = style or ENDINGS.get(ending, "text")
+        return (
+            Destination(style, None, picture, file)
+            if is_array
+            else Destination(style, file, picture, None)
+        )
 
     def write(self, text: str) -> None:
         if isinstance(progress := reporter.get(), Progress):
@@ -139,12 +204,15 @@ class Destination:
         if self.file is None:
             sys.stdout.write(text)
         else:
-            replace_file("output", self.file, lambda f: f.write(text.encode(errors="replace")))
+            write_file("output", self.file, lambda f: f.write(text.encode(errors="replace")))
 
-    def draw(self, figure: Callable[[Any], Any]) -> None:
-        """`figure` takes the module of plots, which is imported only if a picture was asked for."""
+    def draw(self, figure: Callable[[], Any]) -> None:
         if self.picture is not None:
-            from ..render import plots
+            drawn, kind = figure(), Path(self.picture).suffix.lower()[1:]
+            write_file("plot", self.picture, lambda f: drawn.savefig(f, format=kind, dpi=200))
 
-            data = plots.encoded(figure(plots), Path(self.picture).suffix.lower()[1:])
-            replace_file("plot", self.picture, lambda f: f.write(data))
+    def save(self, configurations: Any) -> None:
+        if self.array is not None:
+            import numpy as np
+
+            write_file("output", self.array, lambda f: np.save(f, configurations))

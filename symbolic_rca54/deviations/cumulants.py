@@ -8,12 +8,15 @@ from typing import Any
 
 from flint import arb, arb_series, ctx, fmpq, fmpq_series
 
-from ..algebra.balls import bits_for, certify, working
-from ..algebra.expression import Atoms, Expr, expanded, symbols, to_fmpq
-from ..algebra.numbers import ball, sign, summed
 from ..algebra.ratio import Ratio
-from ..algebra.series import log_root_series, logarithm, root_series
+from ..algebra.series import logarithm, root_series
+from ..certified.balls import Number, bits_for, certify, working
+from ..certified.roots import log_root_series
 from ..errors import InputError
+from ..language.enclosure import ball
+from ..language.expression import Expr, N, expanded, symbols, to_fmpq, to_ratio
+from ..language.signs import sign
+from ..language.sums import summed
 from .curve import Curve, Term
 
 MAX_ORDER = 1000
@@ -32,8 +35,8 @@ def is_rational(curve: Curve) -> bool:
 
 
 def free_symbols(curve: Curve) -> list[str]:
-    found = symbols(*(part for term in curve.terms for part in term[1:]))
-    return [name for name in found if name != "j"]  # j is bound in a sum over bonds
+    parts = [part for term in curve.terms for part in term[1:]]
+    return symbols(*parts) + ["N"] * any(part.has(N) for part in parts)
 
 
 def _by_newton(curve: Curve, order: int, series: Any, value: Callable[[Expr], Any]) -> list[Any]:
@@ -57,16 +60,17 @@ def rational_cumulants(curve: Curve, order: int) -> list[fmpq]:
         return list(map(fmpq, _by_newton(curve, order, fmpq_series, to_fmpq)))
 
 
-def symbolic_cumulants(curve: Curve, order: int, atoms: Atoms) -> list[Ratio]:
+def symbolic_cumulants(curve: Curve, order: int) -> list[Ratio]:
     """Exact cumulants 1 … order, as rational functions of the curve's symbols."""
     curve.require_ergodic()
-    terms = [(k, atoms.ratio(e), atoms.ratio(c)) for k, e, c in curve.terms]
-    limit = MAX_SYMBOLIC_ORDER.get(len(atoms.values), _MANY_SYMBOLS_ORDER)
+    terms = [(k, to_ratio(e), to_ratio(c)) for k, e, c in curve.terms]
+    atoms = {name for _, e, c in terms for name in e.names | c.names}
+    limit = MAX_SYMBOLIC_ORDER.get(len(atoms), _MANY_SYMBOLS_ORDER)
     if len(symbols(*(term.coefficient for term in curve.terms))) > 4:  # rates reach denominators
         limit = 2
-    if atoms.values and order > limit:
+    if atoms and order > limit:
         raise InputError(
-            f"order {order}: with {len(atoms.values)} symbol(s) the limit is {limit}; "
+            f"order {order}: with {len(atoms)} symbol(s) the limit is {limit}; "
             "give numbers for some, or lower the order"
         )
     rows = [[Ratio.of(0)] * (order + 1) for _ in range(curve.degree + 1)]
@@ -78,18 +82,18 @@ def symbolic_cumulants(curve: Curve, order: int, atoms: Atoms) -> list[Ratio]:
     return [term * factorial(k) for k, term in enumerate(series, 1)]
 
 
-def certified_cumulants(curve: Curve, order: int, digits: int) -> list[arb]:
-    """Cumulants 1 … order to `digits` digits. One that is exactly zero is found by algebra."""
+def certified_cumulants(
+    curve: Curve, order: int, digits: int, scale: Callable[[int], Number] = lambda k: 1
+) -> list[Number]:
+    """Cumulants 1 … order, times `scale`, to `digits` digits. Algebra finds those that are 0."""
     curve.require_ergodic()
-    cheap = is_rational(curve) and order**2 * curve.height < 10**7
-    if cheap:
-        exact = rational_cumulants(curve, order)
-        return certify(lambda: list(map(arb, exact)), digits, "a cumulant")
+    if is_rational(curve) and order**2 * curve.height < 10**7:
+        return [x * scale(k) for k, x in enumerate(rational_cumulants(curve, order), 1)]
     zeros = _vanishing_orders(curve, order, bits_for(digits))
 
     def compute() -> list[arb]:
         balls = _by_newton(curve, order, arb_series, ball)
-        return [arb(0 if k in zeros else value) for k, value in enumerate(balls, 1)]
+        return [arb(0 if k in zeros else x * scale(k)) for k, x in enumerate(balls, 1)]
 
     return certify(compute, digits, "a cumulant", spare=curve.height + 16 * order)
 
@@ -109,5 +113,5 @@ def _vanishing_orders(curve: Curve, order: int, bits: int) -> set[int]:
         doubtful = any(arb(x).contains(0) for x in _by_newton(curve, low, arb_series, ball)[1:])
     if not doubtful:
         return first
-    exact = symbolic_cumulants(carried_out(curve), low, Atoms())
+    exact = symbolic_cumulants(carried_out(curve), low)
     return first | {k for k, value in enumerate(exact, 1) if not value}

@@ -4,23 +4,80 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, cmp_to_key, reduce
+from functools import cached_property, cmp_to_key, lru_cache, reduce
+from math import gcd, lcm
 from typing import NamedTuple
 
-from ..algebra.expression import Atoms, Expr, expanded, height
-from ..algebra.monomial import Monomial
-from ..algebra.numbers import sign
+import symengine as se
+
+from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio, total
 from ..errors import InputError
+from ..language.expression import (
+    ZERO,
+    Expr,
+    Given,
+    expanded,
+    from_fmpq,
+    from_ratio,
+    height,
+    is_constant,
+    to_fmpq,
+    to_ratio,
+)
+from ..language.signs import is_zero, sign
 from ..scheme.fitting import Fit
-from ..scheme.names import is_weight
-from ..scheme.polynomial import LAM
+from ..scheme.variables import LAM, is_tilt
+
+Layout = list[tuple[int, Expr, Ratio]]  # terms whose coefficients are polynomials in the rates
 
 
 class Term(NamedTuple):
     power: int
     exponent: Expr
     coefficient: Expr
+
+
+def vanishes(value: Expr) -> bool:
+    """Whether a formula is 0. A constant that is neither proved 0 nor told from it is refused."""
+    return not sign(value) if is_constant(value) else is_zero(value)
+
+
+def _representatives(exponents: Iterable[Expr]) -> dict[Expr, Expr]:
+    """One formula for each value, since equal numbers can be written in different ways."""
+    found: dict[Expr, Expr] = {}
+    distinct = sorted(dict.fromkeys([ZERO, *exponents]), key=lambda x: not x.is_Number)
+    for x in distinct:
+        earlier = () if x.is_Number or x.free_symbols else dict.fromkeys(found.values())
+        found[x] = next((y for y in earlier if not y.free_symbols and is_zero(x - y)), x)
+    return found
+
+
+@lru_cache(maxsize=256)
+def _slopes(points: tuple[tuple[int, Expr], ...]) -> list[Expr]:
+    found = (expanded(exponent / drop) for drop, exponent in points if drop)
+    return list(dict.fromkeys(found))
+
+
+@lru_cache(maxsize=256)
+def extremes(values: tuple[Expr, ...]) -> tuple[Expr, Expr]:
+    def compare(a: Expr, b: Expr) -> int:
+        return sign(expanded(a - b))
+
+    return min(values, key=cmp_to_key(compare)), max(values, key=cmp_to_key(compare))
+
+
+@lru_cache(maxsize=256)
+def _sheared(points: tuple[tuple[int, Expr], ...], slope: Expr) -> list[Expr]:
+    exponents = [expanded(exponent - drop * slope) for drop, exponent in points]
+    return list(map(_representatives(exponents).get, exponents))
+
+
+@lru_cache(maxsize=256)
+def _pairing_slopes(points: tuple[tuple[int, Expr], ...]) -> list[Expr]:
+    """The slopes along which every term has another one that it could cancel."""
+    sheared = ((slope, _sheared(points, slope)) for slope in _slopes(points))
+    return [slope for slope, row in sheared if all(row.count(x) > 1 for x in row)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +88,13 @@ class Curve:
 
     @staticmethod
     def merged(terms: Iterable[Term]) -> Curve:
+        terms = list(terms)
+        same = _representatives(term.exponent for term in terms)
         totals: dict[tuple[int, Expr], Expr] = {}
         for power, exponent, coefficient in terms:
-            totals[power, exponent] = totals.get((power, exponent), 0) + coefficient
+            totals[power, same[exponent]] = totals.get((power, same[exponent]), ZERO) + coefficient
         sums = ((key, expanded(value)) for key, value in totals.items())
-        return Curve(tuple(Term(*key, value) for key, value in sums if not _vanishes(value)))
+        return Curve(tuple(Term(*key, value) for key, value in sums if not vanishes(value)))
 
     @cached_property
     def degree(self) -> int:
@@ -47,25 +106,21 @@ class Curve:
         return max(height(term.exponent) + height(term.coefficient) for term in self.terms)
 
     @cached_property
-    def slopes(self) -> list[Expr]:
-        """Each v for which λ = exp(−s v) makes some term as large as the highest power."""
-        found = (t.exponent / (self.degree - t.power) for t in self.terms if t.power < self.degree)
-        return list(dict.fromkeys(map(expanded, found)))
+    def _points(self) -> tuple[tuple[int, Expr], ...]:
+        return tuple((self.degree - term.power, term.exponent) for term in self.terms)
 
     @cached_property
     def edges(self) -> tuple[Expr, Expr]:
-        """The least and the greatest slope: θ(s) ≈ −s × these for s → +∞ and s → −∞."""
-        order = cmp_to_key(_compare)
-        return min(self.slopes, key=order), max(self.slopes, key=order)
+        """The least and the greatest slope: θ(s) ≈ −s × these for s → +∞ and s → −∞.
+
+        A slope is a v for which λ = exp(−s v) makes some term as large as the highest power.
+        """
+        return extremes(tuple(_slopes(self._points)))
 
     def sheared(self, slope: Expr) -> Curve:
         """The curve of λ exp(s × slope). At an edge, no term grows on that side of s = 0."""
-        return Curve(
-            tuple(
-                term._replace(exponent=expanded(term.exponent - (self.degree - term.power) * slope))
-                for term in self.terms
-            )
-        )
+        pairs = zip(self.terms, _sheared(self._points, slope), strict=True)
+        return Curve(tuple(Term(k, exponent, c) for (k, _, c), exponent in pairs))
 
     def moment(self, powers: int, exponents: int = 0, slope: Expr = 0) -> Expr:
         """Σ c k^powers (E + k × slope)^exponents, a derivative at λ = 1 and s = 0."""
@@ -74,13 +129,13 @@ class Curve:
     @cached_property
     def multiplicity(self) -> int:
         """How often 1 is a root at s = 0: more than once if the chain is not ergodic."""
-        return next(m for m in range(1, self.degree + 1) if not _vanishes(self.moment(m)))
+        return next(m for m in range(1, self.degree + 1) if not vanishes(self.moment(m)))
 
     def require_ergodic(self) -> None:
         if self.multiplicity > 1:
             raise InputError(
                 "with these rates the chain is not ergodic (1 is a repeated eigenvalue), so its "
-                "cumulants are undefined; move a rate away from 0 and 1"
+                "stationary state and cumulants are undefined; move a rate away from 0 and 1"
             )
 
     @cached_property
@@ -91,54 +146,76 @@ class Curve:
         Constant observables have them, and so do chains with an absorbing orbit.
         """
         curve, branches = self, []
-        for slope in self.slopes:
-            groups: dict[Expr, list[Term]] = {}
-            for term in curve.sheared(slope).terms:
-                groups.setdefault(term.exponent, []).append(term)
-            if any(len(group) == 1 for group in groups.values()):
-                continue
-            atoms = Atoms()
-            polynomials = {
-                exponent: total(
-                    atoms.ratio(t.coefficient) * Ratio.of(LAM) ** t.power for t in group
-                )
-                for exponent, group in groups.items()
-            }
+        for slope in _pairing_slopes(self._points):
+            polynomials: dict[Expr, Ratio] = {}
+            for power, exponent, coefficient in curve.sheared(slope).terms:
+                term = to_ratio(coefficient) * Ratio.of(LAM) ** power
+                polynomials[exponent] = term + polynomials.get(exponent, 0)
             repeated = Ratio.of(1)
             for factor, count in reduce(Ratio.gcd, polynomials.values()).factors()[1].items():
                 if factor.degree(LAM) and factor.size > 2:
                     factor /= factor.coefficients(LAM)[-1]
                     repeated *= factor ** (count - 1)
-                    branches.append((slope, list(map(atoms.expression, factor.coefficients(LAM)))))
+                    branches.append((slope, list(map(from_ratio, factor.coefficients(LAM)))))
             curve = Curve.merged(
-                Term(power, exponent, atoms.expression(c))
+                Term(power, exponent, from_ratio(c))
                 for exponent, polynomial in polynomials.items()
                 for power, c in enumerate((polynomial / repeated).coefficients(LAM))
             ).sheared(-slope)
         return curve, branches
 
-
-def _compare(a: Expr, b: Expr) -> int:
-    return sign(a - b)
-
-
-def _vanishes(value: Expr) -> bool:
-    return not Atoms().ratio(value) if value.free_symbols else not sign(value)
+    def polynomial(self, s: Expr) -> Ratio:
+        """The curve at one s, as a polynomial in λ and in exponentials."""
+        powers = exponentials(s, [term.exponent for term in self.terms], 5000)
+        return total(to_ratio(c) * powers[e] * Ratio.of(LAM) ** k for k, e, c in self.terms)
 
 
-def specialised(
-    polynomial: Ratio, rates: Mapping[str, Expr], exponent: Callable[[Monomial], Expr]
-) -> Curve:
-    """A derived polynomial at given rates, where a monomial of weights is exp(−s × exponent)."""
-    atoms = Atoms()
-    at_rates = polynomial.subs({name: atoms.ratio(value) for name, value in rates.items()})
-    groups = at_rates.collect(lambda name: name == LAM or is_weight(name) or name.endswith("_N"))
-    return Curve.merged(
-        Term(key[LAM], exponent(key.only(lambda name: name != LAM)), atoms.expression(coefficient))
-        for key, coefficient in groups.items()
-    )
+def exponentials(s: Expr, exponents: list[Expr], most: int) -> dict[Expr, Ratio]:
+    """Each exp(−s E) as a product of powers of a few exponentials, so that algebra sees when two
+    are related. A part of E that would need a power above `most` gets its own."""
+    parts: dict[Expr, Expr] = {
+        x: x.as_coefficients_dict() if x != 0 and sign(s) else {} for x in exponents
+    }
+    found = dict.fromkeys(parts, Ratio.of(1))
+    for key in {key for row in parts.values() for key in row}:
+        counts = {x: to_fmpq(se.sympify(row[key])) for x, row in parts.items() if key in row}
+        scale = lcm(*(int(k.q) for k in counts.values()))
+        step = gcd(*(int(k * scale) for k in counts.values()))
+        for x, k in counts.items():
+            unit = step if abs(k * scale) <= most * step else abs(int(k * scale))
+            found[x] *= Ratio.of(Given(se.E ** (-s * key * unit / scale))) ** (
+                int(k * scale) // unit
+            )
+    return found
+
+
+@lru_cache(maxsize=64)
+def _groups(polynomial: Ratio) -> dict[Monomial, Ratio]:
+    return polynomial.collect(lambda name: name == LAM or is_tilt(name))
+
+
+def layout(polynomial: Ratio, exponent: Callable[[Monomial], Expr]) -> Layout:
+    """A derived polynomial's terms, where a monomial of weights is exp(−s × exponent)."""
+    found = [(key[LAM], exponent(key.only(is_tilt)), c) for key, c in _groups(polynomial).items()]
+    same = _representatives(e for _, e, _ in found)
+    totals: dict[tuple[int, Expr], Ratio] = {}
+    for k, e, c in found:
+        totals[k, same[e]] = c + totals.get((k, same[e]), 0)
+    return [(*key, c) for key, c in totals.items() if c]
+
+
+def at_rates(terms: Layout, rates: Mapping[Name, Expr]) -> Curve:
+    if all(rate.is_Number for rate in rates.values()):
+        exact = {name: to_fmpq(rate) for name, rate in rates.items()}
+        values = ((k, e, c.at(exact)) for k, e, c in terms)
+        return Curve(tuple(Term(k, e, from_fmpq(c)) for k, e, c in values if c))
+    ratios = {name: to_ratio(rate) for name, rate in rates.items()}
+    return Curve.merged(Term(k, e, from_ratio(c.subs(ratios))) for k, e, c in terms)
 
 
 def curve_of(fit: Fit) -> Curve:
     """The curve whose dominant root is the model's leading eigenvalue."""
-    return specialised(fit.derivation.leading, fit.rates, fit.exponent)
+    known = fit.observable.memo[fit.derivation]
+    if not known:
+        known["layout"] = layout(fit.derivation.leading, fit.exponent)
+    return at_rates(known["layout"], fit.rates)

@@ -3,78 +3,147 @@
 Each half step is transformed with its own left vectors. With q M_o G = μ q′ and q′ M_e F = μ′ q,
 the half steps 𝓛′ M_e F 𝓛⁻¹/μ′ and 𝓛 M_o G 𝓛′⁻¹/μ are stochastic, and their product is 𝓛 M 𝓛⁻¹/λ.
 A half step has two outcomes, which differ in the end site alone, so each has the probability
-kernel × (left vector at the outcome), normalised. All but the four sites at that end cancel.
+kernel × (left vector at the outcome), normalised. All but a few sites at that end cancel.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from ..algebra.numbers import number
+from flint import arb, fmpq
+
 from ..algebra.ratio import Ratio
-from ..model.matrix import index
-from ..model.rule import Bits, Rule, spell, words
-from ..scheme.boundary import Boundary
+from ..certified.balls import Number
+from ..language.enclosure import ball
+from ..language.expression import Expr
+from ..language.signs import sign
+from ..model.driving import Kernel
+from ..model.observable import Head
+from ..model.rule import Bits, Rule, index, spell
 from ..scheme.derivation import Derivation
-from ..scheme.names import LEFT, RIGHT, placed
-from .states import States
+from ..scheme.fitting import Fit
+from ..scheme.relations import Scheme
+from ..scheme.variables import LEFT, RIGHT, Anchor, Component, Site, Weight
+from . import states
+from .branch import at_zero
+from .scgf import Scgf
 
-Outcomes = dict[Bits, tuple[Any, Any]]
+
+def reach(scheme: Scheme, size: int | None = None) -> int:
+    """The number of sites at an end that its Doob probability may depend on."""
+    return min(scheme.memory + 3 & ~1, size or 99)
 
 
-def _outcomes(rule: Rule, end: str, kernel: Sequence[Any], left: Callable[[Bits], Any]) -> Outcomes:
-    """The weights of the end site becoming 0 and 1, by the four sites at that end before."""
-    table: Outcomes = {}
-    for a, b, c, d in words(4):
+def _weights(
+    rule: Rule, end: Anchor, bits: Bits, kernel: Kernel, left: Callable[[Bits], Any]
+) -> list[Any]:
+    """The weights of the end site becoming 0 and 1, by the sites at that end before."""
+    moved, inward = (
+        (rule.updated(bits, 2), bits) if end == LEFT else (rule.updated(bits, 1), bits[::-1])
+    )
+    after = [(n, *moved[1:]) if end == LEFT else (*moved[:-1], n) for n in (0, 1)]
+    return [
+        left(word) * kernel(inward, n) if rule.allows(word) else 0 for n, word in enumerate(after)
+    ]
+
+
+def rows(rule: Rule, end: Anchor, kernel: Kernel, sites: int) -> dict[str, Bits]:
+    """The rows of a table: its key, and its sites. The end site is left out if it is not read."""
+    if kernel.reads_own_site or rule.forbidden:
+        return {spell(bits): bits for bits in rule.words(sites)}
+    return {
+        spell(bits): (0, *bits) if end == LEFT else (*bits, 0) for bits in rule.words(sites - 1)
+    }
+
+
+def odds(derivation: Derivation, end: Anchor) -> dict[str, tuple[Ratio, Ratio]]:
+    """The weights of 0 and of 1 for the end site, in the left eigenvector's λ_L or λ_R.
+
+    Their ratio is in lowest terms, and one of them is 1.
+    """
+    boundary = derivation.dual.left if end == LEFT else derivation.dual.right
+    bulk, scheme = boundary.bulk, boundary.bulk.scheme
+    memory, width = scheme.memory, scheme.width
+
+    def left(bits: Bits) -> Ratio:
+        """The factors of q = F o (left end) or q′ = G o′ (right end) that hold the end site."""
         if end == LEFT:
-            zero, after = kernel[2 * a + b], [(n, b, rule(b, c, d), d) for n in (0, 1)]
-        else:
-            zero, after = kernel[2 * d + c], [(a, rule(a, b, c), c, n) for n in (0, 1)]
-        table[a, b, c, d] = left(after[0]) * zero, left(after[1]) * (1 - zero)
-    return table
+            vector = boundary.head(True)[bits[: memory + 2]]
+            return vector * bulk.reduced(Weight(Head("f", bits[:width]), Site(LEFT, 1)))
+        vector = boundary.vectors[
+            Component("r", bits[-2:], scheme.ansatz.after(bits[-2 - memory : -2]))
+        ]
+        return vector * bulk.reduced(Weight(Head("g", bits[-width:]), Site(RIGHT, 1 - width)))
+
+    found = {}
+    for key, bits in rows(scheme.rule, end, boundary.kernel, reach(scheme)).items():
+        zero, one = map(Ratio.of, _weights(scheme.rule, end, bits, boundary.kernel, left))
+        found[key] = (Ratio.of(1), one / zero) if zero else (zero, Ratio.of(1))
+    return found
 
 
-def reads_own_site(kernel: Sequence[Any]) -> bool:
-    return tuple(kernel[:2]) != tuple(kernel[2:])
+@dataclass(frozen=True, eq=False)
+class DoobTables:
+    """The Doob dynamics at one s, in numbers."""
 
+    fit: Fit
+    scgf: Scgf
+    s: Expr
+    digits: int
 
-def rows(end: str, kernel: Sequence[Any]) -> dict[str, Bits]:
-    """The rows of a table: its key, and four sites. The end site is left out if it is not read."""
-    if reads_own_site(kernel):
-        return {spell(bits): bits for bits in words(4)}
-    return {spell(bits): (0, *bits) if end == LEFT else (*bits, 0) for bits in words(3)}
+    @property
+    def sites(self) -> int:
+        return reach(self.fit.derivation.bulk.scheme, self.fit.chain.size)
 
+    def _probabilities(self, at: states.States, end: Anchor) -> list[Any]:
+        """P(the end site becomes 0), by the sites at that end in binary order.
 
-def probabilities(states: States, end: str) -> list[Any]:
-    """P(the end site becomes 0), by the four sites at that end in binary order."""
-    chain = states.fit.chain
-    table = states.left.tables[0] if end == LEFT else states.left_before("g").tables[-1]
-    kernel = [number(p) for p in (chain.left if end == LEFT else chain.right)]
-    outcomes = _outcomes(chain.rule, end, kernel, lambda bits: table[index(bits)])
-    return [zero / (zero + one) for zero, one in outcomes.values()]
+        Where q is zero on both outcomes, the dynamics never comes, and the kernel stays.
+        """
+        rule, given = self.fit.chain.rule, self.fit.chain.kernels[end == RIGHT]
+        table = at.left.tables[0] if end == LEFT else at.left_before("g").tables[-1]
+        read, kernel = len(table).bit_length() - 1, given.map(ball)
+        found: list[Any] = [fmpq()] * (1 << self.sites)
+        for bits in rule.words(self.sites):
+            plain = given(bits if end == LEFT else bits[::-1])
+            if sign(plain * (1 - plain)):
+                zero, one = _weights(
+                    rule,
+                    end,
+                    bits,
+                    kernel,
+                    lambda x: table[index(x[:read] if end == LEFT else x[-read:])],
+                )
+            if not sign(plain * (1 - plain)) or (zero == 0 and one == 0):
+                found[index(bits)] = ball(plain) if sign(plain) else fmpq()
+            else:
+                found[index(bits)] = zero / (zero + one)
+        return found
 
+    @cached_property
+    def ends(self) -> dict[Anchor, list[arb]]:
+        def compute(at: states.States) -> list[Any]:
+            return [*self._probabilities(at, LEFT), *self._probabilities(at, RIGHT)]
 
-def odds(derivation: Derivation, end: str) -> dict[str, Ratio]:
-    """P(1)/P(0) for the end site, for N ≥ 6, in the left eigenvector's λ_L or λ_R."""
-    dual = derivation.dual
-    boundary = dual.left if end == LEFT else dual.right
-    outcomes = _outcomes(dual.bulk.scheme.rule, end, boundary.kernel, _left_vector(boundary))
-    pairs = {key: outcomes[bits] for key, bits in rows(end, boundary.kernel).items()}
-    return {key: one / zero for key, (zero, one) in pairs.items()}
+        found = states.certified(self.fit, self.scgf, self.s, self.digits, compute)
+        return {LEFT: found[: len(found) // 2], RIGHT: found[len(found) // 2 :]}
 
+    def table(self, end: Anchor) -> dict[str, Number]:
+        keys = rows(self.fit.chain.rule, end, self.fit.chain.kernels[end == RIGHT], self.sites)
+        return {key: self.ends[end][index(bits)] for key, bits in keys.items()}
 
-def _left_vector(boundary: Boundary) -> Callable[[Bits], Ratio]:
-    """The factors of q = F o (left end) or q′ = G o′ (right end) that hold the end site."""
-    bulk = boundary.bulk
-    dependent = bulk.dependent_weights(boundary.end)
+    @cached_property
+    def start(self) -> list[list[float]]:
+        """The conditioned distribution, as a Markov chain in space."""
+        found: list[list[float]] = []
 
-    def value(bits: Bits) -> Ratio:
-        if boundary.end == LEFT:
-            vector, weight = boundary.heads[True][bits], placed("f" + spell(bits[:2]), LEFT, 1)
-        else:
-            vector = boundary.vector("r", bits[2:])[bulk.scheme.ansatz.after(bits[:2])]
-            weight = placed("g" + spell(bits[2:]), RIGHT, -1)
-        return vector * bulk.value(weight).subs(dependent)
+        def compute(at: states.States) -> list[Any]:
+            tables = [list(map(at_zero, table)) for table in at.conditioned.conditionals()]
+            found[:] = [list(map(float, table)) for table in tables]
+            return [1 + p for p in (*tables[0], *tables[-1])]  # only absolute accuracy matters
 
-    return value
+        states.certified(self.fit, self.scgf, self.s, 15, compute)
+        return found

@@ -1,67 +1,166 @@
-"""θ(s) on a NumPy array, in float64, with ball arithmetic for the points that floats cannot do."""
+"""θ, θ′, θ″ and φ on NumPy arrays, in float64, with balls for the points that floats cannot do.
+
+With u = ln λ, the curve is Σ t = 0 for the terms t = c exp(k u − s E). So u′ = Σ t E / Σ t k and
+u″ = −Σ t (k u′ − E)² / Σ t k. Each comes with a first-order bound on its rounding error.
+"""
 
 from __future__ import annotations
 
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
+from flint import arb
 
-from ..algebra.balls import working
-from ..algebra.numbers import ball
-from ..algebra.parser import to_expression
-from ..errors import InputError
-from .curve import Curve
+from ..certified.balls import working
+from ..language.enclosure import ball
+from ..language.expression import expanded
+from ..language.values import to_expression
+from .rate import rate
 from .scgf import Scgf
 
-TOLERANCE = 1e-13  # relative to max(1, |θ|)
-_CHUNK = 8192  # keeps the work in the processor's cache
+TOLERANCE = 1e-13  # of θ, relative to max(1, |θ|)
+RELATIVE_TOLERANCE = 1e-10  # of θ′ and θ″; of φ, relative to max(1, φ)
+_CHUNK = 4096  # keeps the work in the processor's cache
 _EPSILON = float(np.finfo(float).eps)
+_LOST = 700  # exp(−700) is near the smallest float
 
 
-def scgf_array(scgf: Scgf, s: Any) -> np.ndarray:
-    """θ at each s, to TOLERANCE × max(1, |θ|)."""
-    if np.asarray(s).dtype.kind not in "fiu" or not np.isfinite(s).all():
-        raise InputError("s: an array must hold finite real numbers")
-    points = np.asarray(s, dtype=float).ravel()
-    theta = np.zeros(points.shape)
-    for side, (slope, curve) in scgf.sides.items():
-        indices = np.flatnonzero(side * points > 0)
+class _Side:
+    """The sheared curve for one sign of s, in floats."""
+
+    def __init__(self, scgf: Scgf, sign: int) -> None:
+        slope, curve = scgf.side(sign)
         with working(128 + min(curve.height, 4096)):
-            terms = [(k, float(ball(e)), float(ball(c))) for k, e, c in curve.terms]
-            drift = float(ball(slope))
-        for start in range(0, len(indices), _CHUNK):
-            chunk = indices[start : start + _CHUNK]
-            with np.errstate(all="ignore"):
-                theta[chunk] = _in_floats(curve, terms, drift, points[chunk])
-    for i in np.flatnonzero(np.isnan(theta)):
-        theta[i] = float(scgf.certified(to_expression(float(points[i])), 0, 17)[0])
-    return theta.reshape(np.shape(s))
+            terms = np.array([(k, float(ball(e)), float(ball(c))) for k, e, c in curve.terms])
+            self.slope = float(ball(slope))
+        self.sign, self.degree = sign, curve.degree
+        self.k, self.e, self.c = terms.T
+        self.rows = self.k.astype(int)
+        self.by_power = (self.rows == np.arange(self.degree + 1)[:, None]).astype(float)
+        self.is_flat = not self.e.any()
+        scales = np.abs([*self.e[self.e != 0], *self.c])
+        self.in_range = bool(scales.min() > 1e-100 and scales.max() < 1e100)
+
+    def jet(self, s: np.ndarray, order: int) -> list[tuple[np.ndarray, np.ndarray]]:
+        """u and its derivatives, each with a bound on its error, by Newton's method from above."""
+        degree, k, e = self.degree, self.k[:, None], self.e[:, None]
+        argument = np.minimum(e * s, _LOST)
+        terms = self.c[:, None] * np.exp(-argument)
+        coefficients = self.by_power @ terms
+        bounds = [np.abs(coefficients[i]) ** (1 / (degree - i)) for i in range(degree)]
+        root = np.minimum(1 + 1e-3, np.sum(bounds, axis=0))
+        for _ in range(60):
+            value, slope = root + coefficients[degree - 1], 1.0
+            for row in coefficients[: degree - 1][::-1]:
+                value, slope = value * root + row, slope * root + value
+            step = value / slope
+            root -= step
+            if not (np.abs(step) > 64 * _EPSILON * root).any():
+                break
+        powers = np.ones((degree + 1, len(s)))
+        for i in range(degree):
+            powers[i + 1] = powers[i] * root
+        terms *= powers[self.rows]
+        sizes = np.abs(terms)
+        noise = sizes * (2 + argument) * (2 * _EPSILON)
+        gain, u = self.k @ terms, np.log(root)
+        shift = (noise.sum(axis=0) + 1e-285) / gain + np.abs(step) / root
+        shift[~(gain > 0) | (not self.in_range)] = np.nan
+        found = [(u, shift + 4 * _EPSILON * np.abs(u))]
+        if order:
+            noise += sizes * k * shift
+            first = self.e @ terms / gain
+            lag = k * first - e
+            distance = np.abs(lag)
+            found.append((first, error := (noise * distance).sum(axis=0) / gain))
+        if order > 1:
+            second = -(terms * lag * lag).sum(axis=0) / gain
+            spread = (noise * lag * lag).sum(axis=0) + self.k @ noise * np.abs(second)
+            slack = (sizes * distance * (k * error + _EPSILON * np.abs(e))).sum(axis=0)
+            found.append((second, (spread + 2 * slack) / gain))
+        return found
+
+    def derivative(self, s: np.ndarray, order: int) -> np.ndarray:
+        """θ or a derivative; nan wherever the rounding errors may exceed the tolerance."""
+        value, error = self.jet(s, order)[order]
+        drift = (s * self.slope, self.slope, 0.0)[order]
+        value = value - drift
+        size = np.abs(value)
+        allowed = RELATIVE_TOLERANCE * size + 1e-250 if order else TOLERANCE * np.maximum(1, size)
+        value[(size < 1e-250) & (order > 0)] = 0
+        value[~(error + _EPSILON * np.abs(drift) < allowed / 2)] = np.nan
+        return value
+
+    @lru_cache(maxsize=16)  # noqa: B019
+    def _table(self) -> tuple[np.ndarray, np.ndarray]:
+        """|s| on a grid that covers every scale, and −ln |u′| there, which rises."""
+        scales = np.abs(self.e[self.e != 0])
+        grid = np.sinh(np.linspace(0, np.arcsinh(80 * scales.max() / scales.min()), 400))
+        grid /= scales.max()
+        levels = -np.log(np.abs(self.jet(self.sign * grid, 1)[1][0]))
+        return grid, np.fmax.accumulate(levels)
+
+    def rate(self, total: np.ndarray) -> np.ndarray:
+        """φ at X = `total`, by Newton's method on ln |u′|; nan where floats do not reach it."""
+        grid, levels = self._table()
+        excess, phi = total - self.slope, np.full(len(total), np.nan)
+        goal = -np.log(self.sign * excess)
+        s, active = self.sign * np.interp(goal, levels, grid), np.flatnonzero(goal >= levels[0])
+        for _ in range(12):
+            if not len(active):
+                break
+            at, wanted = s[active], excess[active]
+            (u, error), (first, slack), (second, _) = self.jet(at, 2)
+            value, miss = -at * wanted - u, np.abs(first + wanted) + slack
+            error += 2 * _EPSILON * np.abs(at) * (np.abs(total[active]) + abs(self.slope))
+            error += miss * miss / second
+            done = (error < RELATIVE_TOLERANCE / 4 * np.maximum(1, value)) & (second > 0)
+            done &= miss < 1e-4 * np.abs(wanted)
+            phi[active[done]] = np.maximum(value[done], 0)
+            step = np.log(-first / wanted) * first / second
+            s[active] = self.sign * np.maximum(self.sign * (at - step), 0)
+            active = active[~done & np.isfinite(step)]
+        return phi
 
 
-def _in_floats(
-    curve: Curve, terms: list[tuple[int, float, float]], drift: float, s: np.ndarray
-) -> np.ndarray:
-    """Newton's method from above; nan wherever the rounding errors may exceed the tolerance."""
-    degree = curve.degree
-    coefficients, errors = np.zeros((2, degree + 1, len(s)))
-    for power, exponent, coefficient in terms:
-        argument = np.minimum(s * exponent, 700)  # beyond this the term is lost, and slow
-        term = coefficient * np.exp(-argument)
-        coefficients[power] += term
-        errors[power] += np.abs(term) * (2 + argument) + 1e-285
-    bounds = [np.abs(coefficients[k]) ** (1 / (degree - k)) for k in range(degree)]
-    root = np.minimum(1 + 1e-3, np.sum(bounds, axis=0))
-    for _ in range(60):
-        value, slope = root + coefficients[degree - 1], 1.0
-        for coefficient_row in coefficients[: degree - 1][::-1]:
-            value, slope = value * root + coefficient_row, slope * root + value
-        step = value / slope
-        root -= step
-        if not (np.abs(step) > 64 * _EPSILON * root).any():
-            break
-    noise = np.polynomial.polynomial.polyval(root, errors, tensor=False)
-    logarithm = np.log(root)
-    theta: np.ndarray = logarithm - s * drift
-    error = (2 * _EPSILON * noise / slope + np.abs(step)) / root + 4 * _EPSILON * np.abs(logarithm)
-    theta[~((slope > 0) & (error < TOLERANCE / 2 * np.maximum(1, np.abs(theta))))] = np.nan
-    return theta
+@lru_cache(maxsize=16)
+def _sides(scgf: Scgf) -> list[_Side]:
+    return [_Side(scgf, sign) for sign in (1, -1)]
+
+
+def _chunks(chosen: np.ndarray) -> list[np.ndarray]:
+    indices = np.flatnonzero(chosen)
+    return [indices[start : start + _CHUNK] for start in range(0, len(indices), _CHUNK)]
+
+
+def scgf_array(scgf: Scgf, s: np.ndarray, order: int) -> np.ndarray:
+    """A derivative of θ at each s of a flat array."""
+    values = np.full(len(s), np.nan)
+    with np.errstate(all="ignore"):
+        for side in _sides(scgf) if order <= 2 else ():
+            for chunk in _chunks((s >= 0) == (side.sign > 0)):
+                values[chunk] = side.derivative(s[chunk], order)
+    if not order:
+        values[s == 0] = 0
+    for i in np.flatnonzero(np.isnan(values)):
+        values[i] = _float(scgf.certified(to_expression(float(s[i])), [order], 17)[0])
+    return values
+
+
+def rate_array(scgf: Scgf, x: np.ndarray, size: int) -> np.ndarray:
+    """φ at each x = O_T/(TN) of a flat array."""
+    values, total = np.full(len(x), np.nan), x * size
+    with np.errstate(all="ignore"):
+        for side in (side for side in _sides(scgf) if side.in_range):
+            inward = side.sign * (total - side.slope)
+            values[inward < -8 * _EPSILON * abs(side.slope) - 1e-250] = np.inf
+            for chunk in _chunks((inward > 0) & np.isnan(values) & (not side.is_flat)):
+                values[chunk] = side.rate(total[chunk])
+    for i in np.flatnonzero(np.isnan(values)):
+        values[i] = _float(rate(scgf, expanded(to_expression(float(x[i])) * size), 17)[0])
+    return values
+
+
+def _float(value: object) -> float:
+    with working(64):
+        return float(arb(value))

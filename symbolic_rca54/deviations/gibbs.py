@@ -1,69 +1,50 @@
 """Vectors that are products of tables over neighbouring sites, and sums over them in time O(N).
 
-After two sites the auxiliary state is known, so a matrix product collapses to such a product.
+After `memory` sites the auxiliary state is known, so a matrix product collapses to such a product.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ..model.matrix import index
-from ..model.rule import Bits, words
+from ..model.rule import index
 from ..progress import tracked
-from ..scheme.point import Point, dot
 
 Table = list[Any]  # by the bits that it reads, in binary order
 
 
 @dataclass(frozen=True, eq=False)
 class Gibbs:
-    """The first table reads sites 1 to 4. Each later one reads the last two sites and new ones."""
+    """The first table starts at site 1. Each later one reads the last `memory` sites and more."""
 
     tables: list[Table]
-
-    @staticmethod
-    def of(point: Point, primed: bool) -> Gibbs:
-        """p, or p′ if `primed`."""
-        if point.values.size == 4:
-            return Gibbs([point.vector(primed)])
-        ansatz = point.bulk.scheme.ansatz
-        matrices, kets = point.matrices(primed), point.kets(primed)
-        last = matrices.pop() if primed else []
-        states = [ansatz.after(pair) for pair in words(2)]
-
-        def closing(state: int, pair: Bits) -> Any:
-            if not primed:
-                return kets[pair][state]
-            return last[pair[0]][state] * kets[pair[1:]][ansatz.w[state][pair[0]]]
-
-        middle = [[matrix[n][state] for state in states for n in (0, 1)] for matrix in matrices[2:]]
-        tail = [closing(state, pair) for state in states for pair in words(2)]
-        return Gibbs([point.head(primed), *middle, tail])
+    memory: int
 
     @cached_property
     def spans(self) -> list[range]:
         """The sites that each table reads, counted from 0."""
-        spans, stop = [], 2
+        spans, stop = [], self.memory
         for table in self.tables:
-            spans.append(range(stop - 2, stop := stop - 3 + len(table).bit_length()))
+            start = stop - self.memory
+            spans.append(range(start, stop := start + len(table).bit_length() - 1))
         return spans
 
     def __mul__(self, other: Gibbs) -> Gibbs:
         pairs = zip(self.tables, other.tables, strict=True)
-        return Gibbs([[a * b for a, b in zip(*pair, strict=True)] for pair in pairs])
+        return Gibbs([[a * b for a, b in zip(*pair, strict=True)] for pair in pairs], self.memory)
 
-    def tilted(self, bonds: Sequence[Sequence[Any]]) -> Gibbs:
-        """The vector times a weight on each bond; `bonds[j − 1]` is indexed by the bond's bits."""
-        tables = []
+    def tilted(self, window: Callable[[int], Table], width: int) -> Gibbs:
+        """The vector times a weight on each window; `window(j − 1)` is indexed by its word."""
+        tables, mask = [], (1 << width) - 1
         for table, span in zip(self.tables, self.spans, strict=True):
-            for site in range(span.start + (span.start > 0), span.stop - 1):
-                weights, shift = bonds[site], span.stop - 2 - site
-                table = [value * weights[i >> shift & 3] for i, value in enumerate(table)]
+            for stop in range(span.start + self.memory + 1 if span.start else width, span.stop + 1):
+                weights, shift = window(stop - width), span.stop - stop
+                table = [value * weights[i >> shift & mask] for i, value in enumerate(table)]
             tables.append(table)
-        return Gibbs(tables)
+        return Gibbs(tables, self.memory)
 
     def component(self, bits: Sequence[int]) -> Any:
         value = 1
@@ -71,40 +52,51 @@ class Gibbs:
             value = table[index(bits[span.start : span.stop])] * value
         return value
 
+    def _advanced(self, past: Table, table: Table) -> Table:
+        """The sums by the last sites that the table reads, from those by its first ones."""
+        width, states = len(table) // len(past), 1 << self.memory
+        weighted = [past[i // width] * value for i, value in enumerate(table)]
+        return [sum(weighted[i::states]) for i in range(states)]
+
     @cached_property
-    def _futures(self) -> list[list[Any]]:
-        """For each table, the sum over all later sites, given the last two that it reads."""
-        futures: list[list[Any]] = [[1] * 4]
-        for table in tracked(self.tables[:0:-1], "summing over configurations"):
-            width, after = len(table) // 4, futures[-1]
-            weighted = [value * after[i & 3] for i, value in enumerate(table)]
+    def _futures(self) -> list[Table]:
+        """The sum over all configurations; then, after each table, that over all later sites."""
+        futures: list[Table] = [[1] * (1 << self.memory)]
+        for k in tracked(range(len(self.tables))[::-1], "summing over configurations"):
+            table, after = self.tables[k], futures[-1]
+            width = len(table) >> self.memory if k else len(table)
+            weighted = [value * after[i % len(after)] for i, value in enumerate(table)]
             futures.append([sum(weighted[i : i + width]) for i in range(0, len(table), width)])
         return futures[::-1]
 
-    @cached_property
+    @property
     def total(self) -> Any:
-        return dot(self.tables[0], self._futures[0] * 4)
+        return self._futures[0][0]
 
-    def marginals(self) -> Iterator[Table]:
-        """The probabilities of the bits that each table reads, if the vector is a distribution."""
-        past = [1 / self.total] * 4
-        for table, future in zip(tracked(self.tables, "averaging"), self._futures, strict=True):
-            width = len(table) // 4
-            weighted = [past[i // width] * value for i, value in enumerate(table)]
-            past = [sum(weighted[i::4]) for i in range(4)]
-            yield [value * future[i & 3] for i, value in enumerate(weighted)]
-
-    def densities(self) -> list[Any]:
-        """The probability that each site is 1."""
-        return [
-            sum(p for i, p in enumerate(marginal) if i >> (span.stop - 1 - site) & 1)
-            for marginal, span in zip(self.marginals(), self.spans, strict=True)
-            for site in span[2 * (span.start > 0) :]
-        ]
+    def probabilities(self, pattern: str) -> Iterator[Any]:
+        """The probability that the pattern starts at each site, where x matches both values."""
+        past, size = [1 / self.total], self.spans[-1].stop
+        for first, span in enumerate(tracked(self.spans, "averaging")):
+            last = min(span.stop, size + 1 - len(pattern))
+            for start in range(span.start + self.memory * bool(first), last):
+                sums, k = past, first
+                while k == first or self.spans[k - 1].stop < start + len(pattern):
+                    stop = self.spans[k].stop
+                    sites = range(max(start, self.spans[k].start), min(stop, start + len(pattern)))
+                    mask = sum(1 << stop - 1 - j for j in sites if pattern[j - start] != "x")
+                    ones = sum(1 << stop - 1 - j for j in sites if pattern[j - start] == "1")
+                    table = [x if i & mask == ones else 0 for i, x in enumerate(self.tables[k])]
+                    sums, k = self._advanced(sums, table), k + 1
+                yield sum(a * b for a, b in zip(sums, self._futures[k], strict=True))
+            past = self._advanced(past, self.tables[first])
 
     def conditionals(self) -> Iterator[Table]:
-        """For each table, the probabilities of its new sites given the two before (if any)."""
-        pasts = [[self.total], *self._futures]
-        for table, future, past in zip(self.tables, self._futures, pasts, strict=False):
+        """For each table, the probabilities of its new sites given the earlier ones."""
+        for table, past, future in zip(self.tables, self._futures, self._futures[1:], strict=False):
             width = len(table) // len(past)
-            yield [value * future[i & 3] / past[i // width] for i, value in enumerate(table)]
+            yield [
+                0
+                if value == 0 or past[i // width] == 0
+                else value * future[i % len(future)] / past[i // width]
+                for i, value in enumerate(table)
+            ]

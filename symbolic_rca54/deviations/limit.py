@@ -2,95 +2,69 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cached_property
-from math import lcm, sinh
+from itertools import combinations
+from math import factorial, lcm, sinh
+from typing import Any
 
 from flint import arb
 
-from ..algebra.balls import certify, working
-from ..algebra.expression import Atoms, Expr, expanded, substitute
-from ..algebra.monomial import Monomial
-from ..algebra.numbers import ball
-from ..algebra.parser import to_expression
-from ..algebra.roots import crossing
-from ..algebra.sums import J, frozen, periodic_parts
-from ..errors import InputError
-from ..model.observable import N, Observable
+from ..algebra.monomial import Monomial, Name, order
+from ..algebra.ratio import Ratio, total
+from ..algebra.series import root_series
+from ..certified.balls import certify, working
+from ..certified.roots import crossing
+from ..errors import InputError, excerpt
+from ..language import growth
+from ..language.enclosure import ball
+from ..language.expression import ZERO, Expr, J, N, expanded, from_ratio, is_constant, to_ratio
+from ..language.operations import substitute
+from ..language.signs import is_zero, sign
+from ..language.sums import frozen, periodic_parts
+from ..model.observable import Observable
 from ..scheme.derivation import Derivation
-from ..scheme.fitting import Fit, by_parity, linear
-from ..scheme.names import RIGHT, is_weight, split
+from ..scheme.fitting import Fit, by_parity, fit, linear
+from ..scheme.matrices import SCALES, Bulk
+from ..scheme.variables import LAM, LEFT, Letter, Weight, is_tilt, is_weight
 from .cumulants import certified_cumulants
-from .curve import Curve, specialised
+from .curve import Curve, at_rates, extremes, layout, vanishes
 from .scgf import Scgf
 
-_LONGEST_INTEGRAND = 300  # characters; SymPy may take minutes to give up on more
-_NOT_EXTENSIVE = (
-    "the observable has no large-size limit that can be found: its sum over bonds must grow "
-    "like N, as it does for periodic formulas and for functions of j/N"
-)
-
-
-def _as_size_grows(expr: Expr) -> Expr:
-    atoms = Atoms()
-    ratio = atoms.ratio(expr)
-    growing = [name for name, atom in atoms.values.items() if N in atom.free_symbols]
-    if [atoms.values[name] for name in growing] not in ([], [N]):
-        import sympy
-
-        return _from_sympy(sympy.limit(sympy.sympify(expr), sympy.Symbol("N"), sympy.oo))
-    for name in growing:
-        top, bottom = ratio.numerator.coefficients(name), ratio.denominator.coefficients(name)
-        if len(top) > len(bottom):
-            raise InputError(_NOT_EXTENSIVE)
-        ratio = top[-1] / bottom[-1] * int(len(top) == len(bottom))
-    return expanded(atoms.expression(ratio))
-
-
-def _from_sympy(expr: object) -> Expr:
-    try:
-        return to_expression(expr)
-    except InputError:
-        raise InputError(_NOT_EXTENSIVE) from None
-
-
-def _riemann_integral(summand: Expr, first: int) -> Expr:
-    """lim Σ summand / N over j = first, first + 2, …, as an integral over x = j/N."""
-    import sympy
-
-    if len(str(summand)) > _LONGEST_INTEGRAND:
-        raise InputError(_NOT_EXTENSIVE)
-    parts = periodic_parts(summand)
-    period = lcm(2, *parts.values())
-    mean = sum(frozen(summand, parts, j) for j in range(first, first + period, 2))
-    x, size = sympy.Dummy(positive=True), sympy.Symbol("N")
-    density = sympy.limit(sympy.sympify(mean / period).subs(J.name, x * size), size, sympy.oo)
-    if density.has(sympy.AccumBounds, sympy.Limit):
-        raise InputError(_NOT_EXTENSIVE)
-    return _from_sympy(sympy.integrate(density, (x, 0, 1)))
-
-
-def _density(observable: Observable, pattern: Monomial) -> Expr:
-    counts = by_parity(pattern)
-    if observable.shape:
-        return _as_size_grows(observable.total(counts, residue=0) / N)
-    try:
-        return sum(_riemann_integral(observable.summand(row), j) for j, row in counts.items())
-    except (NotImplementedError, TypeError, ValueError):
-        raise InputError(_NOT_EXTENSIVE) from None
+MEAN_SLOPE = Letter("v", "", "")
 
 
 @dataclass(frozen=True, eq=False)
 class LargeSize:
-    """`densities` holds a, b and c. The dominant root of `curve` is exp ϑ(σ)."""
+    """The dominant root of `curve` is exp ϑ(σ). `densities` holds a, b and c.
+
+    `slopes` finds those of the Newton polygon at fixed s. A term that the scaling limit loses,
+    because a rate tends to 0 or two terms come to cancel, still counts there.
+    """
 
     densities: dict[str, Expr]
     curve: Curve
+    slopes: Callable[[], list[Expr]] = field(repr=False)
+    at_ends: bool = False  # whether a single weight at an end stays finite
 
     @cached_property
     def scgf(self) -> Scgf:
         return Scgf(self.curve)
+
+    @cached_property
+    def corners(self) -> list[Expr]:
+        """The slopes that may be the least or the greatest: lim θ/N is the largest −s × corner."""
+        slopes = list(dict.fromkeys(self.slopes()))
+        if all(map(is_constant, slopes)):
+            return list(dict.fromkeys(extremes(tuple(slopes))))
+
+        def between(point: Expr, first: Expr, second: Expr) -> bool:
+            share = to_ratio(point - first) / (to_ratio(second - first) or Ratio.of(1))
+            return not share.names and bool(0 < share.constant < 1)
+
+        return [x for x in slopes if not any(between(x, *two) for two in combinations(slopes, 2))]
 
     def crossover(self, digits: int) -> arb | None:
         """σ*, where ϑ″ is largest; None if ϑ is straight or has a corner.
@@ -98,51 +72,195 @@ class LargeSize:
         The highest peak is picked on a grid, and its position is then proved as a zero of ϑ‴.
         """
         low, high = self.curve.edges
-        if low == high or self.curve.multiplicity > 1:
+        if not sign(high - low) or self.curve.multiplicity > 1:
             return None
         with working(128 + 2 * min(self.curve.height, 2000)):
             grid = [(sinh(i / 25) / ball(high - low)).mid() for i in range(-200, 201)]
             jets = [self.scgf.jet(sigma, 3) for sigma in grid]
             peaks = [i for i in range(1, 400) if jets[i - 1][3] > 0 > jets[i + 1][3]]
-        if not peaks:
+            peak = max(peaks, key=lambda i: arb(jets[i][2]).mid(), default=None)
+        if peak is None:
             return None
-        peak = max(peaks, key=lambda i: jets[i][2].mid())
-        if grid[peak] == 0 and certified_cumulants(self.curve, 3, 5)[2].is_zero():
+        if grid[peak] == 0 and certified_cumulants(self.curve, 3, 5)[2] == 0:
             return arb(0)
 
         def falling(sigma: arb) -> list[arb]:
-            return [-value for value in self.scgf.jet(sigma, 4)[3:]]
+            return [-arb(value) for value in self.scgf.jet(sigma, 4)[3:]]
 
         bracket = grid[peak - 1], grid[peak + 1]
         return certify(lambda: [crossing(falling, *bracket)], digits, "the crossover")[0]
 
+    @cached_property
+    def terms(self) -> list[tuple[int, Ratio, Ratio]]:
+        """(k, E, w) such that Σ w z^k exp(−σE) = 0 for z = exp(ϑ + aσ)."""
+        terms = self.curve.sheared(self.densities["a"]).terms
+        ordered = sorted(terms, key=lambda t: (-t.power, len(str(t.exponent)), str(t.exponent)))
+        return [(k, to_ratio(e), to_ratio(w)) for k, e, w in ordered]
 
-def scaling_curve(
-    derivation: Derivation, rates: Mapping[str, Expr], densities: Mapping[str, Expr]
-) -> Curve:
-    """The curve for exp ϑ(σ), at any a, b and c."""
-    logs = {f"{letter}_N": densities[letter] for letter in "bc"}
-    curve = specialised(derivation.scaling, rates, lambda monomial: linear(monomial, logs))
-    return curve.sheared(-densities["a"])
+    def moment(self, i: int, j: int) -> Ratio:
+        """S_ij = Σ w k^i (E + k v)^j, a derivative of the polynomial along the mean a + v."""
+        return total(w * k**i * (e + k * Ratio.of(MEAN_SLOPE)) ** j for k, e, w in self.terms)
 
 
-def large_size(fit: Fit) -> LargeSize:
-    """The limit of a model, whatever size it was stated at."""
-    fit = replace(fit, chain=fit.chain.at_any_size())
-    bulk, leading = fit.derivation.bulk, fit.derivation.leading
-    limits = {name: _density(fit.observable, pattern) for name, pattern in bulk.chains.items()}
-    for name in filter(is_weight, leading.names):
-        head, anchor, offset = split(name)
-        column = fit.observable.summand({head: 1})
-        # A periodic part is bounded, so any of its values gives the same limit.
-        column = frozen(column, periodic_parts(column), offset)
-        value = substitute(column, {"j": offset + N * int(anchor == RIGHT)})
-        limits[name] = _as_size_grows(value / N)
+def moment_name(i: int, j: int) -> Letter:
+    return Letter("S", f"{i}{j}", "")
+
+
+def cumulants_in_moments(order: int) -> list[Ratio]:
+    """The cumulants 2 … order of any curve, in terms of its S_ij."""
+    rows = [
+        [
+            Ratio.of(moment_name(i, j)) / (factorial(i) * factorial(j)) if i or j > 1 else 0
+            for j in range(order + 1)
+        ]
+        for i in range(order // 2 + 1)
+    ]
+    return [x * factorial(k) for k, x in enumerate(root_series(rows, Ratio.of(0)))][2:]
+
+
+def _common(values: Iterable[Expr], what: str) -> Expr:
+    first, *others = map(growth.limit, dict.fromkeys(values))
+    if not all(is_zero(expanded(other - first)) for other in others):
+        raise InputError(f"{what} oscillates with N")
+    return first
+
+
+def _density(observable: Observable, pattern: Monomial) -> Expr:
+    counts = by_parity(pattern)
+    if observable.shape:
+        totals = (observable.total(counts, r) / N for r in range(0, observable.shape[0], 2))
+        return _common(totals, "its sum over bonds, divided by N,")
+    return expanded(sum(growth.density(observable.summand(row), j) for j, row in counts.items()))
+
+
+def _end_value(observable: Observable, weight: Weight) -> Expr:
+    """The limit of f/N or g/N on one window near an end."""
+    column, (anchor, offset) = observable.columns[weight.head], weight.site
+    if anchor == LEFT:
+        return growth.limit(substitute(column, {J: offset}) / N)
+    own_width, parts = observable.own_width(weight.head.letter), periodic_parts(column)
+    shifts = range(1 + (observable.width - own_width) * (offset == 1 - observable.width))
+
+    def value(residue: int) -> Expr:
+        found = ZERO
+        for d in shifts:
+            own = observable.sized[weight.head._replace(word=weight.head.word[d : d + own_width])]
+            still = frozen(own, periodic_parts(own), residue + offset + d)
+            found += substitute(still, {J: N + offset + d})
+        return found / N
+
+    period = lcm(2, *parts.values(), *(observable.shape or ())[:1])
+    return _common(map(value, range(0, period, 2)), "its value at the right end, divided by N,")
+
+
+def _limit_of_rate(rate: Expr) -> Expr:
+    if not rate.has(N):
+        return rate
+    values = [found := growth.limit(rate)]
+    with suppress(InputError):  # the number may be astronomically small
+        values.append(substitute(rate, {N: 200_000}))
+    if any(is_constant(x) and sign(x * (1 - x)) < 0 for x in values):
+        raise InputError(f"{excerpt(rate)} leaves [0, 1] as N grows")
+    return found
+
+
+def _assembled(
+    derivation: Derivation, rates: Mapping[Name, Expr], limits: dict[Name, Expr], exact: Fit | None
+) -> LargeSize:
+    bulk, leading = derivation.bulk, derivation.leading
 
     def exponent(monomial: Monomial) -> Expr:
-        return linear(monomial, limits, bulk.root)
+        return linear(monomial.only(limits.__contains__), limits, bulk.root)
 
-    densities = {"a": exponent(bulk.drift)}
-    for letter in "bc":
-        densities[letter] = exponent(Monomial.of(f"{letter}_N").only(limits.__contains__))
-    return LargeSize(densities, specialised(leading, fit.rates, exponent))
+    try:
+        settled = {name: _limit_of_rate(rate) for name, rate in rates.items()}
+    except InputError as error:
+        raise InputError(f"the rates have no limit as N grows: {error}") from None
+
+    def signature(monomial: Monomial) -> object:
+        """Terms that have the same one are equal at every size and s."""
+        if exact is None:
+            return monomial
+        try:
+            return exact.exponent(monomial)
+        except InputError:  # a sum without a closed form
+            return exact.exponent(monomial.only(is_weight)), monomial / monomial.only(is_weight)
+
+    def slopes() -> list[Expr]:
+        values, groups = {name: to_ratio(x) for name, x in rates.items()}, dict[Any, Ratio]()
+        for key, c in leading.collect(lambda name: name == LAM or is_tilt(name)).items():
+            group = key[LAM], exponent(key), signature(key.only(is_tilt))
+            groups[group] = c + groups.get(group, 0)
+        found = []
+        for (k, e, _), c in sorted(groups.items(), key=lambda x: (-x[0][0], str(x[0][1]))):
+            ratio = c.subs(values)
+            is_power = all(x.expr == N or not x.expr.has(N) for x in ratio.names)
+            if not is_power and vanishes(growth.limit(from_ratio(ratio))):
+                raise InputError(
+                    "a rate nears 0 or 1 as N grows, but not as a rational function of N, so the "
+                    "limit of theta/N is not established"
+                )
+            if k < leading.degree(LAM) and not vanishes(from_ratio(ratio)):
+                found.append(expanded(e / (leading.degree(LAM) - k)))
+        return found
+
+    densities = {"a": exponent(bulk.drift), "b": ZERO, "c": ZERO}
+    densities |= {name.letter: exponent(Monomial.of(name)) for name in _fugacities(bulk)}
+    at_ends = any(is_weight(name) and value != 0 for name, value in limits.items())
+    return LargeSize(densities, at_rates(layout(leading, exponent), settled), slopes, at_ends)
+
+
+def _fugacities(bulk: Bulk) -> list[Name]:
+    return [name for name in bulk.chains if name.letter not in {x.letter for x in SCALES}]
+
+
+def general_limit(
+    derivation: Derivation, rates: Mapping[Name, Expr], letter: Callable[[str], Expr]
+) -> LargeSize:
+    """The limit for any observable that is bounded on each bond, in the letters a, b and c."""
+    bulk = derivation.bulk
+    limits = {name: letter(name.letter) * bulk.root for name in _fugacities(bulk)}
+    scale = next(iter(bulk.drift))
+    limits[scale] = letter("a") * bulk.root / bulk.drift[scale]
+    return _assembled(derivation, rates, limits, None)
+
+
+def _limits(solved: Fit, names: Iterable[Name]) -> dict[Name, Expr]:
+    observable, patterns = solved.observable, solved.derivation.bulk.patterns
+    try:
+        return {
+            x: _end_value(observable, x) if is_weight(x) else _density(observable, patterns[x])
+            for x in names
+        }
+    except InputError as error:
+        raise InputError(
+            f"the observable has no large-size limit that can be established: {error}"
+        ) from None
+
+
+def _at_any_size(solved: Fit) -> tuple[Fit, list[Name]]:
+    """The model with N symbolic, and the single weights in its polynomial."""
+    solved = fit(solved.chain.at_any_size(), solved.ansatz)
+    return solved, sorted(filter(is_weight, solved.derivation.leading.names), key=order)
+
+
+def large_size(solved: Fit) -> LargeSize:
+    """The limit of a model, whatever size it was stated at."""
+    solved, weights = _at_any_size(solved)
+    limits = _limits(solved, [*solved.derivation.bulk.chains, *weights])
+    return _assembled(solved.derivation, solved.rates, limits, solved)
+
+
+def derived_limit(solved: Fit, letter: Callable[[str], Expr]) -> LargeSize:
+    """The limit as `derive` gives it: a, b and c stay letters unless they have a closed form."""
+    observable = solved.chain.observable
+    if observable and observable.one_size:
+        if any(p.has(N) for kernel in solved.chain.driving for p in kernel.values):
+            solved.chain.at_any_size()  # which gives the reason for refusing
+        return general_limit(solved.derivation, solved.rates, letter)
+    general, weights = _at_any_size(solved)
+    if observable and (
+        general.observable.shape or any(x != 0 for x in _limits(general, weights).values())
+    ):
+        return large_size(solved)
+    return general_limit(general.derivation, general.rates, letter)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from flint import arb
 
-from ..algebra.balls import Undecided, certify
-from ..algebra.expression import Expr, height
-from ..algebra.numbers import ball, sign
-from ..algebra.roots import crossing
+from ..certified.balls import Undecided, certify
+from ..certified.roots import crossing
+from ..language.enclosure import ball
+from ..language.expression import Expr, height
+from ..language.signs import sign
 from .scgf import Scgf
 
 
@@ -26,7 +27,7 @@ def rate(scgf: Scgf, total: Expr, digits: int) -> tuple[arb, int | arb]:
 
     def excess(s: arb) -> tuple[arb, arb]:
         _, slope, curvature = scgf.jet(s, 2)
-        return slope + ball(total), curvature
+        return slope + ball(total), arb(curvature)
 
     def compute() -> list[arb]:
         def passed(s: arb) -> bool:

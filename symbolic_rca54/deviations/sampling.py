@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
-from ..algebra.balls import working
+from ..certified.balls import working
 from ..errors import InputError
 from ..model.chain import Chain
+from ..model.rule import index
 from ..progress import tracked
 
 MAX_STEPS = 10**9
@@ -35,44 +37,60 @@ def check_memory(size: int, steps: int) -> None:
         )
 
 
-def draw(conditionals: Iterable[Sequence[float]], random: np.random.Generator) -> int:
+def draw(conditionals: Iterable[Sequence[float]], memory: int, random: np.random.Generator) -> int:
     """A configuration, site 1 in the highest bit, from the tables of `Gibbs.conditionals`."""
-    digits = ""
+    digits, last = list[str](), 0
     for table in conditionals:
-        width = len(table) // 4 if digits else len(table)
-        start = int(digits[-2:] or "0", 2) * width
-        threshold, new = random.random(), 0
-        while new < width - 1 and (threshold := threshold - table[start + new]) >= 0:
-            new += 1
-        digits += format(new, f"0{width.bit_length() - 1}b")
-    return int(digits, 2)
+        width = len(table) >> memory if digits else len(table)
+        row, threshold = table[last * width : (last + 1) * width], random.random()
+        for new in (i for i, p in enumerate(row) if p):
+            if (threshold := threshold - row[new]) < 0:
+                break
+        digits.append(format(new, f"0{width.bit_length() - 1}b"))
+        last = (last * width + new) % (1 << memory)
+    return int("".join(digits), 2)
 
 
 class _Meter:
-    """Adds up f or g over many configurations, from the counts of up sites and of up pairs."""
+    """Adds up f or g over many configurations, as a polynomial in the occupations."""
 
-    def __init__(self, values: np.ndarray) -> None:
-        v00, v01, v10, v11 = values.T
-        self._constant = v00.sum()
-        self._sites = np.append(v10 - v00, 0) + np.append(0, v01 - v00)
-        self._pairs = v11 - v10 - v01 + v00
+    def __init__(self, values: np.ndarray, width: int) -> None:
+        """`values[j − 1]` is indexed by the word of window j."""
+        windows, values = len(values), values.copy()
+        for bit in range(width):
+            up = [i for i in range(1 << width) if i >> bit & 1]
+            values[:, up] -= values[:, [i ^ 1 << bit for i in up]]
+        self._constant = values[:, 0].sum()
+        self._terms: dict[
+            tuple[int, ...], np.ndarray
+        ] = {}  # by the sites' distances from the first
+        for mask in (i for i in range(1, 1 << width) if values[:, i].any()):
+            first, *_ = sites = [i for i in range(width) if mask >> (width - 1 - i) & 1]
+            length = windows + width - 1 - sites[-1] + first
+            row = self._terms.setdefault(tuple(i - first for i in sites), np.zeros(length))
+            row[first : first + windows] += values[:, mask]
+
+    def __bool__(self) -> bool:
+        return bool(self._constant or self._terms)
 
     def total(self, bits: np.ndarray) -> float:
-        ups = np.add.reduce(bits, axis=0, dtype=np.uint16)
-        total = len(bits) * self._constant + ups @ self._sites
-        if self._pairs.any():
-            total += (
-                np.add.reduce(bits[:, 1:] & bits[:, :-1], axis=0, dtype=np.uint16) @ self._pairs
-            )
+        total = len(bits) * self._constant
+        for sites, row in self._terms.items():
+            ups = reduce(np.bitwise_and, (bits[:, i : i + len(row)] for i in sites))
+            total += np.add.reduce(ups, axis=0, dtype=np.uint16) @ row
         return float(total)
 
 
-def _values(chain: Chain) -> np.ndarray:
-    size, observable = chain.numeric()
+def _meters(chain: Chain) -> list[_Meter]:
+    observable = chain.numeric()[1]
     with working(128):
-        read = observable.evaluator()
-        values = [[float(value) for value in read(j)] for j in observable.distinct_bonds]
-    return np.resize(values, (size - 1, 8))
+        rows, which = observable.rows()
+    values = np.zeros((len(rows), 2, 1 << observable.width))
+    for i, (letter, word) in enumerate(observable.columns):
+        values[:, "fg".index(letter), index(word)] = [float(row[i]) for row in rows]
+    if not np.abs(values).max() < 1e100:
+        raise InputError("the observable is too large for the sampler's floats; scale it down")
+    return [_Meter(values[which, i], observable.width) for i in (0, 1)]
 
 
 def simulate(
@@ -84,12 +102,13 @@ def simulate(
     random: np.random.Generator,
     keep: int,
 ) -> Run:
-    """Run from `state`. `left` and `right` give P(end becomes 0) by the four sites at that end.
+    """Run from `state`. `left` and `right` give P(end becomes 0) by the sites at that end.
 
     The first `keep` steps are kept.
     """
     size, rule = chain.numeric()[0], chain.rule
-    width, top = (size + 7) // 8, size - 4
+    width, mask = (size + 7) // 8, len(right) - 1
+    top, half = size - mask.bit_length(), mask // 2
     # The flip χ(l, c, r) xor c is a polynomial in l and r; a mask for each term places it.
     quiet = rule(0, 0, 0)
     terms = [quiet, quiet ^ rule(1, 0, 0), quiet ^ rule(0, 0, 1)]
@@ -98,9 +117,7 @@ def simulate(
     e0, e1, e2, e3 = (evens * term for term in terms)
     o0, o1, o2, o3 = ((evens >> 1) * term for term in terms)
     first = 1 << (size - 1)
-    values = _values(chain)
-    has_g = values[:, 4:].any()
-    meters = _Meter(values[:, :4]), _Meter(values[:, 4:])
+    meters = _meters(chain)
     odd_sites = np.arange(size) % 2 == 0
 
     def unpack(states: list[int]) -> np.ndarray:
@@ -121,18 +138,18 @@ def simulate(
             continue
         states = [state]
         for u, v in random.random((count, 2)).tolist():
-            flip_end = (state & 1) ^ (u >= right[state & 15])
+            flip_end = (state & 1) ^ (u >= right[state & mask])
             lower, upper = state >> 1, state << 1
             state ^= e0 ^ (lower & (e1 ^ (upper & e3))) ^ (upper & e2) ^ flip_end
             head = state >> top
             lower, upper = state >> 1, state << 1
             state ^= o0 ^ (lower & (o1 ^ (upper & o3))) ^ (upper & o2)
-            if (head >> 3) != (v >= left[head]):
+            if (head > half) != (v >= left[head]):
                 state ^= first
             states.append(state)
         bits = unpack(states)
         totals[batch] += meters[0].total(bits[:-1])
-        if has_g:  # between whole times, odd sites are old and even sites new
+        if meters[1]:  # between whole times, odd sites are old and even sites new
             totals[batch] += meters[1].total((bits[:-1] & odd_sites) | (bits[1:] & ~odd_sites))
         if trajectory is not None and start < keep:
             trajectory[start : start + count + 1] = bits[: keep + 1 - start]

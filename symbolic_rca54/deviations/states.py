@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from typing import Any
 
-from flint import arb, arb_poly, ctx
+from flint import arb, arb_poly, ctx, fmpq
 
-from ..algebra.balls import Undecided, bits_for, certify
-from ..algebra.expression import Expr, height
 from ..algebra.monomial import Monomial
-from ..algebra.numbers import Number, ball, number, sign
+from ..algebra.ratio import Ratio
+from ..certified.balls import Number, Undecided, bits_for, certify
 from ..errors import InputError, PrecisionError
+from ..language.enclosure import ball, number
+from ..language.expression import Expr, height
+from ..language.signs import sign
 from ..model.chain import Chain
-from ..model.rule import WEIGHTS, Bits
+from ..model.direct import Direct
+from ..model.observable import Head
+from ..model.rule import Bits, words
 from ..progress import tracked
 from ..scheme.derivation import Derivation
 from ..scheme.fitting import Fit
-from ..scheme.point import Bond, Values
-from .gibbs import Gibbs
+from ..scheme.matrices import Bulk
+from ..scheme.variables import BULK, Component, Entry, Site, is_weight
+from .branch import Branch, at_zero, has_extreme_rate
+from .gibbs import Gibbs, Table
 from .scgf import Scgf, coefficient_series
 
 MAX_SIZE = 300_000  # about 4 kB a site
@@ -35,66 +42,123 @@ class States:
     scgf: Scgf
     s: Expr
 
+    @property
+    def size(self) -> int:
+        return self.fit.chain.size or 0
+
     @cached_property
-    def values(self) -> Values:
-        size, observable = self.fit.chain.numeric()
-        bulk, tilt = self.fit.derivation.bulk, -ball(self.s)
-        read, scale = observable.evaluator(), tilt / bulk.root
-        known: dict[Number, arb] = {}
-
-        def weight(value: Number) -> arb:
-            if isinstance(value, arb):
-                return (scale * value).exp()
-            if (key := (value.p, value.q)) not in known:
-                known[key] = (scale * value).exp()
-            return known[key]
-
-        bonds: list[Bond] = [
-            dict(zip(WEIGHTS, map(weight, read(j)), strict=True))
-            for j in tracked(observable.distinct_bonds, "tilting the bonds")
-        ]
-        others = {name: number(value) for name, value in self.fit.rates.items()}
-        for name in bulk.chains | bulk.dual.chains:
-            others[name] = (tilt * ball(self.fit.exponent(Monomial.of(name)))).exp()
-        return Values([bonds[j % len(bonds)] for j in range(size - 1)], others)
+    def memory(self) -> int:
+        return self.fit.derivation.bulk.scheme.memory
 
     @cached_property
     def _eigenvalue(self) -> arb:
         """λ, which must be a simple root for the eigenvectors to be unique."""
-        lam = self.scgf.jet(ball(self.s), 0)[0].exp() if sign(self.s) else arb(1)
+        lam = arb(self.scgf.jet(number(self.s), 0)[0]).exp() if sign(self.s) else arb(1)
         rows = coefficient_series(self.scgf.curve, ball(self.s))
         if not arb_poly([row[0] for row in rows]).derivative()(lam) > 0:
             raise Undecided
         return lam
 
+    @cached_property
+    def _short(self) -> list[Gibbs]:
+        """p, q and q′ from the matrix, if the chain is so short that the two ends' tables meet."""
+        if self.size >= max(self.fit.derivation.bulk.scheme.least_size, self.memory + 4):
+            return []
+        vectors = Direct(self.fit.chain).vectors(self.s, self._eigenvalue)
+        return [Gibbs([vector], self.memory) for vector in vectors]
+
+    @cached_property
+    def _rows(self) -> tuple[list[dict[Head, Number]], list[int]]:
+        rows, which = self.fit.observable.rows()
+        return [dict(zip(self.fit.observable.columns, row, strict=True)) for row in rows], which
+
+    def _cells(self, bulk: Bulk, monomials: list[Monomial]) -> Iterator[list[arb]]:
+        """The weights in some monomials of a general cell, for each cell in turn."""
+        (rows, which), tilt = self._rows, -ball(self.s) / bulk.root
+        places = [
+            [(x.head, x.site.offset, k) for x, k in m.items() if is_weight(x)] for m in monomials
+        ]
+        reach = 2 + max((abs(offset) for row in places for _, offset, _ in row), default=0)
+        padded = [None] * (reach + 1) + which + [None] * (reach + self.fit.observable.width)
+        seen: dict[tuple[Any, ...], list[arb]] = {}  # a periodic observable has few distinct cells
+        for cell in tracked(range(self.size // 2), "multiplying out"):
+            near = tuple(padded[2 * cell : 2 * cell + 2 * reach + 1])
+            if near not in seen:
+                seen = seen if len(seen) < 4000 else {}
+                seen[near] = [
+                    (
+                        tilt
+                        * sum(
+                            (
+                                rows[i][head] * k
+                                for head, at, k in row
+                                if (i := near[reach + at]) is not None
+                            ),
+                            fmpq(),
+                        )
+                    ).exp()
+                    for row in places
+                ]
+            yield seen[near]
+
     def _vector(self, derivation: Derivation, primed: bool) -> Gibbs:
-        point, size = derivation.at(self.values, self._eigenvalue, _accuracy), self.values.size
-        if size * ctx.prec > _MAX_WORKING_BITS:
+        """⟨l| W … W |r⟩ or ⟨l′| V … V |r′⟩."""
+        bulk, scheme, memory = derivation.bulk, derivation.bulk.scheme, self.memory
+        branch = Branch(self.fit, derivation, self.s, self._eigenvalue)
+        if self.size * ctx.prec * (1 << memory) > 4 * _MAX_WORKING_BITS:
             raise InputError(
-                f"size {size}: at this s the eigenvectors lose so many digits to cancellation that "
-                "they would take gigabytes; take a smaller size or another s"
+                f"size {self.size}: at this s the eigenvectors lose so many digits to cancellation "
+                "that they would take gigabytes; take a smaller size or another s"
             )
-        known = (arb(point.values[name]) for name in derivation.bulk.parameters)
-        if not _has_extreme_rate(self.fit.chain) and any(x.contains(0) for x in known):
+
+        def state(bits: Bits) -> int:
+            return scheme.ansatz.after(bits[:memory]) if scheme.rule.allows(bits) else -1
+
+        def ket(bits: Bits) -> Ratio:
+            start = state(bits[primed:]) if scheme.rule.allows(bits) else -1
+            name = Component("rp" if primed else "r", bits[memory + primed :], start)
+            return derivation.right.vectors.get(name, Ratio.of(0))
+
+        ends, heads = words(memory + 2), derivation.left.head(primed)
+        head = branch.proportional(heads.get(bits, Ratio.of(0)) for bits in ends)
+        tail = branch.proportional(map(ket, ends))
+        numbers = (*head, *tail, *branch.parameters.values())
+        if any(isinstance(x, arb) and (x.contains(0) or not x.is_finite()) for x in numbers):
             raise Undecided  # before the work along the chain
-        return Gibbs.of(point, primed)
+        entries = [
+            bulk.entries.get(Entry("WV"[primed], bits[-1], state(bits), Site(BULK, parity)))
+            for parity in (0, 1)
+            for bits in words(memory + 1)
+        ]
+        carried = [m if m is None else m.only(lambda x: not is_weight(x)) for m in entries]
+        steps = {x: step for x, step in bulk.steps.items() if any(m and m[x] for m in carried)}
+        values, sites = branch.parameters | dict.fromkeys(steps, arb(1)), []
+        for local in self._cells(bulk, [m or Monomial() for m in (*entries, *steps.values())]):
+            known = {m: m.evaluate(values) for m in set(carried) if m is not None}
+            cell = [0 if m is None else known[m] * x for m, x in zip(carried, local, strict=False)]
+            sites += [cell[: len(cell) // 2], cell[len(cell) // 2 :]]
+            for name, step in zip(steps, local[len(entries) :], strict=True):
+                values[name] = values[name] * step
+        if primed:
+            tail = [sites[-1][i // 2] * value for i, value in enumerate(tail)]
+        return Gibbs([head, *sites[memory + 3 : -1], tail], memory)
 
     @cached_property
     def right(self) -> Gibbs:
-        return self._vector(self.fit.derivation, primed=False)
+        return self._short[0] if self._short else self._vector(self.fit.derivation, primed=False)
 
     def left_before(self, letter: str) -> Gibbs:
         """q (letter f), or the q′ of the half step that begins with G: q M_o G ∝ q′."""
-        size = self.values.size
+        if self._short:
+            return self._short[1 + (letter == "g")]
         if not sign(self.s):  # the dynamics conserves probability
-            lengths = [16] + [8] * (size - 6) + [16] * (size > 4)
-            return Gibbs([[arb(1)] * length for length in lengths])
-        heads = [head for head in WEIGHTS if head[0] == letter]
-        root = self.fit.derivation.bulk.root
-        weights = [
-            [bond[h] ** root if root > 1 else bond[h] for h in heads] for bond in self.values.bonds
-        ]
-        return self._vector(self.fit.derivation.dual, primed=letter == "f").tilted(weights)
+            reads = [2, *[1] * (self.size - self.memory - 4), 2]
+            return Gibbs([[arb(1)] * (1 << self.memory + k) for k in reads], self.memory)
+        (rows, which), tilt, width = self._rows, -ball(self.s), self.fit.observable.width
+        heads = [Head(letter, word) for word in words(width)]
+        table = cache(lambda i: [(tilt * rows[i].get(head, 0)).exp() for head in heads])
+        dual = self._vector(self.fit.derivation.dual, primed=letter == "f")
+        return dual.tilted(lambda j: table(which[j]), width)
 
     @cached_property
     def left(self) -> Gibbs:
@@ -104,22 +168,14 @@ class States:
     def conditioned(self) -> Gibbs:
         return self.left * self.right
 
-    def components(self, kind: str, configurations: Sequence[Bits]) -> list[arb]:
+    def components(self, kind: str, configurations: Sequence[Bits]) -> Table:
         """p sums to 1, q has q·p = 1, and so q_n p_n sums to 1."""
         if kind == "left":
             vector, scale = self.left, self.right.total / self.conditioned.total
         else:
             vector = self.right if kind == "right" else self.conditioned
             scale = 1 / vector.total
-        return [arb(vector.component(bits) * scale) for bits in tracked(configurations, "listing")]
-
-
-def _accuracy(x: Number) -> tuple[bool, int]:
-    return arb(x).is_finite(), arb(x).rel_accuracy_bits()
-
-
-def _has_extreme_rate(chain: Chain) -> bool:
-    return any(not sign(p * (1 - p)) for p in chain.left + chain.right)
+        return [vector.component(bits) * scale for bits in tracked(configurations, "listing")]
 
 
 def require_size(chain: Chain, digits: int) -> None:
@@ -132,21 +188,23 @@ def require_size(chain: Chain, digits: int) -> None:
 
 
 def certified(
-    fit: Fit, scgf: Scgf, s: Expr, digits: int, compute: Callable[[States], Sequence[arb]]
+    fit: Fit, scgf: Scgf, s: Expr, digits: int, compute: Callable[[States], Any]
 ) -> list[arb]:
     """What `compute` reads off the eigenvectors, to `digits` digits."""
     require_size(fit.chain, digits)
-    extreme = _has_extreme_rate(fit.chain)
-    spare = scgf.curve.height + height(s)
+    if not sign(s):
+        scgf.curve.require_ergodic()
+    extreme, spare = has_extreme_rate(fit), scgf.curve.height + height(s)
+
+    def values() -> list[arb]:
+        return list(map(at_zero, compute(States(fit, scgf, s))))
+
     try:
-        headroom = 1024 if extreme else 1 << 16
-        return certify(
-            lambda: compute(States(fit, scgf, s)), digits, "the eigenvector", spare, headroom
-        )
+        return certify(values, digits, "the eigenvector", spare, 1 << (12 if extreme else 16))
     except PrecisionError:
         if not extreme:
             raise
         raise InputError(
-            "with a rate of exactly 0 or 1 the eigenvectors' formulas are singular here; "
-            "use 1e-30 or 1-1e-30 in its place"
+            "with these rates the leading eigenvalue is not shown to be simple, so its "
+            "eigenvectors need not be unique; move a rate away from 0 and 1"
         ) from None

@@ -2,31 +2,49 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
-from ..algebra.expression import symbols
-from ..algebra.numbers import whole_number
-from ..algebra.parser import blaming, to_expression
-from ..errors import InputError, excerpt
+from ..errors import InputError, blaming, excerpt
+from ..language.expression import N, symbols
+from ..language.operations import substitute
+from ..language.values import sympy_symbols, to_expression
 from .driving import Kernel, read_kernels
-from .observable import N, Observable, read_observable
-from .rule import Rule
+from .observable import Observable, read_observable
+from .rule import Rule, read_rule
 from .table import read_table
 
 MAX_SIZE = 10**18
 DEFAULT_SIZE = 100
+_DEFAULTS = {  # the driving and the observable, where the paper's would not keep the sector
+    Rule(201, ((1, 1),)): ("pxp", "pxp-gaps"),
+    Rule(108, ((0, 0),)): ("flipped-pxp", "flipped-pxp-gaps"),
+}
 
 
 @dataclass(frozen=True)
 class Chain:
-    """A size of None is the symbol N; an observable of None leaves every weight symbolic."""
+    """A size of None is the symbol N; an observable of None leaves every weight symbolic.
+
+    `driving` is the two kernels with N left in them. `sympy` holds the user's own SymPy symbols.
+    """
 
     size: int | None
     rule: Rule
-    left: Kernel
-    right: Kernel
+    driving: tuple[Kernel, ...]
     observable: Observable | None
+    sympy: dict[str, Any] = field(default_factory=dict, hash=False)
+
+    @cached_property
+    def kernels(self) -> tuple[Kernel, ...]:
+        """The left and the right kernel, at this size."""
+        known = {N: self.size} if self.size else {}
+        return tuple(kernel.map(lambda p: substitute(p, known)) for kernel in self.driving)
+
+    @property
+    def probabilities(self) -> tuple[Any, ...]:
+        return self.kernels[0].values + self.kernels[1].values
 
     def at_any_size(self) -> Chain:
         """The same model with N symbolic."""
@@ -41,7 +59,7 @@ class Chain:
         if self.observable is None:
             raise InputError("an observable is needed here")
         for where, names in (
-            ("the driving", symbols(*self.left, *self.right)),
+            ("the driving", symbols(*self.probabilities)),
             ("the observable", self.observable.parameters),
         ):
             if names:
@@ -51,7 +69,7 @@ class Chain:
 
 def _read_size(size: Any) -> int | None:
     with blaming("size", size):
-        expr = to_expression(size)
+        expr = to_expression(size, {"N": N})
     if expr == N:
         return None
     if not expr.is_Integer or expr < 4 or int(expr) % 2:
@@ -73,25 +91,31 @@ def read_chain(
     f: Any = None,
     g: Any = None,
     table: Any = None,
+    forbid: Any = None,
     symbolic: bool = False,
 ) -> Chain:
     """Read the user's options. What is not given stays symbolic if `symbolic`, or is defaulted."""
     if (observable is not None) + (f is not None or g is not None) + (table is not None) > 1:
         raise InputError("give only one of: observable, f and g, or table")
-    automaton = Rule(whole_number(rule, "rule", 0, 255))
-    kernels = read_kernels(rates, left, right, driving, symbolic)
+    automaton = read_rule(rule, forbid)
+    family, usual = _DEFAULTS.get(automaton, ("conditional", "up-sites"))
     length = _read_size(size) if size is not None else None if symbolic else DEFAULT_SIZE
     if table is not None:
-        rows = read_table(table)
-        if size is not None and length != len(rows) + 1:
+        measured: Observable | None = (tabulated := read_table(table, automaton))
+        if size is not None and length != tabulated.size:
             raise InputError(
-                f"size {excerpt(size)} differs from the table's, {len(rows) + 1}; leave it out"
+                f"size {excerpt(size)} differs from the table's, {tabulated.size}; leave it out"
             )
-        length = len(rows) + 1
-        columns = tuple(zip(*rows, strict=True))
-        return Chain(length, automaton, *kernels, Observable(columns, length, f"table {table}"))
-    if observable is None and f is None and g is None:
-        if symbolic:
-            return Chain(length, automaton, *kernels, None)
-        observable = "up-sites"
-    return Chain(length, automaton, *kernels, read_observable(observable, f, g, length))
+        length = tabulated.size
+    elif observable is None and f is None and g is None:
+        measured = None if symbolic else read_observable(automaton, length, usual, f, g)
+    else:
+        measured = read_observable(automaton, length, observable, f, g)
+    default = driving is None and not symbolic
+    family = family if driving is None else driving
+    kernels = read_kernels(automaton, length, rates, (left, right), family, default)
+    if length and (reads := max(kernel.reads for kernel in kernels)) > length:
+        raise InputError(f"size {length} is less than the {reads} sites that a kernel reads")
+    return Chain(
+        length, automaton, kernels, measured, sympy_symbols([size, rates, left, right, f, g])
+    )

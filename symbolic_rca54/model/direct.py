@@ -2,81 +2,183 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import cached_property
 from math import comb, factorial
 from typing import Any
 
-import numpy as np
+import symengine as se
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
-from ..algebra.balls import Undecided
-from ..algebra.expression import Expr
-from ..algebra.numbers import Number, ball, number
+from ..certified.balls import Number, Undecided
 from ..errors import InputError
+from ..language.enclosure import ball, number
+from ..language.expression import ZERO, Expr, expanded, from_fmpq, height, to_fmpq, to_ratio
+from ..language.signs import is_zero
 from ..progress import tracked
 from .chain import Chain
-from .matrix import Dynamics, bond_values, classes
-from .rule import WEIGHTS, words
+from .matrix import Columns, Dynamics, classes, closed_classes, dense, reachable, times_from_left
+from .observable import Head
+from .rule import words
 
-MAX_SIZE = 10
+MAX_STATES = 1024
 MAX_ORDER = 100
-Path = tuple[int, int, Number, Number]  # source, target, probability, the observable's increment
+Path = tuple[int, int, Any, Any]  # source, target, probability, the observable's increment
 
 
-def require_small(chain: Chain, order: int = 0) -> None:
-    if chain.numeric()[0] > MAX_SIZE or order > MAX_ORDER:
-        raise InputError(
-            f"check builds the 2^N matrix, so it needs a size of at most {MAX_SIZE} and an order "
-            f"of at most {MAX_ORDER}, got size {chain.size}" + (f" and order {order}" * bool(order))
-        )
+class Direct:
+    """The matrix of one model. Balls cannot prove a zero, so exact cases are found by algebra."""
 
-
-def _paths(chain: Chain) -> list[Path]:
-    """Every way to take one full step, at the current precision."""
-    size, observable = chain.numeric()
-    read = observable.evaluator()
-    table = {j: dict(zip(WEIGHTS, read(j), strict=True)) for j in range(1, size)}
-    kernels = ([number(p) for p in kernel] for kernel in (chain.left, chain.right))
-    dynamics = Dynamics(size, chain.rule, *kernels)
-    configurations = words(size)
-    f, g = (
-        [sum(bond_values(letter, bits, lambda head, j: table[j][head])) for bits in configurations]
-        for letter in "fg"
-    )
-    return [
-        (source, target, p * q, f[source] + g[middle])
-        for source, bits in enumerate(configurations)
-        for middle, p in dynamics.moves("f", bits)
-        for target, q in dynamics.moves("g", configurations[middle])
-        if p * q != 0
-    ]
-
-
-def _are_rational(paths: list[Path]) -> bool:
-    return all(isinstance(x, fmpq) for path in paths for x in path[2:])
-
-
-def is_exact(chain: Chain) -> bool:
-    """Whether every rate and every value of the observable is rational."""
-    return _are_rational(_paths(chain))
-
-
-def direct_scgf(chain: Chain, s: Expr) -> arb:
-    """A ball around ln of the spectral radius of M(s), at the current precision."""
-    paths = _paths(chain)
-    columns: list[list[tuple[int, Any]]] = [[] for _ in range(2 ** chain.numeric()[0])]
-    for source, target, _, _ in paths:
-        columns[source].append((target, 1))
-    radius, tilt = arb(0), -ball(s)
-    for group in classes(columns):
-        place = {configuration: i for i, configuration in enumerate(group)}
-        entries = [
-            (place[target], place[source], p * (tilt * increment).exp())
-            for source, target, p, increment in paths
-            if source in place and target in place
+    def __init__(self, chain: Chain, order: int = 0) -> None:
+        self._size, self._observable = chain.numeric()
+        sizes = range(4, min(self._size, 40) + 1, 2)
+        too_large = (n for n in sizes if len(chain.rule.words(n)) > MAX_STATES or n == 40)
+        if (first := next(too_large, None)) or order > MAX_ORDER:
+            raise InputError(
+                f"check builds the 2^N matrix, so it needs a size of at most {first - 2}, "
+                f"got {self._size}"
+                if first
+                else f"check needs an order of at most {MAX_ORDER}, got {order}"
+            )
+        kernels = [
+            kernel.map(lambda p: ZERO if is_zero(p) else p**0 if is_zero(p - 1) else p)
+            for kernel in chain.kernels
         ]
-        if entries:
-            radius = radius.max(_perron_root(entries, len(group)))
-    return radius.log()
+        self._dynamics = Dynamics(self._size, chain.rule, kernels, self._observable.width)
+
+    @cached_property
+    def paths(self) -> list[Path]:
+        """Every way to take one full step, exactly."""
+        dynamics, observable = self._dynamics, self._observable
+        starts = range(1, int(observable.last) + 1)
+        table = {
+            (h, j): observable.value(h, se.Integer(j)) for h in observable.columns for j in starts
+        }
+        f, g = (
+            [
+                se.Add(*dynamics.windows(x, bits, lambda *key: table[key]))
+                for bits in dynamics.configurations
+            ]
+            for x in "fg"
+        )
+        return [
+            (source, target, p * q, expanded(f[source] + g[middle]))
+            for source, bits in enumerate(dynamics.configurations)
+            for middle, p in dynamics.moves("f", bits)
+            for target, q in dynamics.moves("g", dynamics.configurations[middle])
+        ]
+
+    @cached_property
+    def height(self) -> int:
+        return max(height(p) + height(increment) for *_, p, increment in self.paths)
+
+    @cached_property
+    def _columns(self) -> Columns:
+        columns: Columns = [[] for _ in self._dynamics.configurations]
+        for source, target, _, increment in self.paths:
+            columns[source].append((target, increment))
+        return columns
+
+    @cached_property
+    def _steady_rates(self) -> dict[int, Expr | None]:
+        """For each closed class, by its first member: c, if O_T is c T up to a bounded term."""
+        return {group[0]: self._steady_rate(group[0]) for group in closed_classes(self._columns)}
+
+    def _steady_rate(self, root: int) -> Expr | None:
+        """Every cycle must have one mean. It is enough to look at those of a spanning tree."""
+        reached, queue, rate, cycles = {root: (0, ZERO)}, [root], ZERO, set()
+        for source in queue:
+            for target, increment in self._columns[source]:
+                steps, total = reached[source][0] + 1, reached[source][1] + increment
+                if target not in reached:
+                    reached[target] = steps, total
+                    queue.append(target)
+                cycles.add(cycle := (steps - reached[target][0], total - reached[target][1]))
+                rate = cycle[1] / cycle[0] if cycle[0] else rate
+        return rate if all(is_zero(expanded(x - k * rate)) for k, x in cycles) else None
+
+    def scgf(self, s: Expr) -> Number:
+        """ln of the spectral radius of M(s), at the current precision."""
+        if is_zero(s):
+            return fmpq()
+        tilt, found = -ball(s), []
+        for group in classes(self._columns):
+            place = {configuration: i for i, configuration in enumerate(group)}
+            inner = [path for path in self.paths if path[0] in place and path[1] in place]
+            if (rate := self._steady_rates.get(group[0])) is not None:
+                found.append(fmpq() if is_zero(rate) else number(-s * rate))
+            elif inner:
+                entries = [
+                    (place[target], place[source], number(p) * (tilt * number(increment)).exp())
+                    for source, target, p, increment in inner
+                ]
+                found.append(_perron_root(entries, len(group)).log())
+        best = found[0]
+        for other in found[1:]:
+            best = best if best >= other else other if other >= best else arb(best).max(arb(other))
+        return best
+
+    def vectors(self, s: Expr, lam: arb) -> list[list[Number]]:
+        """p, q and q′ = q M_o G for a simple leading eigenvalue, over all 2^N words."""
+        observable, tilt = self._observable, -ball(s)
+        dynamics = replace(self._dynamics, kernels=[k.map(number) for k in self._dynamics.kernels])
+
+        def weight(head: Head, j: int) -> arb:
+            return (tilt * ball(observable.value(head, se.Integer(j)))).exp()
+
+        columns = dynamics.tilted(weight)
+        rows, reach = dense(columns), reachable(columns)
+
+        def shifted(states: list[int]) -> arb_mat:
+            return arb_mat([[lam * int(i == j) - rows[i][j] for j in states] for i in states])
+
+        (root, *_), *others = [g for g in classes(columns) if shifted(g).det().contains(0)]
+        if others:
+            raise Undecided
+        after = [i for i in range(len(rows)) if reach[root] >> i & 1 and i != root]
+        before = [i for i in range(len(rows)) if reach[i] >> root & 1 and i != root]
+        p, q = (
+            dict(zip(states, matrix.solve(arb_mat(source)).entries(), strict=True))
+            if states
+            else {}
+            for states, matrix, source in (
+                (after, shifted(after), [[rows[i][root]] for i in after]),
+                (before, shifted(before).transpose(), [[rows[root][i]] for i in before]),
+            )
+        )
+        found = [[x.get(i, arb(int(i == root))) for i in range(len(rows))] for x in (p, q)]
+        found.append(times_from_left(found[1], dynamics.half_step("g", weight)))
+        places = [dynamics.place.get(bits) for bits in words(self._size)]
+        return [[arb(0) if i is None else vector[i] for i in places] for vector in found]
+
+    def exact_cumulants(self, order: int) -> list[Expr] | None:
+        """The cumulants, if the input is rational but for a factor and a constant in O."""
+        if len(self._steady_rates) > 1:
+            raise InputError("with these rates the chain is not ergodic, so it has no cumulants")
+        if (rate := next(iter(self._steady_rates.values()))) is not None:
+            return [expanded(rate), *[ZERO] * (order - 1)]
+        shift = self.paths[0][3]
+        unit = next(x - shift for *_, x in self.paths if x != shift)
+        unit = unit**0 if unit.is_Number else unit
+        rest = {x: _quotient(x - shift, unit) for *_, x in self.paths}
+        if not all(p.is_Number and rest[x] is not None for *_, p, x in self.paths):
+            return None
+        paths = [(source, target, to_fmpq(p), rest[x]) for source, target, p, x in self.paths]
+        found = _cumulants(paths, len(self._columns), order, fmpq_mat)
+        return [
+            expanded(from_fmpq(x) * unit**k + shift * int(k == 1)) for k, x in enumerate(found, 1)
+        ]
+
+    def cumulants(self, order: int) -> list[Number]:
+        """The cumulants in balls, at the current precision."""
+        paths = [(source, target, ball(p), ball(x)) for source, target, p, x in self.paths]
+        return _cumulants(paths, len(self._columns), order, arb_mat)
+
+
+def _quotient(value: Expr, unit: Expr) -> fmpq | None:
+    """value/unit, if that is seen to be rational."""
+    ratio = to_ratio(value) / to_ratio(unit)
+    return None if ratio.names else ratio.constant
 
 
 def _perron_root(entries: list[tuple[int, int, arb]], size: int) -> arb:
@@ -85,6 +187,8 @@ def _perron_root(entries: list[tuple[int, int, arb]], size: int) -> arb:
     Newton's method evens out those ratios. It works on ln v, so the linear systems are well scaled
     and floats can solve them; only the ratios need the full precision.
     """
+    import numpy as np
+
     rows, columns = (np.array([entry[i] for entry in entries]) for i in (0, 1))
     vector = [arb(1)] * size
     inverse, best = None, arb("inf")
@@ -117,26 +221,18 @@ def _perron_root(entries: list[tuple[int, int, arb]], size: int) -> arb:
     return min(r.lower() for r in ratios).union(max(r.upper() for r in ratios))
 
 
-def direct_cumulants(chain: Chain, order: int) -> list[Number]:
-    """Cumulants by perturbation theory about the stationary state: exact for rational input.
+def _cumulants(paths: list[Path], size: int, order: int, matrix: Any) -> list[Number]:
+    """Perturbation theory about the stationary state.
 
     With M = Σ M_n tⁿ, v = Σ v_n tⁿ and 1·v = 1, order n of M v = λ v gives λ_n and then v_n.
     """
-    paths = _paths(chain)
-    size = 2 ** chain.numeric()[0]
-    matrix: Any = fmpq_mat if _are_rational(paths) else arb_mat
     system = matrix(size, size)  # 1 − M₀, with its redundant first row replaced by the sum
     for source, target, p, _ in paths:
         system[target, source] -= p
     for i in range(size):
         system[i, i] += 1
         system[0, i] = 1
-    try:
-        vectors = [system.solve(matrix(size, 1, [1] + [0] * (size - 1))).entries()]
-    except ZeroDivisionError:
-        raise InputError(
-            "with these rates the chain is not ergodic, so it has no cumulants"
-        ) from None
+    vectors = [system.solve(matrix(size, 1, [1] + [0] * (size - 1))).entries()]
     eigenvalue: list[Number] = [fmpq(1)]
     terms = [[p] for _, _, p, _ in paths]
     for n in tracked(range(1, order + 1), "checking against the matrix"):

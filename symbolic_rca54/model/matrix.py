@@ -1,61 +1,65 @@
 """The 2^N tilted matrix M(s) = M_o G M_e F, straight from the model's definition.
 
-A configuration is an integer whose highest bit is site 1. Entries may lie in any ring.
+Rows and columns are the allowed configurations, in binary order. Entries may lie in any ring.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from math import prod
 from typing import Any
 
-from .rule import Bits, Rule, words
+from .driving import Kernel
+from .observable import Head
+from .rule import Bits, Rule
 
-Weights = Callable[[str, int], Any]  # ("f01", bond) -> value
+Weights = Callable[[Head, int], Any]  # by what is read, and the j at which that starts
 Move = tuple[int, Any]
-
-
-def index(bits: Sequence[int]) -> int:
-    return sum(bit << i for i, bit in enumerate(reversed(bits)))
-
-
-def bond_values(letter: str, bits: Bits, values: Weights) -> list[Any]:
-    """The values of f or g on each bond of a configuration."""
-    return [values(f"{letter}{bits[j - 1]}{bits[j]}", j) for j in range(1, len(bits))]
+Columns = list[list[Move]]
 
 
 @dataclass(frozen=True)
 class Dynamics:
-    """The untilted dynamics: even sites and site N move first, then odd sites and site 1."""
+    """Even sites and site N move first, then odd sites and site 1. Weights read `width` sites."""
 
     size: int
     rule: Rule
-    left: Sequence[Any]
-    right: Sequence[Any]
+    kernels: Sequence[Kernel]
+    width: int = 2
+
+    @property
+    def configurations(self) -> list[Bits]:
+        return self.rule.words(self.size)
+
+    @cached_property
+    def place(self) -> dict[Bits, int]:
+        return {bits: i for i, bits in enumerate(self.configurations)}
+
+    def windows(self, letter: str, bits: Bits, values: Weights) -> list[Any]:
+        """The values of f or g on each window of a configuration."""
+        starts = range(self.size + 1 - self.width)
+        return [values(Head(letter, bits[i : i + self.width]), i + 1) for i in starts]
 
     def moves(self, letter: str, bits: Bits) -> list[Move]:
-        """Where the half step that follows the weights `letter` leads, and how likely each is."""
-        new = list(bits)
-        for i in range(1 if letter == "f" else 2, self.size - 1, 2):
-            new[i] = self.rule(*bits[i - 1 : i + 2])
-        end, neighbour, kernel = (-1, -2, self.right) if letter == "f" else (0, 1, self.left)
-        zero = kernel[2 * bits[end] + bits[neighbour]]
-        moves = []
-        for new[end], probability in ((0, zero), (1, 1 - zero)):
-            moves.append((index(new), probability))
-        return moves
+        """Where the half step that follows the weights `letter` can lead, and how likely."""
+        moved = self.rule.updated(bits, 1 if letter == "f" else 2)
+        if letter == "f":
+            moves = [((*moved[:-1], new), self.kernels[1](bits[::-1], new)) for new in (0, 1)]
+        else:
+            moves = [((new, *moved[1:]), self.kernels[0](bits, new)) for new in (0, 1)]
+        return [(self.place[target], p) for target, p in moves if not p == 0]  # noqa: SIM201
 
-    def half_step(self, letter: str, weights: Weights) -> list[list[Move]]:
+    def half_step(self, letter: str, weights: Weights) -> Columns:
         """The columns of M_e F (letter f) or M_o G (letter g)."""
-        columns = []
-        for bits in words(self.size):
-            weight = 1
-            for value in bond_values(letter, bits, weights):
-                weight = weight * value
-            columns.append([(target, p * weight) for target, p in self.moves(letter, bits)])
-        return columns
+        tilts = (prod(self.windows(letter, bits, weights)) for bits in self.configurations)
+        return [
+            [(target, p * tilt) for target, p in self.moves(letter, bits)]
+            for bits, tilt in zip(self.configurations, tilts, strict=True)
+        ]
 
-    def tilted(self, weights: Weights) -> list[list[Move]]:
+    def tilted(self, weights: Weights) -> Columns:
         """The columns of M(s)."""
         first, second = self.half_step("f", weights), self.half_step("g", weights)
         return [
@@ -64,7 +68,7 @@ class Dynamics:
         ]
 
 
-def times(columns: list[list[Move]], vector: Sequence[Any]) -> list[Any]:
+def times(columns: Columns, vector: Sequence[Any]) -> list[Any]:
     """Matrix × vector."""
     result: list[Any] = [0] * len(columns)
     for column, component in zip(columns, vector, strict=True):
@@ -73,12 +77,12 @@ def times(columns: list[list[Move]], vector: Sequence[Any]) -> list[Any]:
     return result
 
 
-def times_from_left(vector: Sequence[Any], columns: list[list[Move]]) -> list[Any]:
+def times_from_left(vector: Sequence[Any], columns: Columns) -> list[Any]:
     """Row vector × matrix."""
     return [sum(vector[target] * entry for target, entry in column) for column in columns]
 
 
-def dense(columns: list[list[Move]]) -> list[list[Any]]:
+def dense(columns: Columns) -> list[list[Any]]:
     rows: list[list[Any]] = [[0] * len(columns) for _ in columns]
     for source, column in enumerate(columns):
         for target, entry in column:
@@ -86,16 +90,30 @@ def dense(columns: list[list[Move]]) -> list[list[Any]]:
     return rows
 
 
-def classes(columns: list[list[Move]]) -> list[list[int]]:
-    """The sets of configurations that can all reach each other. An irreducible chain has one."""
+def reachable(columns: Columns) -> list[int]:
+    """For each configuration, those that it can reach, as the bits of one number."""
     reach = [1 << source for source in range(len(columns))]
-    edges = [(i, target) for i, column in enumerate(columns) for target, p in column if p != 0]
+    edges = [(i, target) for i, column in enumerate(columns) for target, _ in column]
     before: list[int] = []
     while reach != before:
         before = list(reach)
         for source, target in edges:
             reach[source] |= reach[target]
+    return reach
+
+
+def classes(columns: Columns) -> list[list[int]]:
+    """The sets of configurations that can all reach each other. An irreducible chain has one."""
     groups: dict[int, list[int]] = {}
-    for source, reached in enumerate(reach):
+    for source, reached in enumerate(reachable(columns)):
         groups.setdefault(reached, []).append(source)
     return list(groups.values())
+
+
+def closed_classes(columns: Columns) -> list[list[int]]:
+    """The classes that are never left. An ergodic chain has one."""
+    return [
+        group
+        for group in classes(columns)
+        if {target for source in group for target, _ in columns[source]} <= set(group)
+    ]

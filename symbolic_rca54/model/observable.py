@@ -1,229 +1,331 @@
-"""The observable O_T = Σ_t Σ_j f_j(n_j, n_j+1) + g_j(n_j, n_j+1), with g read half a step later."""
+"""The observable O_T = Σ_t Σ_j f_j + g_j, with g read half a step later.
+
+Each term reads a window of `width` sites from j on, and j runs while the window fits the chain.
+"""
 
 from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, fields
+from functools import cached_property, lru_cache
 from math import lcm
-from typing import Any
+from typing import Any, NamedTuple
 
 import symengine as se
 from flint import fmpq
 
-from ..algebra.balls import working
-from ..algebra.expression import ZERO, Expr, expanded, substitute, symbols, to_fmpq
-from ..algebra.numbers import Number, bond_sum, check_constant, check_finite, compiled
-from ..algebra.parser import blaming, to_expression
-from ..algebra.sums import MAX_DEGREE, J, closed_sum, frozen, periodic_parts, quasi_polynomial
-from ..errors import InputError, excerpt
+from ..certified.balls import Number, working
+from ..errors import InputError, blaming, excerpt
+from ..language.enclosure import number
+from ..language.expression import ZERO, Expr, J, N, expanded, from_fmpq, site, summands, symbols
+from ..language.operations import substitute
+from ..language.signs import is_zero
+from ..language.sums import (
+    MAX_DEGREE,
+    closed_sum,
+    evaluator,
+    frozen,
+    open_sum,
+    periodic_parts,
+    quasi_polynomial,
+)
+from ..language.values import SITES, highest_index, to_expression
 from ..progress import tracked
-from .rule import WEIGHTS, words
-from .table import MAX_BONDS
+from .rule import MAX_READS, Bits, Rule
 
-N = se.Symbol("N")
+MAX_BONDS = 10**6
 NAMED = {
     "up-sites": ("(n+m)/2", "0"),
     "domain-walls": ("(n-m)^2", "0"),
     "up-pairs": ("n*m", "0"),
     # A pair 11 moves right if it lies on an even bond at whole times, or on an odd one between.
     "current": ("(-1)^j*n*m", "-(-1)^j*n*m"),
+    "pxp-gaps": ("(1-n[1])*(1-n[2])*(1-(n[0]-n[3])^2)", "0"),
+    "flipped-pxp-gaps": ("n[1]*n[2]*(1-(n[0]-n[3])^2)", "0"),
 }
 _ARGUMENTS = ("n", "m", "j", "N")
 _WRITTEN_OUT = 64  # up to this size a sum is written out, which lets more terms cancel exactly
 
-Column = Expr | tuple[Expr, ...]
+Cell = Any  # an fmpq, which is small and quick, or else a formula
+Column = Expr | tuple[Cell, ...]  # a formula in j, or a value for each j
+Part = tuple[tuple[Bits, Column], ...]  # f or g: a column for each word of its own width
+
+
+class Head(NamedTuple):
+    """f or g, and the word that it reads."""
+
+    letter: str
+    word: Bits
+
+
+def heads(rule: Rule, width: int) -> list[Head]:
+    return [Head(letter, word) for letter in "fg" for word in rule.words(width)]
+
+
+def _formula(cell: Cell) -> Expr:
+    return from_fmpq(cell) if isinstance(cell, fmpq) else cell
 
 
 @dataclass(frozen=True)
 class Observable:
-    """Eight columns f00 … g11, each a formula in j or a value for each bond, at one size.
+    """f and g as they were given, at one size or with N symbolic.
 
-    `formulas` are the columns with N left as a symbol, if the observable is defined at every size.
+    They are read on windows of one width. If one of them is narrower, the terms that then start
+    too late are added to the last window.
     """
 
-    columns: tuple[Column, ...] = field(repr=False)
+    rule: Rule
+    parts: tuple[Part, Part] = field(repr=False)
     size: int | None
     label: str
-    formulas: tuple[Expr, ...] | None = field(default=None, repr=False)
+    one_size: bool = False  # a table, or a Python function of j or N
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Observable, tuple(getattr(self, f.name) for f in fields(self))
 
     def at_any_size(self) -> Observable:
-        if self.formulas is None:
+        if self.one_size:
             raise InputError(
-                "a table or a Python function of j has one size; give f and g as formulas"
+                "a table or a Python function of j or N has one size; give f and g as formulas"
             )
-        return Observable(self.formulas, None, self.label, self.formulas)
+        return Observable(self.rule, self.parts, None, self.label) if self.size else self
+
+    @cached_property
+    def memo(self) -> dict[Any, Any]:
+        """What the solvers have worked out for this observable, for models with other rates."""
+        return {}
+
+    @cached_property
+    def width(self) -> int:
+        return max(2, *(len(part[0][0]) for part in self.parts))
+
+    @cached_property
+    def sized(self) -> dict[Head, Column]:
+        """The columns of f and g on their own words, with the size put in."""
+        known = {N: self.size} if self.size else {}
+        return {
+            Head(letter, word): column if isinstance(column, tuple) else substitute(column, known)
+            for letter, part in zip("fg", self.parts, strict=True)
+            for word, column in part
+        }
+
+    def own_width(self, letter: str) -> int:
+        return len(self.parts["fg".index(letter)][0][0])
+
+    @cached_property
+    def columns(self) -> dict[Head, Column]:
+        return {
+            head: self.sized[Head(head.letter, head.word[: self.own_width(head.letter)])]
+            for head in heads(self.rule, self.width)
+        }
 
     @cached_property
     def tabulated(self) -> bool:
-        return any(isinstance(column, tuple) for column in self.columns)
+        return any(isinstance(column, tuple) for part in self.parts for _, column in part)
 
     @cached_property
     def shape(self) -> tuple[int, int] | None:
-        """An even period and a degree in j, if the sums over bonds have a closed form."""
-        shapes = [] if self.tabulated else list(filter(None, map(quasi_polynomial, self.columns)))
-        if len(shapes) < len(self.columns):
+        """An even period and a degree in j, if the sums over j have a closed form."""
+        shapes = [None if self.tabulated else quasi_polynomial(c) for c in self.sized.values()]
+        found = [shape for shape in shapes if shape]
+        if len(found) < len(shapes):
             return None
-        return lcm(2, *(period for period, _ in shapes)), max(degree for _, degree in shapes)
+        return lcm(2, *(period for period, _ in found)), max(degree for _, degree in found)
 
     @cached_property
     def parameters(self) -> list[str]:
-        """The symbols other than j and N."""
-        formulas = (column for column in self.columns if not isinstance(column, tuple))
-        return [name for name in symbols(*formulas) if name not in ("j", "N")]
+        """The user's symbols."""
+        return symbols(*(c for c in self.sized.values() if not isinstance(c, tuple)))
 
-    @property
-    def length(self) -> Expr:
-        return N if self.size is None else se.Integer(self.size)
+    @cached_property
+    def last(self) -> Expr:
+        """The j of the last window."""
+        return (N if self.size is None else se.Integer(self.size)) + 1 - self.width
 
-    def value(self, weight: str, bond: Expr) -> Expr:
-        """f_j(n, m) or g_j(n, m), for `weight` such as "f01"."""
-        column = self.columns[WEIGHTS.index(weight)]
-        if isinstance(column, tuple):
-            return column[int(bond) - 1]
-        if bond.free_symbols:  # N and 2k are even, which settles a sign such as (−1)^j
-            alternating = (part for part, period in periodic_parts(column).items() if period == 2)
-            column = frozen(
-                column, alternating, int(bond.subs(dict.fromkeys(bond.free_symbols, 0)))
+    def value(self, head: Head, j: Expr) -> Expr:
+        """f_j or g_j on one word."""
+        return _at(self.columns[head], j) + (self.overhang(head) if j == self.last else ZERO)
+
+    def overhang(self, head: Head) -> Expr:
+        """The terms of a narrower f or g that start after the last window does."""
+        own = self.own_width(head.letter)
+        return se.Add(
+            *(
+                _at(self.sized[Head(head.letter, head.word[d : d + own])], self.last + d)
+                for d in range(1, self.width - own + 1)
             )
-        return substitute(column, {"j": bond})
+        )
 
-    def evaluator(self) -> Callable[[int], tuple[Number, ...]]:
-        """The eight values on a bond, as rationals or balls at the current precision."""
+    def rows(self) -> tuple[list[tuple[Number, ...]], list[int]]:
+        """The distinct rows of values, in the order of `heads` and at the current precision, and
+        the number of the row for each j."""
 
         def reader(column: Column) -> Callable[[fmpq], Number]:
             if not isinstance(column, tuple):
-                return compiled(column)
-            return lambda j: (
-                to_fmpq(cell) if (cell := column[int(j) - 1]).is_Number else compiled(cell)(j)
-            )
+                return evaluator(column)
+            return lambda j: x if isinstance(x := column[int(j) - 1], fmpq) else number(x)
 
-        readers = [reader(column) for column in self.columns]
-        return lambda bond: tuple([read(fmpq(bond)) for read in readers])
+        readers, last = list(map(reader, self.columns.values())), int(self.last)
+        period, degree = self.shape or (last, 1)
+        period = last - 1 if degree else min(period, last - 1)
+        starts = tracked(range(1, period + 1), "reading the observable")
+        rows = [tuple([read(j) for read in readers]) for j in map(fmpq, starts)]
+        rows.append(tuple(number(self.value(head, self.last)) for head in self.columns))
+        return rows, [*(j % period for j in range(last - 1)), period]
 
-    @property
-    def distinct_bonds(self) -> range:
-        """The first bonds, after which the values repeat."""
-        size = self.size or 0
-        period, degree = self.shape or (size, 1)
-        return range(1, size if degree else min(period + 1, size))
-
-    def summand(self, counts: Mapping[str, int]) -> Expr:
+    def summand(self, counts: Mapping[Head, int]) -> Expr:
         """Σ count × column, as a formula in j. Tabulated columns are left out."""
-        columns = ((self.columns[WEIGHTS.index(weight)], k) for weight, k in counts.items())
+        columns = ((self.columns[head], k) for head, k in counts.items())
         return expanded(se.Add(ZERO, *(k * c for c, k in columns if not isinstance(c, tuple))))
 
-    def total(self, counts: Mapping[int, Mapping[str, int]], residue: int | None = None) -> Expr:
-        """Σ count × column over the odd bonds (`counts[1]`) and the even ones (`counts[2]`).
+    def total(self, counts: Mapping[int, Mapping[Head, int]], residue: int | None = None) -> Expr:
+        """Σ count × value over the odd j (`counts[1]`) and the even ones (`counts[2]`).
 
         For symbolic N, `residue` says which N is meant modulo the period; by default, all.
         """
         if self.size is None and residue is None and self.shape:
             first, *others = (self.total(counts, r) for r in range(0, self.shape[0], 2))
-            if any(other != first for other in others):
+            if not all(is_zero(expanded(other - first)) for other in others):
                 raise InputError(
                     f"with this observable the result depends on N modulo {self.shape[0]}; "
                     "give the size as a number"
                 )
             return first
-        parts = []
+        parts = [k * self.overhang(head) for head, k in counts[1 + self.width % 2].items()]
         for start, row in counts.items():
-            for weight, k in row.items():
-                if isinstance(column := self.columns[WEIGHTS.index(weight)], tuple):
-                    parts.append(k * se.Add(*column[start - 1 :: 2]))
+            for head, k in row.items():
+                if isinstance(column := self.columns[head], tuple):
+                    cells = column[start - 1 : int(self.last) : 2]
+                    exact = sum((x for x in cells if isinstance(x, fmpq)), fmpq())
+                    formulas = (x for x in cells if not isinstance(x, fmpq))
+                    parts.append(k * se.Add(from_fmpq(exact), *formulas))
             summand = self.summand(row)
-            terms = summand.args if summand.is_Add and not self.shape else (summand,)
+            terms = (summand,) if self.shape else summands(summand)
             parts += [self._sum(term, start, residue) for term in terms]
         return expanded(se.Add(*parts))
 
     def _sum(self, term: Expr, first: int, residue: int | None) -> Expr:
-        if self.size is not None and self.size <= _WRITTEN_OUT:
-            return se.Add(*(substitute(term, {"j": j}) for j in range(first, self.size, 2)))
+        if self.size is not None and self.size <= _WRITTEN_OUT and term.has(J):
+            return se.Add(*(substitute(term, {J: j}) for j in range(first, int(self.last) + 1, 2)))
         if quasi_polynomial(term):
-            return closed_sum(term, first, self.length, self.size or residue or 0)
+            return closed_sum(
+                term, first, self.last + 1, (self.size or residue or 0) + 2 - self.width
+            )
         if self.size is None:
             raise InputError(
                 f"the sum of {excerpt(term)} over the bonds has no closed form in N; "
                 "give the size as a number"
             )
         varying = se.Mul(*(p for p in (term.args if term.is_Mul else (term,)) if p.has(J)))
-        return term / varying * bond_sum(varying, first, self.size - 1)
+        return term / varying * open_sum(varying, first, int(self.last))
 
 
-def read_observable(name: Any, f: Any, g: Any, size: int | None) -> Observable:
+def _at(column: Column, j: Expr) -> Expr:
+    if isinstance(column, tuple):
+        return _formula(column[int(j) - 1])
+    if j.free_symbols:  # N and 2k are even, which settles a sign such as (−1)^j
+        alternating = (part for part, period in periodic_parts(column).items() if period == 2)
+        column = frozen(column, alternating, int(j.subs(dict.fromkeys(j.free_symbols, 0))))
+    return substitute(column, {J: j})
+
+
+def read_observable(rule: Rule, size: int | None, name: Any, f: Any, g: Any) -> Observable:
     """An observable from its name, or from f and g as formulas or Python functions."""
     if name is not None:
         key = str(name).strip().lower().replace("_", "-").replace(" ", "-")
         if key not in NAMED:
             with blaming("observable", name):
                 raise InputError(f"it must be one of {', '.join(NAMED)}; give a formula as f or g")
-        f, g = NAMED[key]
-    columns: list[Column] = []
-    labels, formulas = [], []
+        return _read_text(rule, size, *NAMED[key], key)
+    read = _read_text if all(isinstance(x, str | None) for x in (f, g)) else _read
+    return read(rule, size, f, g, None)
+
+
+def _read(rule: Rule, size: int | None, f: Any, g: Any, label: str | None) -> Observable:
+    parts, labels, one_size = [], [], False
     for letter, given in (("f", f), ("g", g)):
         is_function = callable(given) and not hasattr(given, "free_symbols")
         shown = getattr(given, "__name__", "function") if is_function else given
         with blaming(letter, shown):
             if is_function:
-                columns += _tabulate(given, size)
-                formulas += columns[-4:] if set(_arguments(given)) <= {"n", "m"} else []
+                parts.append(_tabulate(given, rule, size))
+                one_size |= not set(_arguments(given)) <= {"n", "m"}
             else:
-                formula = to_expression(0 if given is None else given)
-                columns += _columns(formula, size)
-                formulas += [substitute(formula, {"n": n, "m": m}) for n, m in words(2)]
-                shown = formula
+                formula = to_expression(0 if given is None else given, SITES | {"N": N})
+                parts.append(_columns(formula, highest_index(given), rule, size))
+                shown = str(formula)
+                if highest_index(given) is None:
+                    shown = shown.replace("n[0]", "n").replace("n[1]", "m")
         labels.append(f"{letter} = {shown}")
-    label = key if name is not None else ", ".join(labels)
-    return Observable(tuple(columns), size, label, tuple(formulas) if len(formulas) == 8 else None)
+    return Observable(rule, (parts[0], parts[1]), size, label or ", ".join(labels), one_size)
 
 
-def _columns(formula: Expr, size: int | None) -> list[Column]:
-    known = {} if size is None else {"N": se.Integer(size)}
-    columns = [substitute(formula, known | {"n": n, "m": m}) for n, m in words(2)]
-    for column in dict.fromkeys(columns):
-        _check_bonds(column, size)
-    return columns
+_read_text = lru_cache(maxsize=32)(_read)
 
 
-def _check_bonds(column: Expr, size: int | None) -> None:
-    """Refuse a formula that is not a real number on every bond."""
+def _columns(formula: Expr, highest: int | None, rule: Rule, size: int | None) -> Part:
+    width = 2 if highest is None else max(highest + 1, 2 * formula.has(site(1)))
+    if width > min(MAX_READS, size or MAX_READS):
+        raise InputError(
+            f"it reads {width} sites; the limit is {min(MAX_READS, size or MAX_READS)}"
+        )
+    columns = {
+        word: substitute(formula, {site(i): n for i, n in enumerate(word)})
+        for word in rule.words(width)
+    }
+    for column in dict.fromkeys(columns.values()):
+        _check(substitute(column, {N: size} if size else {}), size and size + 1 - width)
+    return tuple(columns.items())
+
+
+def _check(column: Expr, last: int | None) -> None:
+    """Refuse a formula that is not a real number at every j."""
     shape = quasi_polynomial(column)
-    if shape is None and size is not None and size > MAX_BONDS:
+    if shape is None and (last or 0) > MAX_BONDS:
         raise InputError(
             f"its sum over bonds has no closed form, so the size is limited to {MAX_BONDS:,}; "
             f"only uniform, periodic or polynomial formulas (to degree {MAX_DEGREE}) go beyond"
         )
-    stop = min(shape[0] + 1, size or MAX_BONDS) if shape else size or 1
-    numeric = set(symbols(column)) <= {"j"}
+    stop = 1 + (min(shape[0], last or MAX_BONDS) if shape else last or 0)
     exactly = stop if shape else min(stop, _WRITTEN_OUT)
     j = 0
     try:
         with working(256):
             for j in range(1, exactly):
-                value = substitute(column, {"j": j})
-                if not value.free_symbols:
-                    check_constant(value)
-            if numeric and exactly < stop:
-                function = compiled(column)
+                substitute(column, {J: j})
+            for part in _parts_in_j(column) if exactly < stop else ():
+                function = evaluator(part)
                 for j in tracked(range(stop - 1, exactly - 1, -1), "checking the observable"):
-                    check_finite(function, j)
+                    function(fmpq(j))
     except InputError as error:
         raise InputError(f"at j = {j} {error}" if column.has(J) else str(error)) from None
 
 
+def _parts_in_j(expr: Expr) -> list[Expr]:
+    """The largest parts of a formula that hold j and no symbol."""
+    if expr.free_symbols == {J}:
+        return [expr]
+    return [part for arg in expr.args for part in _parts_in_j(arg)]
+
+
 def _arguments(function: Callable[..., Any]) -> list[str]:
     """What the function takes: by name if it uses these names, else by position."""
-    parameters = inspect.signature(function).parameters.values()
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        raise InputError("its arguments cannot be read; wrap it in lambda n, m, j") from None
     names = [p.name for p in parameters if p.default is p.empty or p.name in _ARGUMENTS]
     if set(names) <= set(_ARGUMENTS):
         return names
-    if not 2 <= len(names) <= 4:
+    if not 2 <= len(names) <= 4 or any(
+        x in _ARGUMENTS[2:] and _ARGUMENTS[i] != x for i, x in enumerate(names)
+    ):
         raise InputError("it must take the arguments (n, m), (n, m, j) or (n, m, j, N)")
     return list(_ARGUMENTS[: len(names)])
 
 
-def _tabulate(function: Callable[..., Any], size: int | None) -> list[Column]:
+def _tabulate(function: Callable[..., Any], rule: Rule, size: int | None) -> Part:
     """Call the function now, so that the model holds only numbers and can be pickled."""
     names = _arguments(function)
     if size is None and {"j", "N"} & set(names):
@@ -237,11 +339,12 @@ def _tabulate(function: Callable[..., Any], size: int | None) -> list[Column]:
             result = to_expression(function(*(arguments[name] for name in names)))
             if result.free_symbols:
                 raise InputError("it must return a number")
-            check_constant(result)
-        except (ArithmeticError, ValueError) as error:
+        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
             raise InputError(f"at n = {n}, m = {m}, j = {j}: {error}") from error
         return result
 
     if "j" not in names:
-        return [value(n, m, 1) for n, m in words(2)]
-    return [tuple(value(n, m, j) for j in range(1, size or 0)) for n, m in words(2)]
+        return tuple(((n, m), value(n, m, 1)) for n, m in rule.words(2))
+    return tuple(
+        ((n, m), tuple(value(n, m, j) for j in range(1, size or 0))) for n, m in rule.words(2)
+    )

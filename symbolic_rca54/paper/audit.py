@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..scheme.derivation import Derivation
-from ..scheme.relations import SIDE
+from ..scheme.variables import SIDE
 from ..scheme.verify import failing_relations, is_eigenvector
 from . import comparison, formulas, statements
 from .finding import Finding, statement

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
+from ..algebra.monomial import Name
 from ..algebra.ratio import Ratio
-from ..scheme.derivation import Derivation
-from ..scheme.point import Sample, sample_at
-from ..scheme.polynomial import LAM
+from ..scheme.derivation import Derivation, Sample
+from ..scheme.variables import LAM
 from .printed import Product
+from .reading import variable
 
 HALVES = dict.fromkeys(("alpha", "beta", "gamma", "delta"), fmpq(1, 2))
 EIGENVALUE = fmpq(2)
@@ -52,7 +53,7 @@ def statement(
     )
 
 
-def listed(values: Mapping[str, object]) -> str:
+def listed(values: Mapping[Name, object]) -> str:
     return ", ".join(f"{name} = {value}" for name, value in values.items())
 
 
@@ -63,10 +64,10 @@ def rational_example(
 
     The polynomial is linear in the weight f01_2, so that weight can be solved for.
     """
-    kernels = derivation.left.kernel, derivation.right.kernel
 
     def sample(free: fmpq) -> Sample:
-        return sample_at(derivation.bulk, kernels, size, {**HALVES, **weights, "f01_2": free})
+        given = {**HALVES, **weights, "f01_2": free}
+        return derivation.sample_at(size, {variable(name): x for name, x in given.items()})
 
     def residual(free: int) -> fmpq:
         values = sample(fmpq(free)).values

@@ -9,27 +9,29 @@ from itertools import product
 import symengine as se
 from flint import arb, fmpq
 
-from ..algebra.balls import working
-from ..algebra.expression import Expr, substitute
-from ..algebra.numbers import ball
 from ..algebra.ratio import Ratio
+from ..certified.balls import working
 from ..deviations.cumulants import rational_cumulants
 from ..deviations.curve import curve_of
 from ..deviations.limit import LargeSize, large_size
+from ..language.enclosure import ball
+from ..language.expression import Expr
+from ..language.operations import substitute
 from ..model.chain import read_chain
 from ..model.driving import DEFAULT_RATES
-from ..model.matrix import classes, index, times
-from ..model.rule import Bits, spell, words
+from ..model.matrix import classes, times
+from ..model.observable import Head
+from ..model.rule import Bits, index, words
 from ..scheme.derivation import Derivation
 from ..scheme.fitting import fit
-from ..scheme.names import is_weight, split
+from ..scheme.variables import LEFT, Entry, Site, is_tilt, is_weight
 from ..scheme.verify import is_eigenvector_at
 from . import comparison, printed
 from .comparison import Comparison
 from .finding import EIGENVALUE, HALVES, Finding, listed, rational_example, statement
 from .reading import expression, read
 
-_RATES = dict(zip(comparison.RATES, map(expression, DEFAULT_RATES.split(",")), strict=True))
+_RATES = dict(zip(comparison.RATES, map(expression, DEFAULT_RATES[4].split(",")), strict=True))
 
 
 def _matrix(text: str) -> list[list[Ratio]]:
@@ -60,7 +62,7 @@ def model(derivation: Derivation) -> Iterator[Finding]:
                 part = old[site - 1 : site - 1 + width]
                 if entry := local[name][index(new)][index(part)]:
                     for i in range(width - 1):
-                        entry *= sample.weight(letter + spell(part[i : i + 2]), site + i)
+                        entry *= sample.weight(Head(letter, part[i : i + 2]), site + i)
                     image[old[: site - 1] + new + old[site - 1 + width :]] = amount * entry
             state = image
         return [state.get(target, fmpq()) for target in words(6)]
@@ -82,10 +84,8 @@ def model(derivation: Derivation) -> Iterator[Finding]:
 
 def _counterexample(row: Comparison, derivation: Derivation) -> str:
     """The simplest point found at which the two values differ."""
-    names = sorted(row.value.names | row.derived.names)
-    base = {
-        n: HALVES.get(n, fmpq(1 if is_weight(n) or n.endswith("_N") else 2 + len(n))) for n in names
-    }
+    names = sorted(row.value.names | row.derived.names, key=str)
+    base = {n: HALVES.get(n, fmpq(1 if is_tilt(n) else 2 + len(str(n)))) for n in names}
     changes = [{}, *({name: base[name] * 2} for name in names if name not in HALVES)]
     changes.append({name: base[name] * fmpq(i + 2, i + 3) for i, name in enumerate(names)})
     for change in changes:
@@ -101,7 +101,7 @@ def _counterexample(row: Comparison, derivation: Derivation) -> str:
     )
     if row.end is None or not all(map(is_weight, change)):
         return found
-    weights = {f"{n[:3]}_{split(n).offset % 4}": x for n, x in change.items()}
+    weights = {f"{str(n)[:3]}_{n.site.offset % 4}": x for n, x in change.items()}
     sample, example = rational_example(derivation, 4, weights)
     solution = derivation.dual if row.end.bulk.scheme.dual else derivation
     explicit = {name: row.end.explicit(name) for name in row.end.vectors}
@@ -159,11 +159,12 @@ def products(derivation: Derivation) -> Iterator[Finding]:
             mended = not row.holds and bool(reading and comparison.chain_holds(bulk, name, reading))
             yield replace(row, index_only=mended, products=(formula, reading or []))
     used = {
-        name[0]
+        name.letter
         for site in (0, 1)
-        for r in bulk.scheme.bulk("", site)
+        for r in bulk.scheme.bulk(Site(LEFT, site))
         for _, t in r.terms()
         for name in t
+        if type(name) is Entry
     }
     row = statement(
         "matrix_names",
@@ -184,7 +185,9 @@ def _pairs(b: int, c: int) -> LargeSize:
 
 
 def _at(formula: str, limit: LargeSize) -> Expr:
-    return substitute(expression(formula), limit.densities | _RATES)
+    return substitute(
+        expression(formula), {se.Symbol(n): x for n, x in (limit.densities | _RATES).items()}
+    )
 
 
 def asymptotics() -> Iterator[Finding]:

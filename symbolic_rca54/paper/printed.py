@@ -252,3 +252,20 @@ DUAL_VECTOR_USES = {
     "left_equations_kets": {"h": 2, "hp": 1},
 }
 DUAL_LAST_INDEX = "N_n"
+DUAL_VECTORS = {"l": "m", "lp": "mp", "r": "hp", "rp": "h"}
+
+# Where each result stands, by the equation numbers of the arXiv source, and what is wrong there.
+EQUATIONS = {
+    "matrices": ("Eqs. (S24)–(S31)", ""),
+    "left": ("Eqs. (S34)–(S36)", ""),
+    "right": ("Eqs. (S37) and (S38)", ""),
+    "quartic": ("Eqs. (4), (S39) and (S40)", ", once two indices in its products are mended"),
+    "factorisation": ("Eq. (S41)", ""),
+    "scaling": ("Eq. (7)", ""),
+    "mean": ("Eq. (9)", ""),
+    "variance": ("Eq. (10)", ""),
+    "limit_shape": ("Eq. (11)", ", which holds only for c/2 < b < 2c"),
+    "right_hat": ("Eqs. (S54)–(S57)", ""),
+    "left_hat": ("Eqs. (S58)–(S60)", ""),
+    "doob_half_steps": ("Eqs. (S44)–(S47)", ", whose half steps are not stochastic"),
+}

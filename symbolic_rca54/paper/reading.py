@@ -8,12 +8,15 @@ from functools import cache
 
 import symengine as se
 
-from ..algebra.expression import Atoms, Expr, substitute
-from ..algebra.monomial import Monomial
-from ..algebra.parser import parse
+from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio, product
-from ..scheme.names import is_weight, split
-from ..scheme.notation import SHORTHAND, shorthand
+from ..language.expression import Expr, to_ratio
+from ..language.operations import substitute
+from ..language.parser import parse
+from ..model.observable import Head
+from ..scheme.matrices import SCALES
+from ..scheme.notation import Local, is_shorthand, shorthand
+from ..scheme.variables import BULK, Anchor, Letter, Running, Site, Weight, Whole, is_weight
 from . import printed
 
 _PLACED = re.compile(r"([a-z]\d*)\{([^}]*)\}")
@@ -38,31 +41,46 @@ def expression(formula: str) -> Expr:
     return parse(_PLACED.sub(stand_in, formula)).xreplace(names)
 
 
-class _Reader(Atoms):
-    def ratio(self, expr: Expr) -> Ratio:
-        return _meaning(expr.name) if expr.is_Symbol else super().ratio(expr)
+@cache
+def variable(name: str) -> Name:
+    """What a name in the transcription is called in the scheme."""
+    stem, _, rest = name.partition("_")
+    if match := re.fullmatch(r"([a-z])(\d*)_(2[ijk]|i|N|)([+-]?\d*)", name):
+        site = Site(Anchor(match[3].replace("j", "i")), int(match[4] or 0))
+        if len(match[2]) == 2 and match[1] in "fg":
+            return Weight(Head(match[1], tuple(map(int, match[2]))), site)
+        if stem == "x1" and site.anchor == BULK:
+            return SCALES[site.offset]
+        if rest != "N" or stem not in "abcfg":
+            return Local(match[1], match[2], site)
+    if rest in ("N", "k"):
+        return Whole(stem, False) if rest == "N" else Running(stem)
+    return Letter(stem, *(("", rest) if len(rest) > 1 else (rest, ""))) if rest else name
 
 
 @cache
-def _meaning(name: str) -> Ratio:
-    if name in DEFINITIONS:
-        return read(DEFINITIONS[name])
-    at = split(name)
-    if at.head in SHORTHAND:
-        return Ratio.of(shorthand(*at))
-    return Ratio.of(1 if is_weight(name) and not at.anchor and at.offset < 1 else name)
+def _meaning(symbol: Expr) -> Ratio:
+    if symbol.name in DEFINITIONS:
+        return read(DEFINITIONS[symbol.name])
+    name = variable(symbol.name)
+    if is_shorthand(name):
+        return Ratio.of(shorthand(name))
+    return Ratio.of(1 if is_weight(name) and not name.fits() else name)
 
 
 def read(formula: str) -> Ratio:
     """The formula with all of the paper's notation written out."""
-    return _Reader().ratio(expression(formula))
+    return to_ratio(expression(formula), _meaning)
 
 
 def multiplied_out(factors: printed.Product, given: Mapping[str, int]) -> Monomial | None:
     """A printed product at a given k or N; None if it uses an index that nothing defines."""
 
     def number(formula: str, known: Mapping[str, int]) -> int:
-        value = substitute(parse(re.sub(r"(\d)([a-z])", r"\1*\2", formula)), known)
+        value = substitute(
+            parse(re.sub(r"(\d)([a-z])", r"\1*\2", formula)),
+            {se.Symbol(x): k for x, k in known.items()},
+        )
         if not value.is_Integer:
             raise NameError(formula)
         return int(value)
@@ -78,4 +96,4 @@ def multiplied_out(factors: printed.Product, given: Mapping[str, int]) -> Monomi
         ).terms()
     except NameError:
         return None
-    return total.only(lambda name: "N" not in given or split(name).offset < given["N"])
+    return total.only(lambda name: name.fits(given.get("N")))

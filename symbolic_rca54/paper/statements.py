@@ -8,13 +8,14 @@ from math import prod
 
 from flint import fmpq, fmpq_mat
 
-from ..algebra.monomial import Monomial
-from ..model.matrix import Dynamics, bond_values, dense, times_from_left
-from ..model.rule import Bits, spell, words
-from ..scheme.bulk import Bulk
-from ..scheme.derivation import Derivation
-from ..scheme.names import LEFT, exchanged, is_weight
-from ..scheme.point import Sample
+from ..algebra.monomial import Monomial, Name
+from ..model.driving import Kernel
+from ..model.matrix import Dynamics, dense, times_from_left
+from ..model.observable import Head
+from ..model.rule import Bits, words
+from ..scheme.derivation import Derivation, Sample
+from ..scheme.matrices import Bulk
+from ..scheme.variables import LAM_L, LAM_R, LEFT, RIGHT, Entry, Site, exchanged, is_weight
 from ..scheme.verify import eigenvector, failing_relations
 from . import printed
 from .finding import EIGENVALUE, Finding, rational_example, statement
@@ -40,10 +41,12 @@ class _Operators:
         dynamics, weight = self.sample.dynamics, self.sample.weight
         self.even, self.odd = (fmpq_mat(dense(dynamics.half_step(x, lambda *_: 1))) for x in "fg")
         self.f, self.g = (
-            _diagonal([prod(bond_values(x, bits, weight)) for bits in words(4)]) for x in "fg"
+            _diagonal([prod(dynamics.windows(x, bits, weight)) for bits in words(4)]) for x in "fg"
         )
         self.tilted = fmpq_mat(dense(dynamics.tilted(weight)))
-        frozen = Dynamics(4, dynamics.rule, (1, 1, 0, 0), (1, 1, 0, 0))  # ends that never change
+        frozen = Dynamics(
+            4, dynamics.rule, [Kernel(tuple(words(2)), (1, 1, 0, 0))] * 2
+        )  # ends that never change
         self.p123, self.p234 = (fmpq_mat(dense(frozen.half_step(x, lambda *_: 1))) for x in "fg")
         self.left, self.right = self.p234 * self.odd, self.p123 * self.even  # P is its own inverse
         shifted = self.tilted.transpose() - _diagonal([EIGENVALUE] * 16)
@@ -141,43 +144,34 @@ def _left_eigenvector(derivation: Derivation, ops: _Operators) -> Iterator[Findi
         "exchanged_boundary", where, solved, claim, "their solution is the left eigenvector"
     )
     yield _half_step_eigenvalues(dual, ops)
-    yield from _vector_names(where)
+    yield from _vector_names(where, dual)
     yield from _last_paragraph(derivation, ops)
 
 
 def _half_step_eigenvalues(dual: Derivation, ops: _Operators) -> Finding:
     """o and o′ in the printed normalisation, on four sites, and the factor between them."""
-    point = dual.at(ops.sample.values, EIGENVALUE)
-    values, bulk = point.values, dual.bulk
-
-    def vacuum(bra: str, letter: str, site: int, ket: str) -> fmpq:
-        total = fmpq()
-        for row in range(bulk.scheme.ansatz.states):
-            (name,), column = bulk.scheme.walk(letter, (0,), LEFT, site, row)
-            ends = (
-                dual.left.explicit(f"{bra}[{row + 1}]") * dual.right.vectors[f"{ket}[{column + 1}]"]
-            )
-            total += (ends * bulk.value(name)).evaluate(values)
-        return total
-
-    o = fmpq_mat(16, 1, point.vector(primed=True))
-    o *= vacuum("lp_00", "V", 3, "rp_0") / o[0, 0]
-    factor = (ops.odd.transpose() * ops.f * o)[0, 0] / vacuum("l_0", "W", 2, "r_00")
+    values = next(dual.matching.at(ops.sample.values, EIGENVALUE))
+    q, q_prime = (
+        fmpq_mat(16, 1, eigenvector(dual, ops.sample, EIGENVALUE, x)) for x in (True, False)
+    )
+    factor = (ops.odd.transpose() * q)[0, 0] / (ops.g.inv() * q_prime)[0, 0]
     return statement(
         "half_step_eigenvalues",
         "Supplement, left eigenvector",
-        factor == values["lam_R"],
+        factor == values[LAM_R],
         "M_oᵀ F o = λ_R o′ and M_eᵀ G o′ = λ_L o",
-        f"At {ops.example}, λ_L = {values['lam_L']} and λ_R = {values['lam_R']}, and M_oᵀ F o is "
+        f"At {ops.example}, λ_L = {values[LAM_L]} and λ_R = {values[LAM_R]}, and M_oᵀ F o is "
         f"{factor} times o′.",
         "M_oᵀ F o = λ_L o′ and M_eᵀ G o′ = λ_R o",
     )
 
 
-def _vector_names(where: str) -> Iterator[Finding]:
-    """Each use of a vector should carry as many site indices as the printed solution gives it."""
-    solved = (name.split("_") for name in printed.DUAL_LEFT_END | printed.DUAL_RIGHT_END)
-    indices = {parts[0]: len(parts[1]) for parts in solved if parts[1:]}
+def _vector_names(where: str, dual: Derivation) -> Iterator[Finding]:
+    """Each use of a vector should carry as many site indices as the solution gives it."""
+    scheme = dual.bulk.scheme
+    indices = {
+        printed.DUAL_VECTORS[x.vector]: len(x.word) for end in scheme.unknowns.values() for x in end
+    }
 
     def shown(name: str, count: int) -> str:
         return f"{name.replace('p', '′')}({', '.join(['n', 'n′'][:count])})"
@@ -192,31 +186,32 @@ def _vector_names(where: str) -> Iterator[Finding]:
             where,
             not wrong,
             " and ".join(shown(*use) for use in used.items()),
-            "The printed solution has "
-            + " and ".join(shown(name, indices[name]) for name in used)
-            + ".",
+            "The solution has " + " and ".join(shown(name, indices[name]) for name in used) + ".",
             " and ".join(shown(other.get(name, name), count) for name, count in used.items()),
         )
         yield replace(
             row, index_only=bool(wrong) and all(indices[other[n]] == k for n, k in wrong.items())
         )
-    last = printed.DUAL_LAST_INDEX
+    # The index must be the occupation of the site at which the last vector of the scheme ends.
+    relation = list(scheme.boundary(RIGHT))[-1]
+    last_matrix = max(x.site for _, term in relation.terms() for x in term if type(x) is Entry)
+    last, derived = printed.DUAL_LAST_INDEX, f"n_{last_matrix.shifted(scheme.vectors(RIGHT)['rp'])}"
     row = statement(
         "left_ansatz_index",
         where,
-        last == "n_N",
+        last == derived,
         f"the last index of o′ is {last}",
-        "The right side of the same line has n_N.",
-        "the last index of o′ is n_N",
+        f"The scheme's last vector reads {derived}.",
+        f"the last index of o′ is {derived}",
     )
-    yield replace(row, index_only=sorted(last) == sorted("n_N") and not row.holds)
+    yield replace(row, index_only=sorted(last) == sorted(derived) and not row.holds)
 
 
-def _hop(bulk: Bulk, letter: str, change: Callable[[str], str], sample: Sample) -> fmpq:
+def _hop(bulk: Bulk, letter: str, change: Callable[[Name], Name], sample: Sample) -> fmpq:
     """The factor for moving a lone pair from the sites 5, 6 to 7, 8, with each weight inverted."""
     ratio = Monomial()
     for bits, sign in (((0, 0, 1, 1, 0), 1), ((1, 1, 0, 0, 0), -1)):
-        for name in bulk.scheme.walk(letter * 5, bits, LEFT, 5, 0)[0]:
+        for name in bulk.scheme.walk(letter * 5, bits, Site(LEFT, 5), 0)[0]:
             ratio *= bulk.value(name) ** sign
     return (ratio.only(is_weight).rename(change) ** -1).evaluate(sample.values) * fmpq(1)
 
@@ -227,7 +222,7 @@ def _last_paragraph(derivation: Derivation, ops: _Operators) -> Iterator[Finding
     q = eigenvector(derivation.dual, sample, EIGENVALUE, primed=True)
     hop = q[0b000000110000] / q[0b000011000000]
     as_printed = _hop(derivation.bulk, "V", exchanged, sample)
-    mended = _hop(derivation.bulk, "W", str, sample)
+    mended = _hop(derivation.bulk, "W", lambda name: name, sample)
     yield statement(
         "inverse_weights",
         where,
@@ -237,13 +232,13 @@ def _last_paragraph(derivation: Derivation, ops: _Operators) -> Iterator[Finding
         f"printed recipe gives {as_printed}, and the corrected one {mended}.",
         "replace f by 1/f and g by 1/g; then q has the form of p, and q′ that of p′",
     )
-    kernel = ops.sample.dynamics.left
+    kernel = ops.sample.dynamics.kernels[0].values
 
     def entry(letter: str, bits: Bits, weighted: int) -> fmpq:
         own, neighbour, new = bits
         zero = kernel[2 * own + neighbour]
         return (1 - zero if new else zero) * ops.sample.weight(
-            letter + spell((weighted, neighbour)), 1
+            Head(letter, (weighted, neighbour)), 1
         )
 
     needed, same = ({k: entry(x, k, k[i]) for k in words(3)} for x, i in (("g", 0), ("f", 2)))

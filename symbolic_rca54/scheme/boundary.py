@@ -1,21 +1,128 @@
-"""The boundary relations: linear in the six vectors of an end, and solvable only on a curve."""
+"""The boundary relations: linear in the vectors of an end, and solvable only on a curve.
+
+Rescaling the relations, the vectors, the parameters and the eigenvalue removes most weights. What
+is left is a few invariant monomials, so the elimination runs in few variables.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, lru_cache
+from typing import Any, NamedTuple
 
-from ..algebra.monomial import Monomial
+from ..algebra.binomial import free_directions, lattice, rescaling
+from ..algebra.monomial import Monomial, Name, order
 from ..algebra.nullspace import NullSpaceSearch, Row
-from ..algebra.ratio import Ratio, product, total
+from ..algebra.ratio import Ratio, total
 from ..errors import NoSolutionError
-from ..model.rule import Bits, words
-from .bulk import Bulk
-from .names import LEFT
-from .relations import EIGENVALUE, SIDE, VECTORS, component, transition
+from ..model.driving import Kernel
+from ..model.rule import Bits
+from .bulk import minimal_bulk
+from .matrices import Bulk
+from .variables import (
+    EIGENVALUE,
+    LEFT,
+    SIDE,
+    Anchor,
+    Component,
+    Entry,
+    Site,
+    Transition,
+    Unit,
+    Weight,
+    is_tilt,
+    is_weight,
+    packed,
+    unpacked,
+    written_out,
+)
 
-Kernel = tuple[Ratio, ...]
+
+class _Term(NamedTuple):
+    relation: str
+    unknown: Component
+    sign: int
+    transition: Transition | None
+    monomial: Monomial
+
+
+@dataclass(frozen=True)
+class System:
+    """One end's relations after rescaling. An unknown is its scale times the rescaled one."""
+
+    terms: list[_Term]
+    scales: dict[Name, Monomial]
+    invariants: list[Unit]
+
+    def rows(self, probability: Callable[[Bits, int], Any]) -> dict[Name, Row]:
+        rows: dict[Name, Row] = {}
+        monomials = dict.fromkeys(term.monomial for term in self.terms)
+        values = dict(zip(monomials, Ratio.aligned(map(Ratio.of, monomials)), strict=True))
+        for relation, unknown, sign, transition, monomial in self.terms:
+            value = values[monomial] if sign > 0 else -values[monomial]
+            if transition:
+                value *= probability(transition.word, transition.new)
+            row = rows.setdefault(relation, {})
+            row[unknown] = row[unknown] + value if unknown in row else value
+        return rows
+
+
+@cache
+def end_system(bulk: Bulk, end: Anchor) -> System:
+    terms = []
+    for relation in bulk.scheme.boundary(end):
+        for sign, term in relation.terms():
+            unknown = next(x for x in term if isinstance(x, Component))
+            transition = next((x for x in term if isinstance(x, Transition)), None)
+            known = Monomial.of(*(x for x in term if x not in (unknown, transition)))
+            known = known.subs({x: bulk.reduced(x) for x in known if type(x) in (Entry, Weight)})
+            terms.append(_Term(relation.name, unknown, sign, transition, known))
+    vacuum = bulk.scheme.ansatz.vacuum if bulk.scheme.ansatz.memory else 0
+    terms.sort(key=lambda term: term.transition.new ^ vacuum if term.transition else -1)
+    whole = [term.monomial * Monomial.of(term.relation, term.unknown) for term in terms]
+    lines = dict.fromkeys(name for term in terms for name in term[:2])
+    scales = rescaling(whole, [*lines, *bulk.parameters, EIGENVALUE[end]])
+    tilts = [monomial.subs(scales).only(is_tilt) for monomial in whole]
+    basis, powers = lattice(tilts)
+    units = list(map(Unit, basis))
+    for i, (term, tilt) in enumerate(zip(terms, tilts, strict=True)):
+        invariant = Monomial(dict(zip(units, powers[tilt], strict=True)))
+        terms[i] = term._replace(monomial=term.monomial.only(lambda x: not is_tilt(x)) * invariant)
+    return System(terms, scales, units)
+
+
+@cache
+def narrowed(bulk: Bulk, width: int, reads: int) -> Bulk:
+    """The solution for weights that look, to each end, like those of a narrower observable.
+
+    The ends see only their invariants, so this allows for any change of gauge as well.
+    """
+    narrow, conditions = minimal_bulk(bulk.scheme.rule, width, reads), list[Monomial]()
+
+    def restricted(x: Weight) -> Monomial:
+        last = x.site.anchor != LEFT and x.site.offset == 1 - bulk.scheme.width
+        starts = range(1 + last * (bulk.scheme.width - width))
+        parts = (
+            Weight(x.head._replace(word=x.head.word[d : d + width]), x.site.shifted(d))
+            for d in starts
+        )
+        return Monomial.of(*parts).subs(narrow.dependent_weights(x.site.anchor))
+
+    for solution, end in itertools.product((bulk, bulk.dual), SIDE):
+        units = end_system(solution, end).invariants
+        images = [
+            u.monomial.subs({x: restricted(x) for x in u.monomial if is_weight(x)}) for u in units
+        ]
+        names = {name for image in images for name in image}
+        rows = [
+            Monomial({u: x[name] for u, x in zip(units, images, strict=True)}) for name in names
+        ]
+        conditions += map(unpacked, free_directions(rows, units) if units else ())
+    if not conditions or not all(is_weight(x) for condition in conditions for x in condition):
+        return bulk
+    return replace(bulk, at_ends=tuple(conditions))
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,110 +130,107 @@ class Boundary:
     """One end's solution, as functions of λ_L or λ_R.
 
     `fixed` holds the parameters that this end fixes, and `assumed` the pivots taken as non-zero.
-    The later entries of ⟨l_n| are written in ρ, κ and other entries of `vectors`.
+    Where ⟨l| has several entries, the later ones also hold the parameters and a few other
+    entries, which keeps them short.
     """
 
     bulk: Bulk
-    end: str
+    end: Anchor
     kernel: Kernel
-    fixed: dict[str, Ratio]
-    vectors: dict[str, Ratio]
+    fixed: dict[Name, Ratio]
+    vectors: dict[Name, Ratio]
     assumed: tuple[Ratio, ...]
 
-    def explicit(self, name: str) -> Ratio:
+    def explicit(self, name: Component) -> Ratio:
         """A vector entry in terms of λ_L or λ_R alone."""
         return self.vectors[name].subs(self.vectors).subs(self.fixed)
 
-    def vector(self, name: str, bits: Bits) -> list[Ratio]:
+    def vector(
+        self, name: str, word: Bits, entries: dict[Name, Ratio] | None = None
+    ) -> list[Ratio]:
+        states = range(self.bulk.scheme.ansatz.states)
         return [
-            self.vectors[component(name, bits, i)] for i in range(self.bulk.scheme.ansatz.states)
+            (entries or self.vectors).get(Component(name, word, i), Ratio.of(0)) for i in states
         ]
 
-    def times(self, bra: list[Ratio], letter: str, n: int, site: int) -> list[Ratio]:
-        """⟨bra| times W_n or V_n, at a site near the left end, in terms of λ_L alone."""
-        dependent = self.bulk.dependent_weights(LEFT)
-        result = [Ratio.of(0) for _ in bra]
-        for row, value in enumerate(bra):
-            (name,), column = self.bulk.scheme.walk(letter, (n,), LEFT, site, row)
-            result[column] += value * self.bulk.value(name).subs(dependent)
-        return [value.subs(self.vectors).subs(self.fixed) for value in result]
+    @cache  # noqa: B019 (kept as long as the derivation is)
+    def head(self, primed: bool) -> dict[Bits, Ratio]:
+        """The factor of p, or of p′, that the first `memory` + 2 sites contribute.
+
+        Unlike ⟨l|, it has no pole where the matrices lose rank.
+        """
+        scheme, name = self.bulk.scheme, "lp" if primed else "l"
+        sites, table = scheme.vectors(LEFT)[name], {}
+        for bits in scheme.rule.words(scheme.memory + 2):
+            letters, terms = "WV"[primed] * len(bits[sites:]), []
+            for row, value in enumerate(self.vector(name, bits[:sites])):
+                if value:
+                    path, _ = scheme.walk(letters, bits[sites:], Site(LEFT, sites + 1), row)
+                    entries = Monomial.of(*path).subs({x: self.bulk.reduced(x) for x in path})
+                    terms.append(value.subs(self.vectors) * packed(entries))
+            summed = total(map(written_out, terms) if terms[1:] else terms)
+            table[bits] = summed.subs(self.written if terms[1:] else self.fixed)
+        return table
 
     @cached_property
-    def opening(self) -> dict[Bits, list[Ratio]]:
-        """⟨l_n|W_n′, which unlike ⟨l_n| has no pole where the matrices lose rank."""
-        return {(a, b): self.times(self.vector("l", (a,)), "W", b, 2) for a, b in words(2)}
-
-    @cached_property
-    def heads(self) -> dict[bool, dict[Bits, Ratio]]:
-        """The factor of p, and of p′ (True), that sites 1 to 4 contribute if N ≥ 6."""
-        tables = {}
-        for primed, letter in ((False, "W"), (True, "V")):
-            bras = self.vectors_of(primed)
-            for site in (3, 4):
-                bras = {
-                    (*bits, n): self.times(bra, letter, n, site)
-                    for bits, bra in bras.items()
-                    for n in (0, 1)
-                }
-            tables[primed] = {bits: total(bra) for bits, bra in bras.items()}
-        return tables
-
-    def vectors_of(self, primed: bool) -> dict[Bits, list[Ratio]]:
-        """This end's vectors for p or p′. The opening stands in for ⟨l_n|."""
-        name, sites = next(v for v in VECTORS[self.end] if v[0].endswith("p") == primed)
-        return self.opening if name == "l" else {b: self.vector(name, b) for b in words(sites)}
-
-    @property
-    def annihilated(self) -> bool:
-        """Where the matrices lose rank, some solutions at the left end give only p = 0."""
-        return self.end == LEFT and not any(
-            any(self.times(bra, "W", n, 3)) for bra in self.opening.values() for n in (0, 1)
-        )
+    def written(self) -> dict[Name, Ratio]:
+        """`fixed`, with its units written out."""
+        return {name: written_out(value) for name, value in self.fixed.items()}
 
 
-def probabilities(end: str, kernel: Kernel) -> dict[str, Ratio]:
-    """The transition probabilities of one end, by their names in the relations."""
-    return {
-        transition(end, own, neighbour, new): 1 - zero if new else zero
-        for (own, neighbour), zero in zip(words(2), kernel, strict=True)
-        for new in (0, 1)
-    }
+def _multiples(values: dict[Name, Ratio], eigenvalue: Name) -> dict[Name, Ratio]:
+    """The entries that are a constant, or a constant times an earlier one, as such."""
+    kept, found = {1: Ratio.of(1)}, {}
+    for name in sorted(values, key=order):
+        quotients = ((x, values[name] / value) for x, value in kept.items())
+        if pair := next(((x, q) for x, q in quotients if eigenvalue not in q.names), None):
+            found[name] = pair[1] * pair[0]
+        else:
+            kept[name] = values[name]
+    return found
 
 
-def solve_boundary(bulk: Bulk, end: str, kernel: Kernel) -> Iterator[Boundary]:
+@lru_cache(maxsize=64)
+def generic_boundary(bulk: Bulk, end: Anchor, kernel: Kernel) -> Boundary:
+    return next(solve_boundary(bulk, end, kernel))
+
+
+def solve_boundary(bulk: Bulk, end: Anchor, kernel: Kernel) -> Iterator[Boundary]:
     """Each branch of solutions at one end, the generic one first; an error if there is none."""
-    unknowns = bulk.scheme.unknowns(end)
-    rates = probabilities(end, kernel)
-    dependent = bulk.dependent_weights(end)
+    system, unknowns = end_system(bulk, end), list(bulk.scheme.unknowns[end])
+    parameters = [*bulk.parameters, EIGENVALUE[end]]
+    implicit = [x for x in unknowns if x.vector == "l" and x.state and bulk.scheme.opening == 1]
+    search = NullSpaceSearch(system.rows(kernel), unknowns, parameters, implicit)
+    rescaled = {x: Ratio.of(x) / packed(system.scales[x]) for x in parameters if system.scales[x]}
 
-    def value(name: str) -> Monomial:
-        return Monomial.of(name) if name in EIGENVALUE.values() else bulk.value(name)
+    def restored(value: Ratio, scale: Monomial) -> Ratio:
+        entries = (x for x in value.names if type(x) is Component)
+        own = {x: Ratio.of(x) * packed(system.scales[first] / system.scales[x]) for x in entries}
+        return value.subs(rescaled | own) * packed(scale)
 
-    rows: dict[str, Row] = {}
-    for relation in bulk.scheme.boundary(end):
-        row = rows[relation.name] = {}
-        for sign, term in relation.terms():
-            (unknown,) = (name for name in term if name in unknowns)
-            known = Monomial.of(*(name for name in term if name != unknown and name not in rates))
-            known = known.subs({name: value(name) for name in known}).subs(dependent)
-            coefficient = product([known, sign, *(rates[name] for name in term if name in rates)])
-            row[unknown] = coefficient + row.get(unknown, 0)
-
-    implicit = [name for name in unknowns if name.startswith("l_") and not name.endswith("[1]")]
-    search = NullSpaceSearch(rows, unknowns, [*bulk.parameters, EIGENVALUE[end]], implicit)
     found = False
     for null in search:
-        scale = next(null.vector[name] for name in unknowns if null.vector.get(name))
-        explicit = {name: value / scale for name, value in null.vector.items()}
-        plain = {name: value for name, value in explicit.items() if not value.names}
-        vectors = explicit | {name: value.subs(plain) for name, value in null.implicit.items()}
-        vectors = {name: vectors[name] for name in unknowns}
-        boundary = Boundary(bulk, end, kernel, null.fixed, vectors, null.assumed)
-        if not boundary.annihilated:
+        first = next(name for name in unknowns if null.vector.get(name))
+        values = {name: value / null.vector[first] for name, value in null.vector.items()}
+        used = {x: values[x] for x in values if any(x in v.names for v in null.implicit.values())}
+        multiples = _multiples(used, EIGENVALUE[end])
+        values |= {name: value.subs(multiples) for name, value in null.implicit.items()}
+        boundary = Boundary(
+            bulk,
+            end,
+            kernel,
+            {name: restored(value, system.scales[name]) for name, value in null.fixed.items()},
+            {x: restored(values[x], system.scales[x] / system.scales[first]) for x in unknowns},
+            tuple(value.subs(rescaled).numerator for value in null.assumed),
+        )
+        # Where the matrices lose rank, some solutions at the left end give only p = 0.
+        if end != LEFT or any(boundary.head(True).values()):
             found = True
             yield boundary
     if not found:
         failure = f"relation {search.obstacle} fails once the others are met"
-        if not search.obstacle:
+        if search.gave_up:
+            failure = "relations could not be solved: the elimination grew too long"
+        elif not search.obstacle:
             failure = "relations hold only for vectors that the matrices annihilate"
         raise NoSolutionError(f"the {SIDE[end]} boundary {failure}")

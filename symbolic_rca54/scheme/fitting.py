@@ -7,26 +7,31 @@ afterwards, when common factors have cancelled, which is what makes rates of 0 a
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache
 
 import symengine as se
 
-from ..algebra.expression import ZERO, Atoms, Expr, expanded
-from ..algebra.monomial import Monomial
-from ..algebra.numbers import sign
-from ..algebra.ratio import Ratio
+from ..algebra.monomial import Monomial, Name
 from ..errors import InputError, NoSolutionError
+from ..language.expression import ZERO, Expr, expanded, own, to_ratio
+from ..language.signs import is_zero
 from ..model import driving
 from ..model.chain import Chain
-from ..model.observable import Observable
+from ..model.driving import SIDES, Kernel
+from ..model.observable import Head, Observable
+from ..model.rule import Rule
 from .ansatz import Ansatz
-from .boundary import Kernel
-from .bulk import Bulk, minimal_bulk, solve_bulk
+from .boundary import narrowed
+from .bulk import minimal_bulk, solve_bulk
+from .charges import nearest_solvable
 from .derivation import Derivation, derive
-from .names import BULK, LEFT, RIGHT, is_weight, moved, split
+from .matrices import Bulk
 from .relations import Scheme
+from .variables import BULK, LEFT, RIGHT, Site, Unit, Weight, moved
+
+K = own("k")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +40,8 @@ class Fit:
 
     chain: Chain
     derivation: Derivation
-    rates: dict[str, Expr]
-
-    @cached_property
-    def _exponents(self) -> dict[str, Expr]:
-        return {}
+    rates: dict[Name, Expr]
+    ansatz: Ansatz | None = None  # if the user gave one
 
     @property
     def observable(self) -> Observable:
@@ -49,122 +51,167 @@ class Fit:
 
     def exponent(self, monomial: Monomial) -> Expr:
         """E such that a monomial in the weights and whole-chain products equals exp(−s E)."""
-        bulk = self.derivation.bulk
-        for name in set(monomial) - set(self._exponents):
-            if is_weight(name):
-                self._exponents[name] = _value(self.observable, name)
-            else:
-                pattern = (bulk.chains | bulk.dual.chains)[name]
-                self._exponents[name] = self.observable.total(by_parity(pattern))
-        return linear(monomial, self._exponents, bulk.root)
+        return _exponent(self.derivation.bulk, self.observable, monomial)
 
 
-def linear(monomial: Monomial, values: Mapping[str, Expr], root: int = 1) -> Expr:
+def _exponent(bulk: Bulk, observable: Observable, monomial: Monomial) -> Expr:
+    known = observable.memo.setdefault(bulk, {})
+    for name in monomial:
+        if name in known:
+            continue
+        if type(name) is Unit:
+            known[name] = _exponent(bulk, observable, name.monomial) * bulk.root
+        elif type(name) is Weight:
+            known[name] = weight_value(observable, name)
+        else:
+            known[name] = observable.total(by_parity(bulk.patterns[name]))
+    return linear(monomial, known, bulk.root)
+
+
+def linear(monomial: Monomial, values: Mapping[Name, Expr], root: int = 1) -> Expr:
     """The logarithm of a monomial, given those of its variables' `root`-th powers."""
-    return expanded(se.Add(ZERO, *(k * values[name] / root for name, k in monomial.items())))
+    return expanded(se.Add(ZERO, *(k * values[name] for name, k in monomial.items())) / root)
 
 
-def by_parity(pattern: Monomial) -> dict[int, dict[str, int]]:
-    """A chain product's exponents on the bonds 1, 3, … and on the bonds 2, 4, …."""
-    return {
-        first: {name[:3]: k for name, k in pattern.items() if split(name).offset == first - 2}
-        for first in (1, 2)
-    }
+def by_parity(pattern: Monomial) -> dict[int, dict[Head, int]]:
+    """A chain product's exponents at j = 1, 3, … and at j = 2, 4, …."""
+    return {j: {x.head: k for x, k in pattern.items() if x.site.offset == j - 2} for j in (1, 2)}
 
 
-def _value(observable: Observable, weight: str) -> Expr:
-    head, anchor, offset = split(weight)
-    bond = offset + {LEFT: ZERO, RIGHT: observable.length, BULK: 2 * se.Symbol("k")}[anchor]
-    if bond.is_Number and not 0 < bond < (observable.size or bond + 1):
-        return ZERO
-    return observable.value(head, bond)
+def weight_value(observable: Observable, weight: Weight) -> Expr:
+    anchor, offset = weight.site
+    start = {LEFT: ZERO, RIGHT: observable.last + observable.width - 1, BULK: 2 * K}[anchor]
+    return observable.value(weight.head, start + offset) if weight.fits(observable.size) else ZERO
 
 
-def _family_kernel(family: str, side: str) -> Kernel:
-    return tuple(map(Atoms(prefix="").ratio, driving.family_kernel(family, side)))
+@cache
+def symbolic_kernel(pattern: Kernel) -> Kernel:
+    """A family's kernel, with the names of its rates as variables."""
+    return pattern.map(lambda p: to_ratio(p, str))
 
 
-def _covers(kernel: driving.Kernel, side: str) -> Iterator[tuple[Kernel, dict[str, Expr]]]:
+def _covers(kernel: Kernel, side: str, rule: Rule) -> Iterator[tuple[Kernel, dict[Name, Expr]]]:
     """Each family that holds the kernel, or else the kernel as it stands."""
-    fits = {family: driving.fit(kernel, family, side) for family in driving.FAMILIES}
-    for family, rates in fits.items():
-        if rates is not None:
-            yield _family_kernel(family, side), rates
-    if not any(fits.values()):
-        atoms = Atoms(prefix=side)
-        literal: tuple[Ratio, ...] = tuple(map(atoms.ratio, kernel))
-        yield literal, atoms.values
+    found = False
+    for pattern in driving.families(side, rule).values():
+        if (rates := driving.rates_of(kernel, pattern)) is not None:
+            found = True
+            yield symbolic_kernel(pattern), rates
+    if not found:
+        literal = kernel.map(to_ratio)
+        yield literal, {name: name.expr for p in literal.values for name in p.names}
+
+
+def solve(
+    rule: Rule, width: int, left: Kernel, right: Kernel, ansatz: Ansatz | None = None
+) -> Derivation:
+    """The derivation for the most general weights that the ends allow."""
+    reads = max(left.reads, right.reads)
+    bulk = solve_bulk(Scheme(rule, ansatz, width)) if ansatz else minimal_bulk(rule, width, reads)
+    if max(width, reads) > bulk.scheme.memory + bool(bulk.scheme.ansatz.memory):
+        raise InputError("ansatz: it remembers too few sites for this observable or kernel")
+    errors = []
+    for narrow in range(width, 1, -1):
+        try:
+            return derive(bulk if narrow == width else narrowed(bulk, narrow, reads), left, right)
+        except NoSolutionError as error:
+            errors.append(error)
+    raise errors[-1]
+
+
+def named_solutions(rule: Rule, width: int) -> Iterator[tuple[str, Derivation]]:
+    """The named drivings that the scheme solves."""
+    for family in driving.families("left", rule):
+        try:
+            left, right = (symbolic_kernel(driving.family_kernel(family, x, rule)) for x in SIDES)
+            yield family, solve(rule, width, left, right)
+        except (InputError, NoSolutionError):
+            continue
 
 
 def fit(chain: Chain, ansatz: Ansatz | None = None) -> Fit:
     """Solve the cancellation scheme for a model. Raises NoSolutionError with the reason."""
+    rule, observable = chain.rule, chain.observable
+    reads = max(kernel.reads for kernel in chain.kernels)
+    width = observable.width if observable else reads if rule.forbidden else 2
     try:
-        bulk = solve_bulk(Scheme(chain.rule, ansatz)) if ansatz else minimal_bulk(chain.rule)
-        if chain.observable and bulk.conditions:
-            _check_conditions(bulk, chain.observable)
-        errors = []
-        covers = _covers(chain.left, "left"), _covers(chain.right, "right")
-        for (left, left_rates), (right, right_rates) in itertools.product(*covers):
-            try:
-                return Fit(chain, derive(bulk, left, right), left_rates | right_rates)
-            except NoSolutionError as error:
-                errors.append(error)
-        raise NoSolutionError(f"{errors[0]}; {_solvable_families(bulk)}")
+        errors: list[NoSolutionError] = []
+        for left, left_rates in _covers(chain.kernels[0], "left", rule):
+            for right, right_rates in _covers(chain.kernels[1], "right", rule):
+                try:
+                    derivation = solve(rule, width, left, right, ansatz)
+                except NoSolutionError as error:
+                    errors.append(error)
+                    continue
+                if observable and derivation not in observable.memo:
+                    _check_conditions(derivation, observable)
+                    observable.memo[derivation] = {}
+                if chain.size and chain.size < derivation.bulk.scheme.least_size:
+                    derivation.confirm(chain.size)
+                return Fit(chain, derivation, left_rates | right_rates, ansatz)
+        raise NoSolutionError(f"{errors[0]}{_advice(rule, str(errors[0]), reads)}")
     except NoSolutionError as error:
-        raise NoSolutionError(f"no solution for rule {chain.rule.number}: {error}") from None
+        raise NoSolutionError(f"no solution for {rule}: {error}") from None
 
 
-def _solvable_families(bulk: Bulk) -> str:
-    found = []
-    for family, pattern in driving.FAMILIES.items():
-        try:
-            derive(bulk, _family_kernel(family, "left"), _family_kernel(family, "right"))
-        except NoSolutionError:
-            continue
-        found.append(f"{pattern.format(a='a', b='b', z='z')} ({family})")
+def _advice(rule: Rule, problem: str, reads: int) -> str:
+    if "bulk" in problem:
+        return ""
+    found = [
+        f"{driving.FAMILIES[family].format(a='a', b='b', z='z')} ({family})"
+        for family, _ in named_solutions(rule, 2)
+    ]
+    search = (
+        f"`rca54 drivings --rule {rule.number}{rule.option}{f' --reads {reads}' * (reads > 2)}`"
+    )
     if not found:
-        return "no named driving mends it"
-    return f"the scheme closes if each kernel has the form {' or '.join(found)}"
+        return f"; no named driving mends it, and {search} searches for others"
+    return (
+        f"; the scheme closes if each kernel has the form {' or '.join(found)}; {search} lists all"
+    )
 
 
-def flip_symmetry_suffices(bulk: Bulk) -> bool:
-    """Whether weights that are equal on 00 and 11, and on 01 and 10, meet every condition."""
+def _check_conditions(derivation: Derivation, observable: Observable) -> None:
+    bulk = derivation.bulk
 
-    def representative(name: str) -> str:
-        return name.replace("11_", "00_").replace("10_", "01_")
-
-    return not any(condition.rename(representative) for condition in bulk.conditions)
-
-
-def equation(condition: Monomial) -> str:
-    """`monomial = 1` with positive powers on both sides, in plain text."""
-    return " = ".join(repr(side).replace("*", " ") for side in condition.sides)
-
-
-def _check_conditions(bulk: Bulk, observable: Observable) -> None:
     def holds(monomial: Monomial) -> bool:
-        total = linear(monomial, {name: _value(observable, name) for name in monomial})
-        return total == 0 if total.free_symbols else not sign(total)
+        return is_zero(_exponent(bulk, observable, monomial))
 
     # A quasi-polynomial that vanishes on (degree + 1) whole periods vanishes everywhere.
-    cells = (observable.size or 0) // 2 + 1
+    near = bulk.scheme.memory + 1
+    cells = (observable.size or 0) // 2
     if observable.shape:
-        enough = observable.shape[0] * (observable.shape[1] + 1) // 2 + 2
+        enough = observable.shape[0] * (observable.shape[1] + 1) // 2 + 2 * near
         cells = min(cells, enough) if observable.size else enough
+    at_ends = derivation.end_conditions
     general = not observable.tabulated and all(map(holds, bulk.conditions))
-    places = [(LEFT, k) for k in [*range(1, 2 if general else max(cells, 2)), 0]] + [(RIGHT, 0)]
-    for (anchor, cell), condition in itertools.product(places, bulk.conditions):
-        here = moved(condition, anchor, 2 * cell)
-        if not holds(here):
-            residuals = (
-                (relation.name, bulk.residual(relation))
-                for site in (range(2 * cell - 1, 2 * cell + 3) if cell else ())
-                for relation in bulk.scheme.bulk(BULK, site - 2 * cell)
-            )
-            failing = (name for name, r in residuals if not holds(moved(r, anchor, 2 * cell)))
-            relation = next((f"bulk relation {name}" for name in failing), "relations at the end")
-            hint = ", as when they are equal on 00 and 11, and on 01 and 10"
+    broken = [] if general or cells else [c for c in bulk.conditions if not holds(c)]
+    places = [(LEFT, k) for k in [*range(1, near if general else cells), *range(-near, 1)]]
+    places += [(RIGHT, k) for k in range(-near, near)]
+    local = (
+        moved(c, anchor, 2 * k) for (anchor, k), c in itertools.product(places, bulk.conditions)
+    )
+    for condition in itertools.chain(broken, local, at_ends):
+        if not holds(condition):
             raise NoSolutionError(
-                f"this observable breaks the {relation}; the weights must satisfy "
-                f"{equation(here)} and its translates{hint if flip_symmetry_suffices(bulk) else ''}"
+                f"this observable breaks the {_relation(bulk, condition, holds)}; the weights must "
+                f"satisfy {' = '.join(map(_spelled, condition.sides))}"
+                f"{' and its translates' * (condition not in at_ends)}"
+                f"; a solvable one near it is {nearest_solvable(derivation, observable)}"
             )
+
+
+def _relation(bulk: Bulk, condition: Monomial, holds: Callable[[Monomial], bool]) -> str:
+    """The bulk relation that fails with a condition, if one does."""
+    sites = sorted({x.site for x in condition if type(x) is Weight and x.site.anchor == LEFT})
+    for j in (
+        range(max(sites[0].offset - 1, 1), sites[-1].offset + bulk.scheme.width) if sites else ()
+    ):
+        for relation in bulk.scheme.bulk(Site(BULK, j % 2)):
+            if not holds(moved(bulk.residual(relation), LEFT, j - j % 2)):
+                return f"bulk relation {relation.name}"
+    return "relations at the ends"
+
+
+def _spelled(side: Monomial) -> str:
+    return " ".join(sorted(f"{name}{f'^{k}' * (k > 1)}" for name, k in side.items())) or "1"

@@ -1,26 +1,26 @@
 """The relations of the cancellation scheme, written once for solving, verifying and printing.
 
-Each entry of a matrix relation is a sum of products of names:
+    p  = ⟨l| W W … W |r⟩      M_e F p  = λ_R p′
+    p′ = ⟨l′| V V … V |r′⟩    M_o G p′ = λ_L p
 
-    W1[2]_5    the non-zero entry in row 2 of W_1 at site 5 (rows count from 1, as in the paper)
-    lp_01[3]   the third entry of ⟨l′_01|
-    L01>1      the probability that the left end becomes 1 when (own, neighbour) is 01
+One end turns a W or a V into an X. The bulk relations carry it across the chain, two sites at a
+time, and the other end takes it in. Each entry of a matrix relation is a sum of products.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
+from ..algebra.monomial import Name
+from ..model.observable import Head
 from ..model.rule import Bits, Rule, spell, words
 from .ansatz import Ansatz
-from .names import LEFT, RIGHT, placed
+from .variables import LAM_L, LAM_R, LEFT, RIGHT, Anchor, Component, Entry, Site, Transition, Weight
 
-Product = tuple[str, ...]
-VECTORS = {LEFT: (("l", 1), ("lp", 2)), RIGHT: (("rp", 1), ("r", 2))}
-EIGENVALUE = {LEFT: "lam_L", RIGHT: "lam_R"}
-KERNEL = {LEFT: "L", RIGHT: "R"}
-SIDE = {LEFT: "left", RIGHT: "right"}
+Product = tuple[Name, ...]
 
 
 @dataclass(frozen=True)
@@ -36,131 +36,188 @@ class Relation:
         return [(1, term) for term in self.lhs] + [(-1, term) for term in self.rhs]
 
 
-def entry(letter: str, n: int, row: int) -> str:
-    return f"{letter}{n}[{row + 1}]"
-
-
-def component(vector: str, bits: Bits, state: int) -> str:
-    return f"{vector}_{spell(bits)}[{state + 1}]"
-
-
-def transition(end: str, own: int, neighbour: int, new: int) -> str:
-    return f"{KERNEL[end]}{own}{neighbour}>{new}"
-
-
 @dataclass(frozen=True)
 class Scheme:
-    """The relations for one rule and ansatz.
+    """The relations for one rule and ansatz, with weights that read `width` sites.
 
     The `dual` scheme is the left eigenvector's: f and g are exchanged and the kernels transposed.
     """
 
     rule: Rule
     ansatz: Ansatz
+    width: int = 2
     dual: bool = False
 
-    def _weights(self, bits: Bits, anchor: str, site: int) -> Product:
-        """The weights on the bonds among `bits`: f if they start on an odd site, else g."""
+    @property
+    def memory(self) -> int:
+        """The number of sites after which the auxiliary state is known."""
+        return len(self.ansatz.memory[0]) if self.ansatz.memory else 2
+
+    @property
+    def opening(self) -> int:
+        """The sites that index ⟨l|. With more than one, each ⟨l| has a single non-zero entry."""
+        return self.memory + 1 if self.ansatz.memory else 1
+
+    @property
+    def reach(self) -> dict[str, int]:
+        """The site of the X in the left end's relation, for the half steps after f and after g."""
+        return {"f": (self.opening + 1) | 1, "g": (self.opening + 2) & ~1}
+
+    @property
+    def least_size(self) -> int:
+        """The shortest chain on which the two ends' relations do not overlap."""
+        return max(self.reach["f"] + 1, self.reach["g"] + 2)
+
+    def vectors(self, end: Anchor) -> dict[str, int]:
+        """The vectors at one end, with the number of sites that index each."""
+        return {"l": self.opening, "lp": self.opening + 1} if end == LEFT else {"rp": 1, "r": 2}
+
+    @cached_property
+    def unknowns(self) -> dict[Anchor, dict[Component, None]]:
+        """The entries of the vectors at each end, apart from those that the sector makes 0."""
+
+        def exists(end: Anchor, word: Bits, state: int) -> bool:
+            if end == RIGHT:
+                return self.rule.allows(self._past(state) + word)
+            return not self.ansatz.memory or state == self.ansatz.after(word)
+
+        return {
+            end: {
+                Component(vector, word, state): None
+                for vector, sites in self.vectors(end).items()
+                for word in self._words(sites)
+                for state in range(self.ansatz.states)
+                if exists(end, word, state)
+            }
+            for end in (LEFT, RIGHT)
+        }
+
+    def _ordered(self, found: list[Bits]) -> list[Bits]:
+        """The vacuum first, so that a rule and its image under 0 ↔ 1 take the same steps."""
+        return found[::-1] if self.ansatz.vacuum and self.ansatz.memory else found
+
+    def _words(self, length: int) -> list[Bits]:
+        return self._ordered(self.rule.words(length))
+
+    def _past(self, state: int) -> Bits:
+        return self.ansatz.memory[state] if self.ansatz.memory else ()
+
+    def _after_x(self, row: int, n: int) -> Bits:
+        """The sites that are known behind X_n, which has applied or undone the half step."""
+        return self._past(self.ansatz.column("X", n, row)) or (n,)
+
+    def _weights(self, letter: str, bits: Bits, last: Site, count: int) -> Product:
+        """The weights of the last `count` windows within `bits`, which end on the site `last`."""
+        letter = "fg"[(letter == "g") != self.dual]
+        stops = range(max(len(bits) - count + 1, self.width), len(bits) + 1)
         return tuple(
-            self._weight(site % 2 == 1, bits[i : i + 2], anchor, site + i)
-            for i in range(len(bits) - 1)
+            Weight(
+                Head(letter, bits[i - self.width : i]), last.shifted(i + 1 - self.width - len(bits))
+            )
+            for i in stops
         )
 
-    def _weight(self, first_half: bool, pair: Bits, anchor: str, bond: int) -> str:
-        return placed(("f" if first_half != self.dual else "g") + spell(pair), anchor, bond)
+    def _transition(self, end: Anchor, before: Bits, after: Bits) -> Transition:
+        """Both words are read from the end inward."""
+        before, after = (after, before) if self.dual else (before, after)
+        return Transition(end, before, after[0])
 
-    def _transition(self, end: str, own: int, neighbour: int, new: int) -> str:
-        own, new = (new, own) if self.dual else (own, new)
-        return transition(end, own, neighbour, new)
-
-    def walk(
-        self, letters: str, bits: Bits, anchor: str, site: int, state: int
-    ) -> tuple[Product, int]:
-        """The one non-zero entry in a row of a product of matrices, and its column."""
+    def walk(self, letters: str, bits: Bits, site: Site, state: Any) -> tuple[Product, Any]:
+        """The one non-zero entry in a row of a product of matrices, and its column, if any."""
         factors = []
         for i, (letter, n) in enumerate(zip(letters, bits, strict=True)):
-            factors.append(placed(entry(letter, n, state), anchor, site + i))
-            state = self.ansatz.column(letter, n, state)
+            if state is not None:
+                factors.append(Entry(letter, n, state, site.shifted(i)))
+                state = self.ansatz.column(letter, n, state)
         return tuple(factors), state
 
-    def bulk(self, anchor: str, site: int) -> Iterator[Relation]:
+    def bulk(self, site: Site) -> Iterator[Relation]:
         """f f W W X = X V V on three sites from an odd one; g g X V V = W W X from an even one."""
-        before, after = ("WWX", "XVV") if site % 2 else ("XVV", "WWX")
-        for bits in words(3):
-            weights = self._weights(bits, anchor, site)
-            updated = (bits[0], self.rule(*bits), bits[2])
+        letter, before, after = ("f", "WWX", "XVV") if site.offset % 2 else ("g", "XVV", "WWX")
+        for bits in self._ordered(words(3)):
             for row in range(self.ansatz.states):
-                lhs, column = self.walk(before, bits, anchor, site, row)
-                rhs, other = self.walk(after, updated, anchor, site, row)
+                lhs, column = self.walk(before, bits, site, row)
+                rhs, other = self.walk(after, self.rule.updated(bits, 1), site, row)
                 name = f"{' '.join(before)} = {' '.join(after)} for {spell(bits)}, row {row + 1}"
-                yield Relation(name, (weights + lhs,), (rhs,) if column == other else ())
+                if column != other:
+                    yield Relation(name, (lhs,), ())
+                elif column is not None:
+                    old = (
+                        self._past(row) + bits
+                        if letter == "f"
+                        else self._after_x(row, bits[0]) + bits[1:]
+                    )
+                    yield Relation(
+                        name, (self._weights(letter, old, site.shifted(2), 2) + lhs,), (rhs,)
+                    )
 
-    def unknowns(self, end: str) -> list[str]:
-        """The entries of the six vectors at one end."""
-        return [
-            component(vector, bits, state)
-            for vector, sites in VECTORS[end]
-            for bits in words(sites)
-            for state in range(self.ansatz.states)
-        ]
+    def boundary(self, end: Anchor) -> Iterator[Relation]:
+        return (r for r in (self._left() if end == LEFT else self._right()) if r.lhs or r.rhs)
 
-    def boundary(self, end: str) -> Iterator[Relation]:
-        return self._left() if end == LEFT else self._right()
+    def letters(self, vector: str, letter: str) -> str:
+        """The matrices that follow ⟨l| or ⟨l′| in the left end's relation for one half step."""
+        count = self.reach[letter] - self.vectors(LEFT)[vector]
+        return "V" * count if vector == "lp" else "W" * (count - 1) + "X"
 
     def _bra(
-        self, scalar: Product, vector: str, index: Bits, letters: str, bits: Bits, column: int
-    ) -> tuple[Product, ...]:
-        """One entry of scalar × ⟨vector| × matrices, which start on the site after the vector's."""
-        terms = []
+        self, scalar: Product, vector: str, letter: str, bits: Bits, column: int
+    ) -> list[Product]:
+        """One entry of scalar × ⟨vector| × matrices, on the sites from 1 on."""
+        sites, terms = self.vectors(LEFT)[vector], []
         for row in range(self.ansatz.states):
-            factors, reached = self.walk(letters, bits, LEFT, len(index) + 1, row)
-            if reached == column:
-                terms.append((*scalar, component(vector, index, row), *factors))
-        return tuple(terms)
+            if (component := Component(vector, bits[:sites], row)) in self.unknowns[LEFT]:
+                start = Site(LEFT, sites + 1)
+                factors, reached = self.walk(self.letters(vector, letter), bits[sites:], start, row)
+                terms += [(*scalar, component, *factors)] * (reached == column)
+        return terms
 
     def _ket(
-        self, scalar: Product, letters: str, bits: Bits, vector: str, index: Bits, row: int
-    ) -> tuple[Product, ...]:
-        """One entry of scalar × matrices × |vector⟩, which ends on site N."""
-        factors, column = self.walk(letters, bits, RIGHT, 1 - len(bits) - len(index), row)
-        return ((*scalar, *factors, component(vector, index, column)),)
+        self, scalar: Product, letters: str, bits: Bits, vector: str, row: int
+    ) -> list[Product]:
+        """One entry of scalar × matrices × |vector⟩, on the sites up to N."""
+        factors, column = self.walk(letters, bits[: len(letters)], Site(RIGHT, 1 - len(bits)), row)
+        component = Component(vector, bits[len(letters) :], column)
+        return [(*scalar, *factors, component)] * (component in self.unknowns[RIGHT])
 
     def _left(self) -> Iterator[Relation]:
+        def name(lhs: str, rhs: str, bits: Bits, i: int) -> str:
+            return f"{' '.join(lhs.split())} = {rhs.strip()} for {spell(bits)}, entry {i + 1}"
+
+        (fl, fp), (gl, gp) = ([" ".join(self.letters(v, x)) for v in ("l", "lp")] for x in "fg")
         for i in range(self.ansatz.states):
-            for a, b, c in words(3):
+            for bits in self._words(sites := self.reach["f"]):
+                weights = self._weights("f", bits, Site(LEFT, sites), sites)
+                lhs = self._bra(weights, "l", "f", bits, i)
+                rhs = self._bra((), "lp", "f", self.rule.updated(bits, 1), i)
+                yield Relation(name(f"l {fl}", f"l' {fp}", bits, i), tuple(lhs), tuple(rhs))
+            for after in self._words(sites := self.reach["g"]):
+                lhs = []
+                for before in (
+                    (own, *self.rule.updated(after, 2)[1:]) for (own,) in self._ordered(words(1))
+                ):
+                    weights = self._weights("g", before, Site(LEFT, sites), sites)
+                    driven = self._transition(LEFT, before, after), *weights
+                    lhs += self._bra(driven, "lp", "g", before, i)
+                rhs = self._bra((LAM_L,), "l", "g", after, i)
                 yield Relation(
-                    f"l W X = l' V for {a}{b}{c}, entry {i + 1}",
-                    self._bra(self._weights((a, b, c), LEFT, 1), "l", (a,), "WX", (b, c), i),
-                    self._bra((), "lp", (a, self.rule(a, b, c)), "V", (c,), i),
+                    name(f"L l' {gp}", f"lam_L l {gl}", after, i), tuple(lhs), tuple(rhs)
                 )
-            for new, b in words(2):
-                driven = tuple(
-                    (
-                        self._transition(LEFT, own, b, new),
-                        self._weight(False, (own, b), LEFT, 1),
-                        component("lp", (own, b), i),
-                    )
-                    for own in (0, 1)
-                )
-                rhs = self._bra(("lam_L",), "l", (new,), "X", (b,), i)
-                yield Relation(f"L l' = lam_L l X for {new}{b}, entry {i + 1}", driven, rhs)
 
     def _right(self) -> Iterator[Relation]:
+        last = Site(RIGHT, 0)
         for i in range(self.ansatz.states):
-            for a, b, c in words(3):
-                yield Relation(
-                    f"X V r' = W r for {a}{b}{c}, entry {i + 1}",
-                    self._ket(self._weights((a, b, c), RIGHT, -2), "XV", (a, b), "rp", (c,), i),
-                    self._ket((), "W", (a,), "r", (self.rule(a, b, c), c), i),
-                )
-            for b, new in words(2):
-                driven = tuple(
-                    (
-                        self._transition(RIGHT, own, b, new),
-                        self._weight(True, (b, own), RIGHT, -1),
-                        component("r", (b, own), i),
-                    )
-                    for own in (0, 1)
-                )
-                rhs = self._ket(("lam_R",), "X", (b,), "rp", (new,), i)
-                yield Relation(f"R r = lam_R X r' for {b}{new}, entry {i + 1}", driven, rhs)
+            for bits in (b for b in self._ordered(words(3)) if self.ansatz.x[i][b[0]] is not None):
+                weights = self._weights("g", self._after_x(i, bits[0]) + bits[1:], last, 2)
+                lhs = self._ket(weights, "XV", bits, "rp", i)
+                rhs = self._ket((), "W", self.rule.updated(bits, 1), "r", i)
+                name = f"X V r' = W r for {spell(bits)}, entry {i + 1}"
+                yield Relation(name, tuple(lhs), tuple(rhs))
+            for b, new in self._ordered(words(2)):
+                if rhs := self._ket((LAM_R,), "X", (b, new), "rp", i):
+                    lhs, after = [], (*self._after_x(i, b), new)
+                    for before in ((*self._past(i), b, own) for (own,) in self._ordered(words(1))):
+                        transition = self._transition(RIGHT, before[::-1], after[::-1])
+                        driven = transition, *self._weights("f", before, last, 1)
+                        lhs += self._ket(driven, "", before[-2:], "r", i)
+                    name = f"R r = lam_R X r' for {b}{new}, entry {i + 1}"
+                    yield Relation(name, tuple(lhs), tuple(rhs))

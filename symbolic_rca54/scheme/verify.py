@@ -11,18 +11,29 @@ from typing import Any
 import symengine as se
 from flint import fmpq
 
-from ..algebra.expression import Expr, from_fmpq
+from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio
 from ..algebra.residue import Residue
-from ..model.matrix import bond_values, times, times_from_left
-from ..model.rule import words
-from .boundary import Boundary, probabilities
-from .bulk import Bulk
-from .derivation import SAMPLE_SIZE, Derivation
-from .names import BULK
-from .point import Sample
-from .polynomial import LAM
-from .relations import EIGENVALUE, SIDE, Relation
+from ..language.expression import Expr, from_fmpq
+from ..model.matrix import times, times_from_left
+from ..model.rule import Bits
+from .boundary import Boundary
+from .derivation import Derivation, Sample
+from .matrices import Bulk
+from .relations import Relation
+from .variables import (
+    BULK,
+    EIGENVALUE,
+    LAM,
+    LEFT,
+    SIDE,
+    Component,
+    Entry,
+    Site,
+    Transition,
+    Unit,
+    Weight,
+)
 
 
 @dataclass(frozen=True)
@@ -33,12 +44,23 @@ class Check:
     holds: bool
 
 
+@cache
+def _symbol(name: Name) -> Expr:
+    return _product(name.monomial) if type(name) is Unit else se.Dummy()
+
+
+def _product(monomial: Monomial) -> Expr:
+    return se.Mul(*(_symbol(name) ** k for name, k in monomial.items()))
+
+
+@lru_cache(maxsize=1024)
+def _expression(polynomial: Ratio) -> Expr:
+    return polynomial.evaluate({name: _symbol(name) for name in polynomial.names}, from_fmpq)
+
+
 def _factored(value: Ratio) -> Expr:
     constant, factors = value.factors()
-    names = {name: se.Symbol(name) for name in value.names}
-    return from_fmpq(constant) * se.Mul(
-        *(p.evaluate(names, from_fmpq) ** k for p, k in factors.items())
-    )
+    return from_fmpq(constant) * se.Mul(*(_expression(p) ** k for p, k in factors.items()))
 
 
 def _cleared(terms: Iterable[Expr]) -> Expr:
@@ -50,7 +72,7 @@ def _cleared(terms: Iterable[Expr]) -> Expr:
     return se.expand(se.Add(*(term / common for term in terms)))
 
 
-def _vanishes(relation: Relation, values: Mapping[str, Expr], fixed: Mapping[Expr, Expr]) -> bool:
+def _vanishes(relation: Relation, values: Mapping[Name, Expr], fixed: Mapping[Expr, Expr]) -> bool:
     """Expand with the `fixed` symbols as letters, then put in their values and expand again."""
     residual = _cleared(sign * se.Mul(*map(values.get, term)) for sign, term in relation.terms())
     if residual.free_symbols.isdisjoint(fixed):
@@ -65,106 +87,106 @@ def _vanishes(relation: Relation, values: Mapping[str, Expr], fixed: Mapping[Exp
 @lru_cache(maxsize=64)
 def failing_relations(bulk: Bulk, end: Boundary | None = None) -> tuple[str, ...]:
     """The relations of one end, or of a general cell, that do not expand to zero."""
-    scheme, anchor = bulk.scheme, end.end if end else BULK
-    dependent = bulk.dependent_weights(anchor)
-    given: dict[str, Ratio] = {}
-    if end:
-        relations = list(scheme.boundary(anchor))
-        lam = EIGENVALUE[anchor]
-        given = {name: Ratio.of(name) for name in (lam, *end.vectors)}
-        given |= {
-            n: x for n, x in end.vectors.items() if not x or x.names & {*given, *end.fixed} - {lam}
-        }
-        given |= probabilities(anchor, end.kernel)
-    else:
-        relations = [*scheme.bulk(BULK, 0), *scheme.bulk(BULK, 1)]
+    scheme = bulk.scheme
+    cell = (relation for parity in (0, 1) for relation in scheme.bulk(Site(BULK, parity)))
+    relations = list(scheme.boundary(end.end) if end else cell)
 
-    @cache
-    def value(name: str) -> Expr:
-        if name in given:
-            return _factored(given[name])
-        return se.Mul(*(se.Symbol(v) ** k for v, k in bulk.value(name).subs(dependent).items()))
+    def value(name: Name) -> Expr:
+        if type(name) in (Entry, Weight):
+            return _product(bulk.reduced(name))
+        if end and type(name) is Transition:
+            return _factored(end.kernel(name.word, name.new))
+        if end and name != EIGENVALUE[end.end]:
+            own = end.vectors[name]
+            if not own or not own.names.isdisjoint(end.fixed | end.vectors):
+                return _factored(own)
+        return _symbol(name)
 
-    values = {name: value(name) for r in relations for _, term in r.terms() for name in term}
+    values = {x: value(x) for x in {x for r in relations for _, term in r.terms() for x in term}}
     letters = end.fixed | end.vectors if end else {}
-    fixed = {se.Symbol(name): _factored(x) for name, x in letters.items()}
+    fixed = {_symbol(name): _factored(x) for name, x in letters.items()}
     return tuple(r.name for r in relations if not _vanishes(r, values, fixed))
 
 
 def eigenvector(derivation: Derivation, sample: Sample, lam: Any, primed: bool) -> list[Any]:
-    """p or p′; for the dual solution, q = F o (`primed`) or q′ = G o′."""
-    vector = derivation.at(sample.values, lam).vector(primed)
-    if not derivation.bulk.scheme.dual:
-        return vector
-    letter, configurations = "f" if primed else "g", words(sample.values.size)
-    tilts = (prod(bond_values(letter, bits, sample.weight)) for bits in configurations)
-    return [component * tilt for component, tilt in zip(vector, tilts, strict=True)]
+    """p or p′, multiplied out; for the dual solution, q = F o (`primed`) or q′ = G o′."""
+    bulk, scheme = derivation.bulk, derivation.bulk.scheme
+    point = next(derivation.matching.at(sample.values, lam))
+    bra, ket, letter = ("lp", "rp", "V") if primed else ("l", "r", "W")
+    first, last = scheme.vectors(LEFT)[bra], sample.dynamics.size - 2 + primed
+    vectors = derivation.left.vectors | derivation.right.vectors
+
+    @cache
+    def value(name: Entry | Component) -> Any:
+        if isinstance(name, Entry):
+            return bulk.value(name).evaluate(point)
+        formula = vectors.get(name, Ratio.of(0))
+        return formula.evaluate(point.with_({x: value(x) for x in formula.names if x in vectors}))
+
+    @cache
+    def row(bits: Bits) -> dict[int, Any]:
+        if len(bits) == first:
+            return {i: value(Component(bra, bits, i)) for i in range(scheme.ansatz.states)}
+        result: dict[int, Any] = {}
+        for i, x in row(bits[:-1]).items():
+            if (column := scheme.ansatz.w[i][bits[-1]]) is not None:
+                entry = value(Entry(letter, bits[-1], i, Site(LEFT, len(bits))))
+                result[column] = x * entry + result.get(column, 0)
+        return result
+
+    def component(bits: Bits) -> Any:
+        tilts = sample.dynamics.windows("gf"[primed], bits, sample.weight) if scheme.dual else []
+        terms = (x * value(Component(ket, bits[last:], i)) for i, x in row(bits[:last]).items())
+        return sum(terms) * prod(tilts)
+
+    return list(map(component, sample.dynamics.configurations))
 
 
 def is_eigenvector_at(derivation: Derivation, sample: Sample, lam: Any) -> bool:
     """Whether both vectors are non-zero, and two half steps multiply each by λ."""
     halves = [sample.dynamics.half_step(letter, sample.weight) for letter in "fg"]
+    dual = derivation.bulk.scheme.dual
     for primed in (False, True):
         image = vector = eigenvector(derivation, sample, lam, primed)
         for half in halves[:: -1 if primed else 1]:
-            image = (
-                times_from_left(image, half) if derivation.bulk.scheme.dual else times(half, image)
-            )
-        if all(v == 0 for v in vector) or any(
-            lam * v != w for v, w in zip(vector, image, strict=True)
-        ):
+            image = times_from_left(image, half) if dual else times(half, image)
+        pairs = zip(vector, image, strict=True)
+        if all(v == 0 for v in vector) or not all(lam * v == w for v, w in pairs):
             return False
     return True
 
 
 def is_eigenvector(derivation: Derivation, sample: Sample) -> bool:
     """Whether the solution gives eigenvectors of the 2^N matrix at every root of the polynomial."""
-    rows = (
-        [c.evaluate(sample.values) for c in p.coefficients(LAM)]
-        for p in derivation.matching.factors
-    )
+    factors = derivation.matching.factors
+    rows = ([c.evaluate(sample.values) for c in p.coefficients(LAM)] for p in factors)
     return all(is_eigenvector_at(derivation, sample, Residue.root(row)) for row in rows)
 
 
 def is_stationary_state(derivation: Derivation) -> bool:
     """Whether the root λ = 1 at s = 0 gives a vector whose components all have one sign."""
-    sample = derivation.sample(SAMPLE_SIZE, seed=2, tilted=False)
-    vector = derivation.at(sample.values, fmpq(1)).vector(primed=False)
+    sample = derivation.sample(derivation.sample_size, seed=2, tilted=False)
+    vector = eigenvector(derivation, sample, fmpq(1), primed=False)
     return all(component * vector[0] > 0 for component in vector)
 
 
-def verify(derivation: Derivation, rates: Mapping[str, fmpq] | None = None) -> list[Check]:
+def verify(derivation: Derivation, rates: Mapping[Name, fmpq] | None = None) -> list[Check]:
     """Check one eigenvector's solution. `rates` are used in the test of the polynomial."""
     bulk, dual = derivation.bulk, derivation.bulk.scheme.dual
     vector = "left eigenvector" if dual else "right eigenvector"
-    sizes = (4, SAMPLE_SIZE)
-    where = f"at random site-dependent weights, N = {sizes[0]} and {sizes[1]}"
-    checks = [
-        Check(
-            f"{vector}: the bulk relations vanish at a general site", not failing_relations(bulk)
-        ),
-        *(
-            Check(
-                f"{vector}: the {SIDE[end.end]} boundary relations vanish",
-                not failing_relations(bulk, end),
-            )
-            for end in (derivation.left, derivation.right)
-        ),
-        Check(
-            f"{vector}: exact for the 2^N matrix {where}",
-            all(is_eigenvector(derivation, derivation.sample(size, seed=1)) for size in sizes),
-        ),
-    ]
-    if dual:
-        return checks
-    return [
-        *checks,
-        Check(
-            f"the polynomial divides the characteristic polynomial {where}",
-            all(derivation.divides(derivation.sample(size, 1, rates)) for size in sizes),
-        ),
-        Check(
-            "the root 1 at s = 0 has a positive eigenvector, so its branch is the leading one",
-            is_stationary_state(derivation),
-        ),
-    ]
+    sizes = sorted({bulk.scheme.least_size, derivation.sample_size})
+    where = f"at random site-dependent weights, N = {' and '.join(map(str, sizes))}"
+    checks = {f"{vector}: the bulk relations vanish at a general site": not failing_relations(bulk)}
+    for end in (derivation.left, derivation.right):
+        name = f"{vector}: the {SIDE[end.end]} boundary relations vanish"
+        checks[name] = not failing_relations(bulk, end)
+    checks[f"{vector}: exact for the 2^N matrix {where}"] = all(
+        is_eigenvector(derivation, derivation.sample(size, seed=1)) for size in sizes
+    )
+    if not dual:
+        checks[f"the polynomial divides the characteristic polynomial {where}"] = all(
+            derivation.divides(derivation.sample(size, 1, rates)) for size in sizes
+        )
+        name = "the root 1 at s = 0 has a positive eigenvector, so its branch is the leading one"
+        checks[name] = is_stationary_state(derivation)
+    return [Check(*item) for item in checks.items()]

@@ -1,0 +1,53 @@
+"""FLINT's polynomial rings, over variables of any type."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cache, lru_cache
+from itertools import count
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from .monomial import Monomial, Name, order
+
+VARIABLES: dict[fmpq_mpoly_ctx, tuple[Name, ...]] = {}  # FLINT itself knows only strings
+_rings = count()
+
+
+@cache
+def _ring(names: frozenset[Name]) -> fmpq_mpoly_ctx:
+    context = fmpq_mpoly_ctx.get((f"ring{next(_rings)}x", len(names)), "lex")
+    VARIABLES[context] = tuple(sorted(names, key=order))
+    return context
+
+
+def ring_of(names: Iterable[Name]) -> fmpq_mpoly_ctx:
+    return _ring(frozenset(names))
+
+
+def variables(polynomial: fmpq_mpoly) -> tuple[Name, ...]:
+    return VARIABLES[polynomial.context()]
+
+
+@lru_cache(maxsize=4096)
+def union(first: fmpq_mpoly_ctx, second: fmpq_mpoly_ctx) -> fmpq_mpoly_ctx:
+    return ring_of(VARIABLES[first] + VARIABLES[second])
+
+
+@lru_cache(maxsize=4096)
+def _positions(source: fmpq_mpoly_ctx, target: fmpq_mpoly_ctx) -> dict[int, int]:
+    places = {name: i for i, name in enumerate(VARIABLES[target])}
+    return {i: places[name] for i, name in enumerate(VARIABLES[source]) if name in places}
+
+
+def projected(polynomial: fmpq_mpoly, context: fmpq_mpoly_ctx) -> fmpq_mpoly:
+    if polynomial.is_constant():
+        return context.constant(polynomial.leading_coefficient())
+    return polynomial.project_to_context(context, _positions(polynomial.context(), context))
+
+
+def terms_of(polynomial: fmpq_mpoly) -> Iterator[tuple[Monomial, fmpq]]:
+    names = variables(polynomial)
+    used = [i for i, degree in enumerate(polynomial.degrees()) if degree > 0]
+    for exponents, coefficient in polynomial.terms():
+        yield Monomial({names[i]: int(exponents[i]) for i in used}), coefficient

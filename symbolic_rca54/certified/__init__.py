@@ -1,0 +1,1 @@
+"""Numbers with proved digits: balls, and the roots that they enclose."""

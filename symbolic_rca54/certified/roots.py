@@ -1,0 +1,136 @@
+"""Real roots, enclosed in balls."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from flint import arb, arb_poly, ctx
+
+from ..progress import tracked
+from .balls import Undecided, working
+
+
+def ladder(bits: int, start: int = 64) -> list[int]:
+    """Precisions that double up to `bits`, as Newton's method doubles the digits."""
+    return [bits] if bits <= 2 * start else [*ladder(bits // 2 + 16, start), bits]
+
+
+def dominant_root(coefficients: Sequence[arb]) -> arb:
+    """The positive root of a monic polynomial that has no root of larger modulus.
+
+    The coefficients come lowest power first. To the right of that root every derivative is
+    positive, so Newton's method falls to it monotonically, and just to its left one is negative.
+    Those two signs prove the enclosure, even if the root is repeated.
+    """
+    degree = len(coefficients) - 1
+    derivatives = [arb_poly(list(coefficients))]
+    for _ in range(max(degree - 1, 1)):
+        derivatives.append(derivatives[-1].derivative())
+    moduli = [c.abs_upper() for c in coefficients[:-1]]
+    with working(64):
+        bounds = [(2 * c.root(degree - k)).upper() for k, c in enumerate(moduli) if c > 0]
+    if not bounds or not all(c.is_finite() for c in moduli):
+        raise Undecided
+    goal = ctx.prec
+    for precisions in (ladder(goal), [goal]):  # close roots need all the bits from the start
+        x = max(bounds)
+        for bits in precisions:
+            with working(bits):
+                x = _newton(derivatives[0], derivatives[1], x, bits)
+        if (root := _enclose(derivatives, x, wide=len(precisions) == 1)) is not None:
+            return root
+    raise Undecided
+
+
+def _newton(polynomial: arb_poly, derivative: arb_poly, x: arb, bits: int) -> arb:
+    small = arb(2) ** -(bits // 2 + 4)
+    for _ in range(3 * bits):
+        value, slope = polynomial(x), derivative(x)
+        if value.contains(0) or not slope > 0:
+            break
+        step = value.mid() / slope.mid()
+        x = (x - step).mid()
+        if abs(step) < small * x:
+            break
+    return x
+
+
+def _enclose(derivatives: list[arb_poly], x: arb, wide: bool) -> arb | None:
+    slope = derivatives[1](x)
+    radius = (x * arb(2) ** (4 - ctx.prec)).upper()
+    if slope > 0:
+        radius = (radius + 4 * derivatives[0](x).abs_upper() / slope).upper()
+    while radius < x:
+        low, high = (x - radius).mid(), (x + radius).mid()
+        if all(d(high) > 0 for d in derivatives) and any(d(low) < 0 for d in derivatives):
+            return low.union(high)
+        if not wide:
+            break
+        radius = (radius * arb(2) ** (ctx.prec // 16)).upper()
+    return None
+
+
+def crossing(function: Callable[[arb], Sequence[arb]], low: arb, high: arb) -> arb:
+    """A ball around a point between `low` and `high` where `function` turns positive.
+
+    `function` returns its value and slope. Newton steps are taken while they stay in the bracket
+    and shrink; otherwise the bracket is halved. Only proved signs move its ends.
+    """
+
+    def probe(x: arb) -> Sequence[arb]:
+        nonlocal low, high
+        value, slope = function(x)
+        if low < x < high:
+            low, high = (x if value < 0 else low), (x if value > 0 else high)
+        return value, slope
+
+    for bits in ladder(ctx.prec, 96):
+        with working(bits):
+            x, last = ((low + high) / 2).mid(), high - low
+            try:
+                for _ in range(4 * bits):
+                    value, slope = probe(x)
+                    if not (value.is_finite() and slope.is_finite()):
+                        break
+                    noise = abs(x) * arb(2) ** (8 - bits)
+                    if value.contains(0) or abs(value) < noise * slope:
+                        radius = (4 * value.abs_upper() / slope.abs_lower() + noise).upper()
+                        for edge in (x - radius, x + radius) if radius.is_finite() else ():
+                            probe(edge.mid())
+                        break
+                    step = (value / slope).mid() if slope > 0 else last
+                    if not (low < x - step < high and 2 * abs(step) < last):
+                        step = x - (low + high) / 2
+                    x, last = (x - step).mid(), abs(step).mid()
+                    if high - low < noise:
+                        break
+            except (Undecided, ZeroDivisionError):
+                continue
+    return low.union(high)
+
+
+def log_root_series(coefficients: Sequence[Any], length: int) -> list[Any]:
+    """The terms of ln y(t) from order 1 on, where Σ_k C_k(t) y^k = 0 and y(0) = 1.
+
+    It is Newton's method on FLINT's series, of rationals or of balls.
+    """
+    kind = type(coefficients[0])
+    lengths = [length]
+    while lengths[-1] > 2:
+        lengths.append((lengths[-1] + 1) // 2)
+    root = kind([1])
+    for terms in tracked(lengths[::-1], "expanding"):
+        with working(ctx.prec, terms):
+            root = kind(root.coeffs(), prec=terms)
+            value, slope = coefficients[-1], 0
+            for coefficient in reversed(coefficients[:-1]):
+                value, slope = value * root + coefficient, slope * root + value
+            step = (value / slope).coeffs()
+            known = (terms + 1) // 2  # lower terms of the step are zero, and as balls only noise
+            root = kind(
+                [*root.coeffs(), *[0] * terms][:known] + [-x for x in step[known:]], prec=terms
+            )
+    with working(ctx.prec, length):
+        found = root.log().coeffs()
+    return [*found, *[0] * length][1:length]

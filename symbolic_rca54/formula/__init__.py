@@ -1,0 +1,1 @@
+"""One expression tree, its abbreviations, and its printers."""

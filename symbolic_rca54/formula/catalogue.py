@@ -1,0 +1,335 @@
+"""Every derived formula of a model, by name, as a finished tree."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from difflib import get_close_matches
+from functools import cache, cached_property, partial
+from typing import NamedTuple
+
+from ..algebra.monomial import Monomial, Name
+from ..algebra.ratio import Ratio
+from ..deviations import doob
+from ..deviations.limit import derived_limit
+from ..errors import InputError, NoSolutionError, excerpt
+from ..model.rule import words
+from ..scheme.boundary import Boundary
+from ..scheme.derivation import untilted
+from ..scheme.fitting import Fit
+from ..scheme.notation import SHORTHAND, Local
+from ..scheme.variables import (
+    BULK,
+    LAM,
+    LEFT,
+    RIGHT,
+    SIDE,
+    Anchor,
+    Entry,
+    Letter,
+    Site,
+    written_out,
+)
+from .asymptotics import Asymptotics, limit_shape
+from .names import Label, Vector, hatted, is_eigenvalue, is_parameter, rank, spelling
+from .specialise import Specialiser
+from .tidy import Tidier
+from .tree import Term, add, multiply, node, operands, term
+
+PARITIES = ("even", "odd")
+MAX_SITE = 2000
+LISTED_SIZE = 100  # up to this size, the matrices of every site are listed
+DICKSON = Letter("U", "", "")
+
+
+class End(NamedTuple):
+    """The parameters that one end fixes, and its vectors."""
+
+    fixed: dict[Name, Term]
+    vectors: dict[Name, Term]
+
+
+def _same(name: Name) -> Name:
+    return name
+
+
+class Catalogue:
+    """Formulas are built on demand, in an order that fixes the abbreviations' numbers."""
+
+    def __init__(self, fit: Fit) -> None:
+        self.fit, self.derivation, self.scheme = fit, fit.derivation, fit.derivation.bulk.scheme
+        self.specialiser = Specialiser(fit)
+        self.finish, self.definition = self.specialiser.finish, self.specialiser.definition
+        self.singular: set[Name] = set()  # rates at whose given value some vector has a pole
+
+    def formula(self, value: Ratio, dual: bool = False) -> Term:
+        """The general tree of a formula of the scheme."""
+        renamed = (
+            value.subs({x: hatted(x) for x in value.names if hatted(x) != x}) if dual else value
+        )
+        return self.specialiser.abbreviator.formula(renamed)
+
+    def entry(self, name: Entry, dual: bool = False) -> Term:
+        value = (self.derivation.bulk.dual if dual else self.derivation.bulk).value(name)
+        return self.finish(term(value.rename(hatted) if dual else value))
+
+    def matrix(self, letter: str, n: int, value: Callable[[int], Term]) -> Term:
+        """The matrix whose non-zero entry in each row is `value(row)`."""
+        ansatz = self.scheme.ansatz
+        states = range(ansatz.states)
+        cells = (
+            value(r) if c == ansatz.column(letter, n, r) else 0 for r in states for c in states
+        )
+        return node("matrix", *cells, width=ansatz.states)
+
+    def matrix_at(self, letter: str, n: int, site: Site, dual: bool = False) -> Term:
+        return self.matrix(letter, n, lambda row: self.entry(Entry(letter, n, row, site), dual))
+
+    def sites(self, letter: str) -> range:
+        """Where the vectors and the relations use a letter."""
+        size = min(self.fit.chain.size or MAX_SITE, MAX_SITE)
+        return range(self.scheme.opening + 1 + (letter == "V"), size - (letter == "W"))
+
+    def matrices(self, dual: bool) -> dict[str, Term]:
+        """The matrices of every site if the chain is short, or else of a general cell."""
+        listed = (self.fit.chain.size or MAX_SITE) <= LISTED_SIZE
+        general = {name: Site(BULK, parity) for parity, name in enumerate(PARITIES)}
+        return {
+            f"{letter}{n}_{label}": self.matrix_at(letter, n, site, dual)
+            for letter in "WVX"
+            for label, site in (
+                {str(j): Site(LEFT, j) for j in self.sites(letter)} if listed else general
+            ).items()
+            for n in (0, 1)
+        }
+
+    def _vectors(self, end: Anchor) -> list[Vector]:
+        shapes = sorted(self.scheme.vectors(end).items(), key=lambda pair: pair[0] == "l")
+        return [
+            Vector(name, bits) for name, sites in shapes for bits in self.scheme.rule.words(sites)
+        ]
+
+    def _end(self, boundary: Boundary) -> End:
+        dual, abbreviator = boundary.bulk.scheme.dual, self.specialiser.abbreviator
+        rename = hatted if dual else _same
+        order = sorted(boundary.fixed, key=lambda x: (*boundary.bulk.parameters, x).index(x))
+        trees = {rename(x): self.formula(boundary.fixed[x], dual) for x in order}
+        names = {x for value in boundary.vectors.values() for x in value.names}
+        own = {x: rename(x) for x in names if dual and (is_parameter(x) or is_eigenvalue(x))}
+        entries = abbreviator.entries(boundary, own)
+        for vector in self._vectors(boundary.end):
+            row = boundary.vector(vector.name, vector.word, entries)
+            trees[rename(vector)] = node(
+                "bra" if boundary.end == LEFT else "ket", *map(abbreviator.formula, row)
+            )
+        done = self._finished(trees, boundary)
+        return End({rename(x): done.pop(rename(x)) for x in order}, done)
+
+    def _finished(self, trees: dict[Name, Term], boundary: Boundary) -> dict[Name, Term]:
+        """Where a given rate is a pole of these formulas, it stays a letter in them."""
+        rates = {name for p in boundary.kernel.values for name in p.names if type(name) is str}
+        for letters in (set(), {name for name in rates if self.fit.rates[name] in (0, 1)}, rates):
+            with suppress(ZeroDivisionError):
+                finished = {name: self.finish(tree, letters) for name, tree in trees.items()}
+                self.singular |= letters
+                return finished
+        raise InputError("the boundary vectors have a pole at this observable; leave it symbolic")
+
+    @cached_property
+    def ends(self) -> dict[Anchor, End]:
+        return {end.end: self._end(end) for end in (self.derivation.left, self.derivation.right)}
+
+    @cached_property
+    def dual_ends(self) -> dict[Anchor, End]:
+        _, dual = self.factors, self.derivation.dual
+        return {end.end: self._end(end) for end in (dual.left, dual.right)}
+
+    def _share(self, odds: Ratio) -> Term:
+        if odds.size <= 5:
+            return self.formula(1 / (1 + written_out(odds)), True)
+        return add([1, self.formula(odds, True)]) ** -1
+
+    @cached_property
+    def doob(self) -> dict[Anchor, dict[str, Term]]:
+        """P(the end site becomes 0) under the Doob dynamics."""
+        _, dual, found = self.dual_ends, self.derivation.dual, {}
+        for end in (dual.left, dual.right):
+            pairs = doob.odds(self.derivation, end.end).items()
+            trees = {key: self._share(x) if zero else term(0) for key, (zero, x) in pairs}
+            found[end.end] = self._finished(trees, end)
+        return found
+
+    @cached_property
+    def assumed(self) -> dict[Anchor, list[Term]]:
+        """What the elimination at each end took to be non-zero, apart from single variables."""
+        _, found = self.doob, {}
+        for end in (self.derivation.left, self.derivation.right):
+            pivots = (p for value in end.assumed for p in value.factors()[1] if p.size > 2)
+            trees = self._finished({p: self.formula(p) for p in pivots}, end).values()
+            bases = dict.fromkeys(base for tree in trees for base, k in tree.factors if k > 0)
+            found[end.end] = [
+                term(x) for x in sorted(bases, key=rank) if rank(x)[0] not in (1, 7, 8)
+            ]
+        return found
+
+    @cached_property
+    def factors(self) -> list[list[Term]]:
+        """The coefficients of each irreducible factor, highest power first."""
+        _, abbreviator = self.ends, self.specialiser.abbreviator
+        rows = map(abbreviator.coefficients, self.derivation.matching.factors)
+        return [[self.finish(c) for c in row] for row in rows]
+
+    @property
+    def coefficients(self) -> list[Term]:
+        """The coefficients of the whole polynomial, highest power first."""
+        total = [term(1)]
+        for row in self.factors:
+            total = [
+                add(a * row[n - i] for i, a in enumerate(total) if 0 <= n - i < len(row))
+                for n in range(len(total) + len(row) - 1)
+            ]
+        return total
+
+    def polynomial(self, leading_only: bool = False) -> Term:
+        return multiply(
+            add(c * Monomial({LAM: len(row) - 1 - i}) for i, c in enumerate(row))
+            for factor, row in zip(self.derivation.matching.factors, self.factors, strict=True)
+            if factor == self.derivation.leading or not leading_only
+        )
+
+    def factorisation(self) -> Term:
+        return self.finish(Tidier(is_eigenvalue).product(untilted(self.derivation.polynomial)))
+
+    @cached_property
+    def _limit(self) -> Asymptotics | InputError:
+        try:
+            return Asymptotics(derived_limit(self.fit, self.specialiser.variable), self.specialiser)
+        except InputError as error:
+            return error
+
+    @property
+    def asymptotics(self) -> Asymptotics:
+        """Raises InputError if the model has no large-size limit."""
+        if isinstance(self._limit, InputError):
+            raise self._limit
+        return self._limit
+
+    def _table(self, end: Anchor) -> Term:
+        rows = self.doob[end].items()
+        return node("table", *(x for key, p in rows for x in (Label(key, False), p)), width=2)
+
+    def characteristic(self) -> Term:
+        """det(λ − M(s)), as the product over orbitals."""
+        from .orbitals import DICKSON_ARGUMENT, coefficient, orbital_product
+
+        product = orbital_product(self.fit)
+        row = self.factors[self.derivation.matching.factors.index(self.derivation.leading)]
+        self.specialiser.finished |= {coefficient(k): c for k, c in enumerate(row[:0:-1])}
+        self.specialiser.finished[DICKSON] = self.finish(DICKSON_ARGUMENT)
+        return self.finish(product)
+
+    def _eigenvector(self, dual: bool) -> dict[str, Callable[[], Term]]:
+        def of_end(end: Anchor, name: Name) -> Term:
+            fixed, vectors = (self.dual_ends if dual else self.ends)[end]
+            return (fixed | vectors).get(name, term(name))
+
+        found: dict[str, Callable[[], Term]] = {}
+        rename, suffix = (hatted, "_hat") if dual else (_same, "")
+        for letter in "WVX":
+            for parity, n in words(2):
+                found[f"{letter}{n}_{PARITIES[parity]}{suffix}"] = partial(
+                    self.matrix_at, letter, n, Site(BULK, parity), dual
+                )
+        for end in (LEFT, RIGHT):
+            for name in self.derivation.bulk.parameters:
+                found[f"{name}_{SIDE[end]}{suffix}"] = partial(of_end, end, rename(name))
+            for vector in sorted(self._vectors(end), key=lambda x: len(x.word)):
+                found[spelling(rename(vector)).code] = partial(of_end, end, rename(vector))
+        return found
+
+    @cached_property
+    def entries(self) -> dict[str, Callable[[], Term]]:
+        """What `show` lists."""
+        found = self._eigenvector(False)
+        found |= {
+            "polynomial": self.polynomial,
+            "leading": partial(self.polynomial, True),
+            "factorisation": self.factorisation,
+            "scaling": lambda: self.asymptotics.polynomial,
+            "limit_shape": lambda: limit_shape(self.asymptotics.limit),
+        }
+        for k, name in enumerate(("mean", "variance", "cumulant3", "cumulant4")):
+            found[name] = partial(lambda k: self.asymptotics.cumulants[k], k)
+        for k, name in enumerate(("mean_in_rates", "variance_in_rates")):
+            found[name] = partial(lambda k: self.asymptotics.in_rates[k], k)
+        found |= self._eigenvector(True)
+        found |= {f"doob_{SIDE[end]}": partial(self._table, end) for end in (LEFT, RIGHT)}
+        if self.fit.chain.size:
+            with suppress(InputError, NoSolutionError):
+                found["characteristic"] = partial(term, self.characteristic())
+        return found
+
+    def unfolded(self, tree: Term, keep: Callable[[Name], bool] = lambda name: False) -> Term:
+        """The tree with its abbreviations written out, except those to `keep`."""
+
+        @cache
+        def change(name: Name) -> Term | None:
+            value = None if keep(name) else self.definition(name)
+            return value and value.rewritten(change)
+
+        return tree.rewritten(change)
+
+    def needed(self, trees: list[Term]) -> dict[Name, Term]:
+        """The abbreviations that the trees use, each after those that it uses itself."""
+        found: dict[Name, Term] = {}
+
+        def visit(tree: Term) -> None:
+            for name in tree.names():
+                if name not in found and (value := self.definition(name)):
+                    visit(value)
+                    found[name] = value
+
+        for tree in trees:
+            visit(tree)
+        return found
+
+    def _abbreviations(self) -> list[Name]:
+        _, bulk = (self.assumed, self._limit), self.derivation.bulk
+        known = [*self.specialiser.abbreviator.definitions, *self.specialiser.finished]
+        return [*known, *bulk.steps, *map(hatted, bulk.steps), *bulk.patterns]
+
+    def __getitem__(self, name: str) -> Term:
+        """The formula for a name as a user types it."""
+        aliases = dict.fromkeys(("quartic", "quintic"), "polynomial") | {
+            "factorization": "factorisation"
+        }
+        if (name := aliases.get(name, str(name))) in self.entries:
+            return self.entries[name]()
+        if name == "characteristic":  # not listed, so this raises the reason
+            return self.characteristic()
+        if match := re.fullmatch(r"([WVX])([01])_([0-9]{1,18})(_hat)?", name):
+            letter, sites = match[1], self.sites(match[1])
+            if int(match[3]) not in sites:
+                raise InputError(
+                    f"name {name!r}: {letter} is shown for the sites {sites.start} to "
+                    f"{sites.stop - 1}"
+                )
+            return self.matrix_at(letter, int(match[2]), Site(LEFT, int(match[3])), bool(match[4]))
+        if (match := re.fullmatch(r"([lmrh]p?_[01]+)\[(\d\d?)\]", name)) and match[
+            1
+        ] in self.entries:
+            for entry in operands(self[match[1]])[int(match[2]) - 1 :][: int(match[2]) > 0]:
+                return entry
+        spelled = re.sub(r"_2k\+1", "_odd", name).replace("_2k", "_even")
+        for known in self._abbreviations():
+            if spelling(known).code == spelled and (value := self.definition(known)):
+                return value
+        place = name.replace("even", "2k").replace("odd", "2k+1")
+        match = re.fullmatch(r"([tuyz])([01]*)_(2k|2i|i|N|)([-+mp]?\d{0,18})", place)
+        if match and (match[1], match[2]) in SHORTHAND and re.search(r"\d$|^$", match[4]):
+            offset = int(match[4].replace("m", "-").lstrip("p") or 0)
+            if value := self.definition(Local(match[1], match[2], Site(Anchor(match[3]), offset))):
+                return value
+        hint = "".join(f"try {near}, or " for near in get_close_matches(name, self.entries, 1))
+        raise InputError(f"name {excerpt(name)} is not a derived formula; {hint}see `rca54 show`")

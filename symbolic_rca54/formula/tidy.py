@@ -1,0 +1,107 @@
+"""From a rational function to a tree that reads well: factor, collect, and factor again."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import count
+
+import symengine as se
+
+from ..algebra.monomial import Monomial, Name
+from ..algebra.ratio import Ratio
+from ..language.expression import Expr, Given, J, head, own, symbols, to_ratio
+from .names import SIZE, is_eigenvalue, rank
+from .tree import Term, add, multiply, node, term
+
+Level = Callable[[Name], object]
+_FACTORED_UP_TO = 2000  # terms; nobody reads more, and factoring them takes long
+
+
+def _leaf(name: Name) -> Term:
+    """A variable of a Ratio as a tree; an irrational part of the user's input is opened."""
+    if type(name) is not Given or not (name.expr.args or name.expr == se.E):
+        return term(name)
+    expr = name.expr
+    if expr == se.E or (expr.is_Pow and expr.args[0] == se.E):
+        return node("exp", expression_tree(expr.args[1]) if expr.args else 1)
+    if head(expr) != "bond_sum":
+        return node(head(expr), *map(expression_tree, expr.args))
+    index = own(next(x for k in count() if (x := f"i{k or ''}") not in symbols(expr)))
+    first, last = map(int, expr.args[1:])
+    body = expression_tree(expr.args[0].xreplace({J: first + 2 * index}))
+    return node("series", body, Given(index), 0, (last - first) // 2)
+
+
+def _monomial(monomial: Monomial) -> Term:
+    return multiply(_leaf(name) ** monomial[name] for name in sorted(monomial, key=_rank))
+
+
+def _rank(name: Name) -> tuple[int, int, str]:
+    return (7, 0, repr(name)) if type(name) is Given and _leaf(name).only != name else rank(name)
+
+
+class Tidier:
+    """Sums are collected in the variables of the first of `levels` that splits them."""
+
+    def __init__(self, *levels: Level) -> None:
+        self._levels: Sequence[Level] = levels
+
+    def product(self, value: Ratio) -> Term:
+        """The value in factors."""
+        if value.size > _FACTORED_UP_TO:
+            return self.sum(value.numerator) * self.sum(value.denominator) ** -1
+        constant, factors = value.factors()
+
+        def key(p: Ratio) -> tuple[object, ...]:
+            return p.size, sorted(map(_rank, p.names)), repr(p) if p.size > 2 else ""
+
+        bases = (
+            (_leaf(*p.names) if p.size == 2 else self.factor(p)) ** factors[p]
+            for p in sorted(factors, key=key)
+        )
+        return multiply([constant, *bases])
+
+    def factor(self, polynomial: Ratio) -> Term:
+        """An irreducible polynomial, as ± a sum that begins with a plus."""
+        terms = self.summands(polynomial)
+        return -add(-t for t in terms) if terms[0].coefficient < 0 else add(terms)
+
+    def sum(self, value: Ratio) -> Term:
+        return add(self.summands(value))
+
+    def summands(self, value: Ratio) -> list[Term]:
+        for level in (level for level in self._levels if any(map(level, value.names))):
+            if not any(map(level, value.denominator.names)) or len(value.den) == 1:
+                groups = value.collect(level)
+                if len(groups) > 1:
+                    return [
+                        self.product(groups[key]) * _monomial(key)
+                        for key in sorted(groups, key=_order)
+                    ]
+        if len(value.den) > 1:
+            return [self.product(value)]
+        terms = sorted(value.terms(), key=lambda pair: _order(pair[0]))
+        return [_monomial(monomial) * coefficient for monomial, coefficient in terms] or [term(0)]
+
+
+def _order(monomial: Monomial) -> tuple[object, ...]:
+    """Powers of λ or N fall; everything else rises."""
+    falling = sum(k for name, k in monomial.items() if name == SIZE or is_eigenvalue(name))
+    return -falling, monomial.length, sorted((_rank(name), -k) for name, k in monomial.items())
+
+
+def ratio_tree(value: Ratio) -> Term:
+    """A rational function of the user's symbols, as a polynomial in N if it is one."""
+    if not value.names:
+        return term(value.constant)
+    tidier = Tidier(lambda name: name == SIZE)
+    in_size = len(value.numerator.collect(lambda name: name == SIZE)) > 1
+    return tidier.sum(value) if in_size else tidier.product(value)
+
+
+def expression_tree(expr: Expr) -> Term:
+    """A formula of the user's, tidied."""
+    ratio = to_ratio(expr)
+    if expr.is_Pow and ratio.names == {Given(expr)}:
+        return _leaf(Given(expr))
+    return ratio_tree(ratio)

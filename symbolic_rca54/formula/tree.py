@@ -1,0 +1,134 @@
+"""A formula as it is to be shown: products and sums that keep the order they were given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from flint import fmpq, fmpz
+
+from ..algebra.monomial import Monomial, Name
+
+_ONE = fmpq(1)
+
+
+@dataclass(frozen=True)
+class Node:
+    """An operation on terms.
+
+    sum, pow, bra, ket: the terms are the operands.
+    product, series: body, index, first, last.
+    matrix, table: the entries row by row, `width` to a row.
+    dickson: the order and the two arguments of a Dickson polynomial.
+    Any other kind is a function of that name.
+    """
+
+    kind: str
+    terms: tuple[Term, ...]
+    width: int = 0
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.kind, *(part.factors for part in self.terms)))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+
+@dataclass(frozen=True)
+class Term:
+    """A rational number times powers of names and nodes."""
+
+    coefficient: fmpq = _ONE
+    factors: tuple[tuple[Name, int | Fraction], ...] = ()
+
+    def __mul__(self, other: Any) -> Term:
+        return multiply([self, other])
+
+    def __pow__(self, exponent: int | Fraction) -> Term:
+        coefficient = self.coefficient ** int(exponent)
+        return Term(coefficient, tuple((base, k * exponent) for base, k in self.factors))
+
+    def __neg__(self) -> Term:
+        return Term(-self.coefficient, self.factors)
+
+    @property
+    def only(self) -> Name:
+        """The base, if the term is a number times one base to the power 1."""
+        return self.factors[0][0] if len(self.factors) == 1 and self.factors[0][1] == 1 else None
+
+    def leaves(self) -> Iterator[Name]:
+        for base, _ in self.factors:
+            if type(base) is Node:
+                for inner in base.terms:
+                    yield from inner.leaves()
+            else:
+                yield base
+
+    def names(self) -> list[Name]:
+        return list(dict.fromkeys(self.leaves()))
+
+    def rewritten(self, change: Callable[[Name], Term | None]) -> Term:
+        """The term with each name replaced by what `change` gives, unless that is None."""
+        parts = [Term(self.coefficient)]
+        for base, power in self.factors:
+            if type(base) is Node:
+                new = rebuilt(base, lambda inner: inner.rewritten(change))
+            else:
+                new = change(base) or term(base)
+            parts.append(new if power == 1 else new**power)
+        return multiply(parts)
+
+
+def term(value: Any) -> Term:
+    """A name, a number, a monomial or a node, as a term."""
+    if type(value) is Term:
+        return value
+    if type(value) is Monomial:
+        return Term(_ONE, tuple(value.items()))
+    return Term(fmpq(value)) if type(value) in (int, fmpq, fmpz) else Term(_ONE, ((value, 1),))
+
+
+def node(kind: str, *operands: Any, width: int = 0) -> Term:
+    return term(Node(kind, tuple(map(term, operands)), width))
+
+
+def operands(tree: Term) -> tuple[Term, ...]:
+    """The operands of a term that is one node, such as the entries of a vector."""
+    return tree.only.terms if type(tree.only) is Node else ()
+
+
+def is_sum(base: Name) -> bool:
+    return type(base) is Node and base.kind == "sum"
+
+
+def rebuilt(base: Node, change: Callable[[Term], Term]) -> Term:
+    terms = tuple(map(change, base.terms))
+    return add(terms) if base.kind == "sum" else term(replace(base, terms=terms))
+
+
+def multiply(terms: Iterable[Any]) -> Term:
+    """A product in the given order, with like factors combined."""
+    coefficient = _ONE
+    powers: dict[Name, int | Fraction] = {}
+    for item in map(term, terms):
+        coefficient = coefficient * item.coefficient
+        for base, power in item.factors:
+            powers[base] = powers.get(base, 0) + power
+    return Term(
+        coefficient, tuple([pair for pair in powers.items() if pair[1]] if coefficient else ())
+    )
+
+
+def add(terms: Iterable[Any]) -> Term:
+    """A sum in the given order, with inner sums opened and like terms combined."""
+    totals: dict[Any, fmpq] = {}
+    for item in map(term, terms):
+        opens = is_sum(item.only) and abs(item.coefficient) == 1
+        for part in [t * item.coefficient for t in operands(item)] if opens else [item]:
+            totals[part.factors] = totals.get(part.factors, 0) + part.coefficient
+    kept = [Term(coefficient, factors) for factors, coefficient in totals.items() if coefficient]
+    return node("sum", *kept) if len(kept) > 1 else kept[0] if kept else term(0)

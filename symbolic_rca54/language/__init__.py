@@ -1,0 +1,1 @@
+"""What users type: numbers, formulas, and their sums over j."""

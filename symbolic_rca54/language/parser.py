@@ -1,0 +1,160 @@
+"""Formulas and numbers as people write them. Text is parsed, never executed."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Mapping
+
+import symengine as se
+from flint import fmpq, fmpz
+
+from ..errors import InputError, excerpt
+from .expression import FUNCTIONS, TOO_LARGE, Expr, from_fmpq, site
+from .operations import apply
+
+MAX_LENGTH = 10_000
+MAX_DEPTH = 100
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_TOKEN = re.compile(rf"{_NUMBER}|[^\W\d]\w*|\*\*|\S")
+_PLAIN = re.compile(rf"[+-]?{_NUMBER}")
+_SIGNS = str.maketrans("−–‒﹣×·⋅∗÷⁄", "----****//")
+_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_ALIASES = {"ln": "log", "ceil": "ceiling", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
+_MINUS_ONE = se.Integer(-1)
+
+
+def parse(text: str, bound: Mapping[str, Expr] | None = None) -> Expr:
+    """Read a formula exactly. A name that is not `bound` is a symbol of the user's.
+
+    If n is bound, so are n[0], n[1] and so on.
+
+    >>> parse("0.1 + 2^-1"), parse("−β·n²")
+    (3/5, -n**2*beta)
+    """
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"it has {len(text):,} characters; the limit is {MAX_LENGTH:,}")
+    if (value := literal(text)) is not None:
+        return from_fmpq(value)
+    text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda match: f"^({match[0].translate(_SUPERSCRIPTS)})", text)
+    parser = _Parser(_TOKEN.findall(text.translate(_SIGNS)), bound or {})
+    result = parser.sum(0)
+    parser.expect("")
+    return result
+
+
+def literal(text: str) -> fmpq | None:
+    """The value of a plain decimal number; None for any other text."""
+    if not _PLAIN.fullmatch(text):
+        return None
+    digits, _, power = text.lower().partition("e")
+    whole, _, decimals = digits.lstrip("+").partition(".")
+    if not power and len(digits) < 100:
+        return fmpq(int(whole + decimals), 10 ** len(decimals))
+    if len(power.lstrip("+-0")) > 6 or abs(int(float(power or 0))) > 300_000:
+        raise InputError(TOO_LARGE)
+    return fmpz(whole + decimals) * fmpq(10) ** (int(float(power or 0)) - len(decimals))
+
+
+def _spelled(name: str) -> str:
+    """The name with each Greek letter written out."""
+
+    def spell(letter: str) -> str:
+        match = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(letter, ""))
+        if not match:
+            return letter
+        word = match[2].lower().replace("lamda", "lambda")
+        return word.title() if match[1] == "CAPITAL" else word
+
+    return "".join(map(spell, unicodedata.normalize("NFKC", name)))
+
+
+class _Parser:
+    """Recursive descent, with Python's precedence."""
+
+    def __init__(self, tokens: list[str], bound: Mapping[str, Expr]) -> None:
+        self._bound = bound
+        self._tokens = ["", *reversed(tokens)]
+
+    def take(self, *wanted: str) -> str | None:
+        return self._tokens.pop() if self._tokens[-1] in wanted else None
+
+    def expect(self, wanted: str) -> None:
+        found = self._tokens[-1]
+        if found == wanted:
+            self._tokens.pop()
+        elif not found:
+            raise InputError(f"it ends where {wanted!r} should follow")
+        elif found == ",":
+            raise InputError("unexpected ','; write decimals with a point")
+        else:
+            hint = "; write products with *" if re.match(r"[\w(]", found) else ""
+            raise InputError(f"unexpected {excerpt(found)}{hint}")
+
+    def sum(self, depth: int) -> Expr:
+        terms = [self._product(depth)]
+        while sign := self.take("+", "-"):
+            term = self._product(depth)
+            terms.append(-term if sign == "-" else term)
+        return apply("add", terms)
+
+    def _product(self, depth: int) -> Expr:
+        factors = [self._power(depth)]
+        while operator := self.take("*", "/", "%"):
+            depth += operator == "%"
+            factor = self._power(depth)
+            if operator == "%":
+                factors = [apply("mod", [apply("mul", factors), factor])]
+            else:
+                factors.append(apply("pow", [factor, _MINUS_ONE]) if operator == "/" else factor)
+        return apply("mul", factors)
+
+    def _power(self, depth: int) -> Expr:
+        if depth > MAX_DEPTH:
+            raise InputError(f"it is nested more than {MAX_DEPTH} levels deep")
+        if sign := self.take("+", "-"):
+            operand = self._power(depth + 1)
+            return -operand if sign == "-" else operand
+        base = self._atom(depth)
+        return apply("pow", [base, self._power(depth + 1)]) if self.take("^", "**") else base
+
+    def _atom(self, depth: int) -> Expr:
+        token = self._tokens.pop()
+        if token == "(":
+            inner = self.sum(depth + 1)
+            self.expect(")")
+            return inner
+        if (value := literal(token)) is not None:
+            return from_fmpq(value)
+        if not token:
+            raise InputError("it is empty or ends too early; a number or a name should follow")
+        name = _spelled(token)
+        if not name.isidentifier():
+            raise InputError(f"unexpected {excerpt(token)}; use numbers, names and + - * / ^ ( )")
+        function = _ALIASES.get(name.lower(), name.lower())
+        if self.take("("):
+            return self._call(name, function, depth)
+        if name.lower() in ("nan", "inf", "infinity", "oo"):
+            raise InputError(f"{name} is not a finite number")
+        if name in FUNCTIONS:
+            raise InputError(f"{name} is a function; write {name}(...)")
+        if name == "n" and name in self._bound and self.take("["):
+            return self._site()
+        return se.pi if name == "pi" else self._bound.get(name, se.Symbol(name))
+
+    def _site(self) -> Expr:
+        if not re.fullmatch("[0-9]{1,2}", index := self._tokens.pop()):
+            raise InputError("write n[0], n[1], n[2], ... for the sites j, j + 1, j + 2, ...")
+        self.expect("]")
+        return site(int(index))
+
+    def _call(self, name: str, function: str, depth: int) -> Expr:
+        if function not in FUNCTIONS:
+            raise InputError(f"unknown function {excerpt(name)}; use one of {', '.join(FUNCTIONS)}")
+        args = [self.sum(depth + 1)]
+        while self.take(","):
+            args.append(self.sum(depth + 1))
+        self.expect(")")
+        if len(args) != FUNCTIONS[function]:
+            raise InputError(f"{name} takes {FUNCTIONS[function]} argument(s), got {len(args)}")
+        return apply(function, args)

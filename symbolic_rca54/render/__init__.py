@@ -1,1 +1,0 @@
-"""Text, LaTeX, JSON, SymPy and pictures."""

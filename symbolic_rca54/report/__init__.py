@@ -1,0 +1,1 @@
+"""Documents, tables and plots. No mathematics is done here."""

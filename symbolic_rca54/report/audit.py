@@ -1,0 +1,117 @@
+"""The audit as a report: the count first, then what fails, then what holds."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+from ..algebra.ratio import Ratio
+from ..formula.catalogue import Catalogue
+from ..formula.printers import code
+from ..formula.tree import Term, add, multiply, node, term
+from ..language.expression import Expr, to_fmpq
+from ..paper.finding import Finding
+from ..paper.reading import DEFINITIONS, expression, variable
+from .blocks import Heading, Quoted, words
+from .formats import Report
+from .sheet import Sheet
+
+_SCRIPTED = re.compile(r"(?<![\w^])[A-Zλn]_[A-Za-z]ᵀ?(?!\w)|\S⁻¹")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """One row of the audit. `kind` is "holds", "value" (an error) or "index" (a mere typo)."""
+
+    id: str
+    where: str
+    holds: bool
+    kind: str
+    printed: str
+    corrected: str | None
+    evidence: str
+
+
+def _as_printed(expr: Expr) -> Term:
+    if expr.is_Symbol or expr.is_Number:
+        return term(variable(expr.name) if expr.is_Symbol else to_fmpq(expr))
+    if expr.is_Pow:
+        return _as_printed(expr.args[0]) ** int(expr.args[1])
+    parts = sorted(map(_as_printed, expr.args), key=lambda part: (part.coefficient < 0, code(part)))
+    if expr.is_Add:
+        return add(parts)
+    return multiply(parts)
+
+
+def _corrected(value: Ratio, catalogue: Catalogue) -> Term:
+    return catalogue.finish(catalogue.formula(value))
+
+
+def verdicts(findings: Sequence[Finding], catalogue: Catalogue) -> list[Verdict]:
+    """The findings in plain strings. A corrected formula is in weights and rates alone."""
+
+    def verdict(row: Finding) -> Verdict:
+        printed = row.printed.translate(str.maketrans({"{": "(", "}": ")", "^": "**"}))
+        corrected = row.corrected
+        if isinstance(corrected, Ratio):
+            corrected = code(catalogue.unfolded(_corrected(corrected, catalogue)))
+        kind = "holds" if row.holds else "index" if row.index_only else "value"
+        printed = printed if row.formula else row.printed
+        return Verdict(row.id, row.where, row.holds, kind, printed, corrected, row.evidence)
+
+    return list(map(verdict, findings))
+
+
+def _marked(text: str) -> str:
+    return _SCRIPTED.sub(r"$\g<0>$", text)
+
+
+def _failure(sheet: Sheet, row: Finding) -> None:
+    sheet.blocks.append(Heading(Quoted(f"{row.id} ({row.where})"), minor=True))
+    if row.products:
+        for label, factors in zip(("printed", "corrected"), row.products, strict=True):
+            parts = ([_as_printed(expression(x)) for x in factor] for factor in factors)
+            products = (node("product", body, *limits) for *limits, body in parts)
+            sheet.write("", [[words(label), multiply(products)]])
+    elif not isinstance(row.corrected, Ratio):
+        sheet.say(_marked(f"Printed: {row.printed}."))
+        sheet.say(_marked(f"Corrected: {row.corrected}."))
+    else:
+        catalogue = sheet.catalogue
+        printed = catalogue.finish(_as_printed(expression(row.printed)))
+        corrected = _corrected(row.corrected, catalogue)
+        for name in (x for x in DEFINITIONS if x in printed.names()):
+            catalogue.specialiser.finished[name] = catalogue.finish(
+                _as_printed(expression(DEFINITIONS[name]))
+            )
+        sheet.define("", [printed, corrected])
+        sheet.say("The printed and the corrected entry are")
+        sheet.write("", [[words("printed"), printed]])
+        sheet.write("", [[words("corrected"), corrected]])
+    sheet.say(_marked(f"Evidence: {row.evidence}"))
+
+
+def audit_report(findings: Sequence[Finding], catalogue: Catalogue) -> Report:
+    sheet = Sheet(catalogue)
+    errors = [row for row in findings if not row.holds and not row.index_only]
+    typos = [row for row in findings if row.index_only]
+    sheet.say(
+        f"{len(findings) - len(errors) - len(typos)} of {len(findings)} formulas and statements "
+        f"hold as printed. {len(errors)} change a value or a conclusion, and {len(typos)} are "
+        "index typos."
+    )
+    for title, rows in (("Errors that change a value", errors), ("Index typos", typos)):
+        sheet.blocks.append(Heading(title))
+        for row in rows:
+            _failure(sheet, row)
+    groups: dict[str, list[str]] = {}
+    for row in findings:
+        if row.holds:
+            groups.setdefault(row.where, []).append(row.id)
+    sheet.blocks.append(Heading("What holds as printed"))
+    for where, labels in groups.items():
+        listed = [part for label in labels for part in (", ", words(label))]
+        sheet.say(f"{where} ({len(labels)}): ", *listed[1:], ".")
+    rows_as_data = [asdict(verdict) for verdict in verdicts(findings, catalogue)]
+    return Report("Audit of arXiv:1901.00845", sheet.blocks, {"rows": rows_as_data})

@@ -1,0 +1,100 @@
+"""A report, and the formats that it is written in."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError, excerpt
+from ..formula.names import spelling
+from ..formula.printers import Wolfram, wolfram_name
+from ..formula.tree import Term
+from .blocks import NUMBER, Block, Paragraph
+from .plain import page
+from .typeset import document
+
+FORMATS = ("text", "json", "latex", "csv", "mathematica")
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """What a command prints. `data` is its JSON, and `holds` is false if a check failed."""
+
+    title: str
+    blocks: list[Block]
+    data: dict[str, Any] = field(default_factory=dict)
+    rows: list[dict[str, Any]] | None = None  # for CSV, if they are not those of `data`
+    formulas: dict[str, Term | str] | None = None  # for Wolfram Language
+    draw: Callable[[Any], Any] | None = None  # takes the module of plots
+    holds: bool = True
+    configurations: Any = None
+    spacing: str = "\n\n"
+    closing: str = ""  # the last line in a terminal
+
+    def render(self, format: str = "text") -> str:
+        """The report as text, json, latex, csv or mathematica."""
+        if format == "json":
+            return json.dumps(self.data, indent=2) + "\n"
+        if format == "csv":
+            return _csv(self.rows or self.data.get("rows"))
+        if format == "mathematica":
+            return _wolfram(self.formulas)
+        if format not in FORMATS:
+            raise InputError(f"format must be one of {', '.join(FORMATS)}, got {excerpt(format)}")
+        if format == "latex":
+            return document(self.title, self.blocks)
+        return page(self.title, [*self.blocks, Paragraph(self.closing)], self.spacing)
+
+    def figure(self) -> Any:
+        """A Matplotlib figure of the result."""
+        if self.draw is None:
+            raise InputError("plot needs numbers to draw, and this result has none")
+        from . import plots
+
+        return self.draw(plots)
+
+    __repr__ = render
+
+
+def _csv(rows: list[dict[str, Any]] | None) -> str:
+    def cell(value: Any) -> str:
+        shown = "" if value is None else str(value)
+        runs = shown.startswith(tuple("=+-@\t\r")) and not NUMBER.fullmatch(shown)
+        return "'" + shown if runs else shown  # a spreadsheet would take it for a formula
+
+    if not rows:
+        raise InputError("format csv needs a table, and this result has none; use json")
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerows([rows[0], *([cell(value) for value in row.values()] for row in rows)])
+    return output.getvalue()
+
+
+def _wolfram(formulas: dict[str, Term | str] | None) -> str:
+    """Assignments. A string is a decimal number."""
+    if formulas is None:
+        raise InputError("format mathematica is for derive, show and cumulants; use json")
+    printer = Wolfram(frozenset(map(wolfram_name, formulas)))
+    leaves = (x for tree in formulas.values() if isinstance(tree, Term) for x in tree.leaves())
+    renamed = {
+        spelling(x).code: printer.name(x)
+        for x in leaves
+        if printer.name(x).startswith(("user", "nSites"))
+    }
+    lines = [f"(* {new} is {ascii(old)[1:-1]} *)" for old, new in renamed.items()]
+    for name, value in formulas.items():
+        shown = (
+            printer(value)
+            if isinstance(value, Term)
+            else value.replace("e+", "*10^").replace("e-", "*10^-")
+        )
+        lines.append(f"{wolfram_name(name)} = {shown};")
+    if any(" = " in line and "Product[" in line for line in lines):
+        lines.insert(
+            0, "(* A weight such as f01[j] is 1 if its sites leave the chain, as for j < 1 *)"
+        )
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,80 @@
+"""Pictures, labelled in the paper's symbols. They use no global Matplotlib state."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+INK, ACCENT = "#1f4e79", "#c0392b"
+
+
+def _figure(panels: int = 1, height: float = 3.4) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(4.8 if panels == 1 else 3.6 * panels, height), layout="constrained")
+    return figure, figure.subplots(1, panels, squeeze=False)[0]
+
+
+def _floats(values: Sequence[Any]) -> np.ndarray:
+    array = np.array([float(value) for value in values])
+    array[np.abs(array) > 1e300] = np.nan  # Matplotlib cannot scale its axes to these
+    return np.where(np.isfinite(array), array, np.nan)
+
+
+def curves(x: Sequence[Any], label: str, panels: dict[str, Sequence[Any]]) -> Figure:
+    """A panel for each quantity, against the same x."""
+    figure, axes = _figure(len(panels))
+    order = np.argsort(_floats(x))
+    for ax, (name, y) in zip(axes, panels.items(), strict=True):
+        marker = "o" if len(x) <= 30 else None
+        ax.plot(_floats(x)[order], _floats(y)[order], color=INK, marker=marker, markersize=3)
+        ax.set(xlabel=label, ylabel=name)
+        ax.locator_params(axis="x", nbins=5)
+    return figure
+
+
+def scaling_function(
+    sigma: Sequence[Any], values: Sequence[Any], slopes: Sequence[Any], peak: Any
+) -> Figure:
+    """ϑ(σ) with the limit shape that it approaches, and the crossover."""
+    figure = curves(sigma, r"$\sigma = Ns$", {r"$\vartheta(\sigma)$": values})
+    ax, x = figure.axes[0], np.sort(_floats(sigma))
+    ax.plot(
+        x,
+        np.max([-slope * x for slope in _floats(slopes)], axis=0),
+        "--",
+        color="grey",
+        label="limit shape",
+    )
+    if peak is not None:
+        ax.axvline(float(peak), color=ACCENT, linewidth=0.8, label=r"$\sigma^*$")
+    ax.legend(frameon=False)
+    return figure
+
+
+def space_time(configurations: np.ndarray, ax: Any = None) -> Any:
+    """Up sites in black, with time running upwards. Even sites change half a step early."""
+    ax = ax or _figure(height=4.0)[1][0]
+    steps, size = len(configurations) - 1, configurations.shape[1]
+    image = np.repeat(configurations, 2, axis=0)[:-1]
+    image[1::2, 1::2] = configurations[1:, 1::2]
+    extent = 0.5, size + 0.5, -0.25, steps + 0.25
+    ax.imshow(image, cmap="binary", vmin=0, vmax=1, origin="lower", extent=extent, aspect="auto")
+    ax.set(xlabel="site $j$", ylabel="time $t$")
+    return ax
+
+
+def complex_plane(eigenvalues: Sequence[Any]) -> Figure:
+    """The eigenvalues over the leading one, which comes first."""
+    figure, (ax,) = _figure(height=4.6)
+    points = np.array([complex(value / eigenvalues[0]) for value in eigenvalues])
+    circle = np.exp(1j * np.linspace(0, 2 * np.pi, 361))
+    ax.plot(circle.real, circle.imag, color="lightgrey", linewidth=0.8, zorder=0)
+    ax.scatter(
+        points.real, points.imag, s=np.clip(1500 / len(points), 1, 16), color=INK, linewidths=0
+    )
+    ax.scatter([1], [0], s=24, color=ACCENT)
+    ax.set(xlabel=r"Re $\lambda/\lambda_0$", ylabel=r"Im $\lambda/\lambda_0$", aspect="equal")
+    ax.locator_params(nbins=5)
+    return figure

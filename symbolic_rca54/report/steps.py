@@ -1,0 +1,272 @@
+"""The steps from the ansatz to the polynomial, in the order of the paper's supplement."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..algebra.monomial import Name
+from ..formula.names import Vector, hatted, spelling
+from ..formula.printers import text
+from ..formula.tree import Term, operands, term
+from ..model.rule import spell
+from ..scheme.notation import Local
+from ..scheme.variables import (
+    BULK,
+    EIGENVALUE,
+    LEFT,
+    RIGHT,
+    SIDE,
+    Anchor,
+    Component,
+    Entry,
+    Letter,
+    Site,
+)
+from .blocks import math
+from .relations import for_the_observable, matrix_relations
+from .sheet import Sheet, listed
+
+
+def letters(names: Iterable[Name]) -> str:
+    return listed(f"${spelling(name).text}$" for name in names)
+
+
+def scheme(sheet: Sheet) -> None:
+    own = sheet.catalogue.scheme
+    first = own.opening
+
+    def bra(name: str, count: int) -> str:
+        return f"⟨{name}_{{{' '.join(f'n_{j}' for j in range(1, count + 1))}}}|"
+
+    sheet.say(
+        "The eigenvector $p$, and its image $p′$ after half a step, are sought as products of "
+        f"${own.ansatz.states} × {own.ansatz.states}$ matrices that depend on the site:"
+    )
+    sheet.write(
+        "ansatz",
+        [
+            [
+                math("p"),
+                math(
+                    f"{bra('l', first)} W^{{({first + 1})}}_{{n_{first + 1}}} … "
+                    "W^{(N−2)}_{n_{N−2}} |r_{n_{N−1} n_N}⟩"
+                ),
+            ],
+            [
+                math("p′"),
+                math(
+                    f"{bra('l′', first + 1)} V^{{({first + 2})}}_{{n_{first + 2}}} … "
+                    "V^{(N−1)}_{n_{N−1}} |r′_{n_N}⟩"
+                ),
+            ],
+        ],
+    )
+    remembered = " Where it starts before site $j$, the matrices' state supplies those sites." * (
+        own.width > 2
+    )
+    sheet.say(
+        "Write $n′_j$ for site $j$ after a half step that moves it, and $f^{(j)}$ for the "
+        f"weight of the word that starts at $j$ before that half step.{remembered} A third matrix "
+        "$X$ marks how far a half step has come. In the bulk we ask, for odd $j$ and then for "
+        "even $j$, that"
+    )
+    sheet.write("bulk-relations", matrix_relations(own, BULK))
+    sheet.say("With two more unknowns $λ_L$ and $λ_R$, we ask at the left end that")
+    sheet.write("left-relations", matrix_relations(own, LEFT))
+    sheet.say("and at the right end that")
+    sheet.write("right-relations", matrix_relations(own, RIGHT))
+    sheet.say(
+        "Apply $M_e F$ to the vector $p$ <<ansatz>>, from right to left. The first right "
+        "relation <<right-relations>> draws site $N$, and leaves $λ_R$ and an $X$. Each use of "
+        "the first bulk relation <<bulk-relations>> takes up two weights, applies the rule to "
+        "one even site, and moves $X$ two sites to the left. The first left relation "
+        "<<left-relations>> takes $X$ in. Leaving out the gates and weights that are still to "
+        "come, the steps are"
+    )
+    sheet.write(
+        "even-half",
+        [
+            [
+                math(
+                    "⟨l| W … W |r⟩ → λ_R ⟨l| W … W X |r′⟩ → λ_R ⟨l| W … X V V |r′⟩ → … → λ_R "
+                    "⟨l′| V … V |r′⟩"
+                )
+            ]
+        ],
+    )
+    sheet.say(
+        "The second relations carry an $X$ from left to right in the same way, for $M_o G$. So"
+    )
+    sheet.write(
+        "eigenvector",
+        [
+            [math("M_e F p"), math("λ_R p′")],
+            [math("M_o G p′"), math("λ_L p")],
+            [math("M(s) p"), math("λ_L λ_R p"), math("λ p")],
+        ],
+    )
+
+
+def _conditions(sheet: Sheet) -> None:
+    derivation = sheet.catalogue.derivation
+    if conditions := derivation.bulk.conditions:
+        sheet.say("The relations close only if the observable obeys, for every $k$,")
+        sheet.write("conditions", list(map(for_the_observable, conditions)))
+        sheet.say("A term whose sites do not all lie on the chain counts as 0 here.")
+    if conditions := derivation.end_conditions:
+        sheet.say("For the two ends it must also obey")
+        sheet.write("end-conditions", list(map(for_the_observable, conditions)))
+
+
+def bulk(sheet: Sheet) -> None:
+    catalogue = sheet.catalogue
+    solved, ansatz = catalogue.derivation.bulk, catalogue.scheme.ansatz
+    patterns, entries = dict[str, list[list[Name]]](), dict[str, list[list[Name]]]()
+    for letter in "WVX":
+        places = [(n ^ ansatz.vacuum, row) for n in (0, 1) for row in range(ansatz.states)]
+        free = [
+            p
+            for p in places
+            if any(solved.entries.get(Entry(letter, *p, Site(BULK, k))) for k in (0, 1))
+        ]
+        numbers = {place: str(i) for i, place in enumerate(free, 1)}
+        patterns[letter], entries[letter] = [], []
+        for n in (0, 1):
+            cells = [
+                term(Letter(letter.lower(), numbers[n, row], "") if (n, row) in numbers else 1)
+                for row in range(ansatz.states)
+            ]
+            patterns[letter].append(
+                [Letter(letter, str(n), ""), catalogue.matrix(letter, n, cells.__getitem__)]
+            )
+        for site in (Site(BULK, 0), Site(BULK, 1)):
+            for place, number in numbers.items():
+                label, value = (
+                    Local(letter.lower(), number, site),
+                    catalogue.entry(Entry(letter, *place, site)),
+                )
+                if value.only and value == term(value.only) and text(value) == spelling(label).text:
+                    label, value = value.only, catalogue.definition(value.only) or value
+                entries[letter].append([label, value])
+    states = (
+        f" They stand for the words {listed(map(spell, ansatz.memory))}." if ansatz.memory else ""
+    )
+    sheet.say(
+        "The rows and columns are the states of an automaton that remembers the last "
+        f"sites.{states} So each row of a matrix has at most one non-zero entry. A diagonal "
+        "change of basis at each site sets some of them to 1:"
+    )
+    for letter, pair in patterns.items():
+        sheet.write(f"{letter}-pattern", pair)
+    sheet.say(
+        "Each entry of the bulk relations <<bulk-relations>> then equates two monomials. All "
+        "entries are assumed non-zero, so the relations are linear in their logarithms, and row "
+        "reduction solves them. What is free on one pair of sites fixes the next pair, which "
+        "builds up products along the chain. A weight whose sites leave the chain is 1."
+    )
+    _conditions(sheet)
+    sheet.defined |= {label: "X-entries" for label, _ in entries["X"]}
+    sheet.define("bulk", [value for group in entries.values() for _, value in group])
+    left_free = f"Only {letters(solved.parameters)} stay free. " if solved.parameters[1:] else ""
+    for letter, group in entries.items():
+        sheet.show(
+            f"{letter}-entries",
+            group,
+            f"{left_free * (letter == 'W')}At the sites $2k$ and $2k + 1$ the entries of "
+            f"${letter}$ are",
+        )
+    sheet.note("matrices")
+
+
+def _entry_by_entry(name: Name, tree: Term, dual: bool) -> list[list[Name | Term]]:
+    """A long vector is shown by its non-zero entries."""
+    vector: Vector = name.name if dual else name
+    entries = [(Component(vector.name, vector.word, i), x) for i, x in enumerate(operands(tree))]
+    if len(text(tree)) < 150 and len(entries) < 5:
+        return [[name, tree]]
+    return [[hatted(entry) if dual else entry, x] for entry, x in entries if x.coefficient]
+
+
+def end(sheet: Sheet, anchor: Anchor, dual: bool) -> None:
+    catalogue, side = sheet.catalogue, SIDE[anchor]
+    label, (fixed, vectors) = (
+        side + "-dual" * dual,
+        (catalogue.dual_ends if dual else catalogue.ends)[anchor],
+    )
+    eigenvalue = term(hatted(EIGENVALUE[anchor]) if dual else EIGENVALUE[anchor])
+    relations = "" if dual else f" <<{side}-relations>>"
+    sheet.show(
+        f"{label}-parameters",
+        list(fixed.items()),
+        f"The {side} relations{relations} have a non-zero solution, for any ",
+        eigenvalue,
+        ", if",
+    )
+    sheet.show(
+        f"{label}-vectors",
+        [row for name, tree in vectors.items() for row in _entry_by_entry(name, tree, dual)],
+        "The solution is",
+    )
+    if not dual and (assumed := catalogue.assumed[anchor]):
+        sheet.show(
+            f"{label}-assumed",
+            [[x] for x in assumed],
+            "Besides the weights, the parameters and ",
+            eigenvalue,
+            ", the elimination assumed these to be non-zero:",
+        )
+    sheet.note(side + "_hat" * dual)
+
+
+def boundaries(sheet: Sheet) -> None:
+    sheet.say(
+        "With the matrices known, the relations at an end are linear and homogeneous in its "
+        "vectors. They have a non-zero solution only where that system loses rank. Gaussian "
+        "elimination finds those places, by following each pivot to where it vanishes. Below, "
+        "$[i]$ marks the entry $i$ of a vector; entries that are not listed are 0."
+    )
+    for anchor in SIDE:
+        end(sheet, anchor, dual=False)
+    if singular := sorted(sheet.catalogue.singular):
+        sheet.say(
+            f"These formulas have a pole at the given {letters(singular)}, which is left as a "
+            "letter."
+        )
+
+
+def polynomial(sheet: Sheet) -> None:
+    catalogue = sheet.catalogue
+    matching, (left, right) = (
+        catalogue.derivation.matching,
+        (x.fixed for x in catalogue.ends.values()),
+    )
+    sheet.show(
+        "matching",
+        [[left.get(name, name), right[name]] for name in right if name in matching.compared],
+        "The same matrices stand at both ends, so the left end <<left-parameters>> and the right "
+        "end <<right-parameters>> must give the same parameters:",
+    )
+    if len(matching.compared) > 1:
+        sheet.say(
+            "Put $λ_R = λ/λ_L$ and clear the denominators. That leaves two polynomial equations "
+            "for the one unknown ",
+            term(matching.free),
+            ". They share a root only if their resultant vanishes. Some of its factors only make "
+            "a denominator or a parameter zero; putting their roots back shows that, and they "
+            "are dropped.",
+        )
+    else:
+        sheet.say("Put $λ_R = λ/λ_L$ and clear the denominators.")
+    sheet.show("polynomial", [[0, catalogue.polynomial()]], "What remains is")
+    sheet.note("quartic")
+    if len(catalogue.factors) > 1:
+        sheet.show(
+            "leading",
+            [[0, catalogue.polynomial(leading_only=True)]],
+            "The factor that has the root 1 at $s = 0$ is",
+        )
+    sheet.say(
+        "At $s = 0$ the root $λ = 1$ has a positive eigenvector, so it is the largest "
+        "eigenvalue. The chain is irreducible, so that eigenvalue is simple and analytic in $s$, "
+        "and stays a root."
+    )

@@ -1,0 +1,240 @@
+"""The reports on the distribution of the observable: scgf, cumulants, rate and limit."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+from flint import arb
+
+from ..algebra.ratio import Ratio
+from ..certified.balls import MAX_DIGITS, Number, bits_for, decimal, working
+from ..deviations.analysis import Analysis, as_decimal
+from ..errors import InputError, excerpt
+from ..formula.asymptotics import limit_shape
+from ..formula.printers import code
+from ..formula.tidy import expression_tree, ratio_tree
+from ..formula.tree import term
+from ..language.enclosure import ball
+from ..language.expression import Expr
+from ..language.values import MAX_POINTS, grid, whole_number
+from ..progress import tracked
+from ..scheme.variables import Letter
+from .blocks import Block, Equations, Paragraph, Part, Table, math
+from .formats import Report
+from .statement import describe, introduce
+
+
+def table(header: Sequence[Part], rows: Sequence[dict[str, Any]]) -> Table:
+    def cell(value: Any) -> str:
+        return ("yes" if value else "NO") if isinstance(value, bool) else str(value)
+
+    return Table(header[: len(rows[0])], [[cell(value) for value in row.values()] for row in rows])
+
+
+def _floats(values: Any) -> list[float]:
+    with working(64):
+        return [float(arb(value)) for value in values]
+
+
+class Tables:
+    """Each method is one command, with that command's options."""
+
+    COMMANDS: tuple[str, ...] = ("scgf", "cumulants", "rate", "limit")
+
+    def __init__(self, analysis: Analysis, digits: Any) -> None:
+        self._analysis, self._given = analysis, digits
+
+    @cached_property
+    def _digits(self) -> int:
+        return whole_number(15 if self._given is None else self._given, "digits", 1, MAX_DIGITS)
+
+    def _points(self, value: Any, option: str, most: int = MAX_POINTS) -> list[Expr]:
+        points = grid(value, option)
+        if len(points) > most:
+            raise InputError(f"{option} {excerpt(value)}: this command takes one value")
+        if len(points) * self._digits > MAX_POINTS * 100:
+            raise InputError(
+                f"{option} {excerpt(value)}: points × digits is limited to {MAX_POINTS * 100:,}; "
+                "take fewer of either"
+            )
+        return points
+
+    def _number(self, value: Number) -> str:
+        return code(ratio_tree(value)) if isinstance(value, Ratio) else decimal(value, self._digits)
+
+    def _input(self, point: Expr) -> str:
+        """An input as a decimal, without zeros at its end."""
+        mantissa, mark, exponent = as_decimal(point, max(self._digits, 15)).partition("e")
+        return (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + mark + exponent
+
+    def _agree(self, ours: Number, theirs: Number) -> bool:
+        with working(bits_for(self._digits) + 64):
+            if isinstance(ours, Ratio) and isinstance(theirs, Ratio):
+                return ours == theirs
+            first, second = (arb(x.constant if isinstance(x, Ratio) else x) for x in (ours, theirs))
+            return bool(first.overlaps(second))
+
+    def _report(
+        self,
+        title: str,
+        blocks: list[Block],
+        data: dict[str, Any],
+        draw: Callable[[Any], Any] | None,
+        **more: Any,
+    ) -> Report:
+        chain, rows = self._analysis.chain, more.get("rows") or data.get("rows")
+        if rows and "agrees" in rows[0]:
+            holds = more["holds"] = all(row["agrees"] for row in rows)
+            blocks.append(Paragraph(f"The $2^N$ matrix {'agrees' if holds else 'DISAGREES'}."))
+            data["checks"] = [{"name": "equal to the result from the 2^N matrix", "holds": holds}]
+        return Report(
+            title,
+            [introduce(chain), *blocks],
+            {"model": describe(chain), **data},
+            draw=draw,
+            **more,
+        )
+
+    def scgf(self, s: Any, check: bool = False) -> Report:
+        analysis, points, jets, rows = self._analysis, self._points(s, "s"), [], []
+        _ = check and analysis.direct  # refuse a large matrix before any work
+        for point in tracked(points, "computing theta"):
+            jets.append(jet := analysis.scgf.certified(point, [0, 1, 2], self._digits))
+            values = zip(("theta", "dtheta", "d2theta"), map(self._number, jet), strict=True)
+            row: dict[str, Any] = {"s": self._input(point), **dict(values)}
+            if check:
+                direct = analysis.direct_scgf(point, self._digits)
+                row |= {"theta_matrix": self._number(direct), "agrees": self._agree(jet[0], direct)}
+            rows.append(row)
+
+        def draw(plots: Any) -> Any:
+            size = analysis.chain.size or 1
+            scales = {r"$\theta_N(s)$": 1, r"$-\theta_N'(s)/N$": -size, r"$\theta_N''(s)/N$": size}
+            columns = zip(scales.items(), zip(*jets, strict=True), strict=True)
+            panels = {
+                name: [y / scale for y in _floats(column)] for (name, scale), column in columns
+            }
+            return plots.curves([row["s"] for row in rows], "$s$", panels)
+
+        header = ["$s$", "$θ(s)$", "$θ′(s)$", "$θ″(s)$", "$θ$ from the matrix", "agrees"]
+        return self._report(
+            "Scaled cumulant generating function", [table(header, rows)], {"rows": rows}, draw
+        )
+
+    def cumulants(self, order: Any = 4, asymptotic: bool = False, check: bool = False) -> Report:
+        analysis, digits = self._analysis, None if self._given is None else self._digits
+        if check and asymptotic:
+            raise InputError("check works at one size, so it cannot go with --asymptotic")
+        direct = analysis.direct_cumulants(order, digits, 15) if check else []
+        values = analysis.cumulants(order, digits, asymptotic, 15)
+        rows: list[dict[str, Any]] = [
+            {"order": k, "cumulant": self._number(x)} for k, x in enumerate(values, 1)
+        ]
+        data: dict[str, Any] = {"cumulants": [row["cumulant"] for row in rows]}
+        for row, ours, theirs in zip(rows, values, direct, strict=False):
+            row |= {"matrix": self._number(theirs), "agrees": self._agree(ours, theirs)}
+            data.setdefault("cumulants_matrix", []).append(row["matrix"])
+        shown = {
+            k: ratio_tree(x) if isinstance(x, Ratio) else self._number(x)
+            for k, x in enumerate(values, 1)
+        }
+        symbolic = any(isinstance(x, Ratio) and x.names for x in values)
+        block: Block = table(["$k$", "cumulant", "from the matrix", "agrees"], rows)
+        if symbolic:
+            block = Equations([[term(Letter("C", str(k), "")), term(x)] for k, x in shown.items()])
+
+        def draw(plots: Any) -> Any:
+            with working(64):
+                sizes = [
+                    abs(arb(x.constant if isinstance(x, Ratio) else x)).log_base(10) for x in values
+                ]
+            label = (
+                r"$\log_{10}\,|\langle\langle \mathcal{O}_T^k\rangle\rangle|/T" + "N^k" * asymptotic
+            )
+            return plots.curves(range(1, len(sizes) + 1), "$k$", {label + "$": sizes})
+
+        title = "Leading coefficients in $N$ of the cumulants" if asymptotic else "Cumulants"
+        formulas = {f"cumulant{k}": x for k, x in shown.items()}
+        return self._report(
+            f"{title}, per step",
+            [block],
+            data,
+            None if symbolic else draw,
+            rows=rows,
+            formulas=formulas,
+        )
+
+    def rate(self, x: Any) -> Report:
+        points = self._points(x, "x")
+        found = [
+            self._analysis.legendre(x, self._digits)
+            for x in tracked(points, "computing the rate function")
+        ]
+        rows = [
+            {"x": self._input(x), "phi": self._number(phi), "s": self._number(s)}
+            for x, (phi, s) in zip(points, found, strict=True)
+        ]
+        low, high = map(expression_tree, self._analysis.support())
+        support = Paragraph("The rate function is finite from $x$ = ", low, " to $x$ = ", high, ".")
+
+        def draw(plots: Any) -> Any:
+            panel = {r"$\varphi_N(x)$": [phi for phi, _ in found]}
+            return plots.curves([row["x"] for row in rows], r"$x = \mathcal{O}_T/TN$", panel)
+
+        data = {"rows": rows, "x_min": code(low), "x_max": code(high)}
+        return self._report(
+            "Rate function", [support, table(["$x$", "$φ(x)$", "$s$"], rows)], data, draw
+        )
+
+    def limit(self, sigma: Any = "-10:10:5") -> Report:
+        points, digits = self._points(sigma, "sigma"), self._digits
+        self._analysis.chain.numeric(size=False)
+        limit = self._analysis.limit
+        exact = {**limit.densities, "x_min": limit.corners[0], "x_max": limit.corners[-1]}
+        trees, shape = {name: expression_tree(x) for name, x in exact.items()}, limit_shape(limit)
+        peak = limit.crossover(digits)
+        rows = [
+            {
+                "sigma": self._input(x),
+                "vartheta": self._number(*limit.scgf.certified(x, [0], digits)),
+            }
+            for x in tracked(points, "computing the scaling function")
+        ]
+        crossover = None if peak is None else self._number(peak)
+        blocks: list[Block] = [
+            Equations(
+                [
+                    [math(name.replace("_", "_{") + "}" * ("_" in name)), x]
+                    for name, x in trees.items()
+                ]
+            ),
+            Paragraph(
+                "At fixed $s$, $θ/N$ tends to ", shape, ". At fixed $σ = Ns$, $θ$ tends to $ϑ(σ)$."
+            ),
+            Paragraph(
+                f"The crossover, where $ϑ″$ peaks, is at $σ*$ = {crossover}."
+                if crossover
+                else "$ϑ″$ has no peak."
+            ),
+            table(["$σ$", "$ϑ(σ)$"], rows),
+        ]
+
+        def draw(plots: Any) -> Any:
+            import numpy as np
+
+            from ..deviations.floats import scgf_array
+
+            with working(64):
+                ends, slopes = (_floats(map(ball, x)) for x in (points, limit.curve.edges))
+            x = np.linspace(max(min(ends), -1e300), min(max(ends), 1e300), 201)
+            return plots.scaling_function(x, scgf_array(limit.scgf, x, 0), slopes, peak)
+
+        data = {name: code(tree) for name, tree in trees.items()}
+        return self._report(
+            "Large-size limit",
+            blocks,
+            {**data, "shape": code(shape), "sigma_star": crossover, "rows": rows},
+            draw,
+        )

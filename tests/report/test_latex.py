@@ -1,0 +1,57 @@
+"""Documents compile, and no line leaves the page."""
+
+import shlex
+
+import pytest
+
+from symbolic_rca54.report.formats import Report
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "derive",
+        "derive --size 6 --observable current --rates 1/3,β_1,Γ,x__y",
+        "derive --driving bernoulli",
+        "derive --rule 150 --driving symmetric",
+        "audit",
+        "scgf --size 4 --s -1:1:3 --digits 200 --check",
+        "cumulants --size N --order 6",
+        "cumulants --order 25",
+        "cumulants --order 2 --f 'ж*n + Ω_2*m'",
+        "rate --x -1:1:9",
+        "limit --f 'n*sin(pi*j/N)'",
+        "sample --size 8 --steps 9",
+        "spectrum --size 18",
+    ],
+)
+def test_a_document_compiles_within_its_margins(run, typeset, command):
+    code, out, _ = run(*shlex.split(command), "--format", "latex")
+    assert code == 0
+    assert typeset(out) == []
+
+
+def test_a_file_name_stays_text(run, typeset, tmp_path):
+    path = tmp_path / r"50%_of\input{α}$&#~^.csv"
+    path.write_text(
+        "j,f00,f01,f10,f11,g00,g01,g10,g11\n" + "".join(f"{j}{',1' * 8}\n" for j in "123")
+    )
+    out = run("cumulants", "--table", path, "--format", "latex").out
+    assert r"\input" not in out
+    assert typeset(out) == []
+
+
+def test_single_formulas_are_ready_to_paste(solution, typeset):
+    names = ["polynomial", "W1_odd", "l_0", "r_01", "b_N", "doob_left", "limit_shape", "cumulant4"]
+    body = "\n\n".join(f"${solution.show(name, 'latex')}$" for name in names)
+    preamble = r"\documentclass{article}\usepackage{amsmath,amssymb}\hfuzz=\maxdimen"
+    assert typeset(rf"{preamble}\begin{{document}}{body}\end{{document}}") == []
+
+
+def test_the_check_notices_a_line_that_is_too_long(typeset):
+    assert typeset(r"\documentclass{article}\begin{document}\[" + "x" * 300 + r"\]\end{document}")
+
+
+def test_csv_cells_are_never_spreadsheet_formulas():
+    rows = [{"a": "=1+1", "b": "-0.5", "c": "-N + 1"}]
+    assert Report("", [], rows=rows).render("csv") == "a,b,c\n'=1+1,-0.5,'-N + 1\n"

@@ -1,0 +1,169 @@
+"""The formulas that users get, read back from JSON and held against the 2^N matrix."""
+
+import subprocess
+import sys
+from fractions import Fraction
+from math import prod
+
+import pytest
+import symengine as se
+import sympy
+from flint import fmpq_mat, fmpq_poly
+from oracle import close, configurations, exact, mp, random_chain, rational_weights, real
+
+from symbolic_rca54 import Ansatz, InputError, Model, NoSolutionError, derive
+
+
+def value(formula, known):
+    """Formulas are arithmetic, so Python can evaluate them. Text in `known` is a definition."""
+    names = compile(formula, "formula", "eval").co_names
+    values = {n: value(known[n], known) if isinstance(known[n], str) else known[n] for n in names}
+    return eval(formula, {"__builtins__": {}}, values)
+
+
+def known_values(derivation, chain, weights, number):
+    known = {f"{head}_{j}": weight for (head, j), weight in weights.items()}
+    for side in ("left", "right"):
+        pairs = zip(derivation["model"][side], getattr(chain, side), strict=True)
+        known |= {name: number(rate) for name, rate in pairs if name.isidentifier()}
+    return known | derivation["definitions"]
+
+
+@pytest.mark.parametrize(
+    ("size", "driving"), [(4, "conditional"), (8, "conditional"), (6, "bernoulli")]
+)
+def test_polynomial_divides_the_characteristic_polynomial(data, size, driving):
+    chain = random_chain(size, size, 54, driving, driving)
+    weights = rational_weights(chain)
+    derivation = data("derive", "--size", size, "--driving", driving)
+    known = known_values(derivation, chain, weights, exact)
+    ours = fmpq_poly([value(c, known) for c in reversed(derivation["polynomial"])])
+    assert ours.degree() == 4
+    assert chain.matrix(weights, fmpq_mat, exact).charpoly() % ours == 0
+    assert all(check["holds"] for check in derivation["checks"])
+
+
+@pytest.mark.parametrize(("left", "right"), [("conditional",) * 2, ("bernoulli", "conditional")])
+def test_matrices_and_vectors_multiply_out_to_the_leading_eigenvector(data, left, right):
+    chain, s = random_chain(6, 1, 54, left, right), Fraction(1, 3)
+    theta, p, _ = chain.leading(s)
+    derivation = data("derive", "--size", 6, "--left", left, "--right", right)
+    weights = {bond: mp.exp(real(-s * x)) for bond, x in chain.values.items()}
+    known = known_values(derivation, chain, weights, real)
+
+    # The two ends must agree on ρ and on κ; that fixes how λ splits into λ_L λ_R.
+    lam, unknown = mp.exp(theta), se.Symbol("x")
+
+    def mismatch(name, x, values):
+        ends = values | {"lam_L": x, "lam_R": values["lam"] / x}
+        return value(derivation["left"][name], ends) - value(derivation["right"][name], ends)
+
+    known["lam"] = lam
+    rounded = {
+        name: x if isinstance(x, str) else se.Rational(int(x * 2**300), 2**300)
+        for name, x in known.items()
+    }
+    above = sympy.Poly(se.expand(mismatch("rho", unknown, rounded).as_numer_denom()[0]))
+    roots = mp.polyroots([mp.mpf(c.p) / c.q for c in above.all_coeffs()], 2000, extraprec=2000)
+    split = min((x for x in roots if abs(x) > 1e-9), key=lambda x: abs(mismatch("kappa", x, known)))
+    known |= {"lam_L": mp.re(split), "lam_R": lam / mp.re(split)}
+    known |= {name: value(formula, known) for name, formula in derivation["left"].items()}
+
+    def read(rows):
+        return mp.matrix([[value(formula, known) for formula in row] for row in rows])
+
+    def component(n):
+        factors = [read(derivation["matrices"][f"W{n[j - 1]}_{j}"]) for j in (2, 3, 4)]
+        bra, ket = (read([derivation["vectors"][key]]) for key in (f"l_{n[0]}", f"r_{n[4:]}"))
+        return (prod(factors, start=bra) * ket.T)[0]
+
+    ours = [component(n) for n in configurations(6)]
+    assert all(close(x / mp.fsum(ours), y, 40) for x, y in zip(ours, p, strict=True))
+
+
+def test_json_has_the_twelve_vectors_and_the_matrices_of_every_site(data):
+    derivation = data("derive", "--size", 6)
+    pairs = ["00", "01", "10", "11"]
+    assert sorted(derivation["vectors"]) == sorted(
+        ["l_0", "l_1", "rp_0", "rp_1", *(f"{v}_{n}" for v in ("lp", "r") for n in pairs)]
+    )
+    assert {"W0_2", "W1_4", "V1_3", "V0_5", "X0_2", "X1_5"} <= set(derivation["matrices"])
+    assert set(derivation["left"]) == set(derivation["right"]) == {"rho", "kappa"}
+    assert derivation["polynomial"][0] == "1"
+
+
+def test_every_check_holds_with_everything_symbolic(run):
+    code, out, _ = run("derive")
+    assert code == 0
+    assert out.endswith("16 of 16 checks hold.\n")
+
+
+def test_factorisation_at_zero_is_the_printed_one(solution):
+    lam, a, b, c, d = sympy.symbols("lam alpha beta gamma delta")
+    cubic = (
+        -(lam**3)
+        + (a * c - 1) * lam**2
+        + (a * c + a * d + b * c - a - b - c - d + 1) * lam
+        + (a + b - 1) * (c + d - 1)
+    )
+    assert solution["factorisation"].is_Mul
+    assert sympy.expand(solution["factorisation"] + (lam - 1) * cubic) == 0
+
+
+@pytest.mark.parametrize("name", ["mean", "variance", "cumulant3", "cumulant4"])
+def test_asymptotic_cumulants_are_the_leading_terms_of_those_at_finite_size(solution, name):
+    order = ["mean", "variance", "cumulant3", "cumulant4"].index(name) + 1
+    model = Model("N", rates="1/3,1/8,1/2,2/5", f="1/7+n/3+(-1)^j*n*m", g="m/5")
+    limit, size = model.limit(), sympy.Symbol("N")
+    numbers = {"alpha": "1/3", "beta": "1/8", "gamma": "1/2", "delta": "2/5"}
+    numbers |= {"a": limit.a, "b": limit.b, "c": limit.c}
+    ours = solution[name].subs({sympy.Symbol(k): sympy.Rational(x) for k, x in numbers.items()})
+    assert limit.b != limit.c
+    assert ours.doit() == sympy.Poly(model.cumulants(order)[-1], size).coeff_monomial(size**order)
+
+
+def test_formulas_need_no_printed_formula_and_the_checks_notice_its_loss(solution):
+    program = (
+        "import sys; sys.modules['symbolic_rca54.paper'] = None; "
+        "from symbolic_rca54 import derive; solved = derive(); "
+        "print([solved.show(name) for name in solved.names], flush=True); solved.verify()"
+    )
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert done.stdout == f"{[solution.show(name) for name in solution.names]}\n"
+    assert "ModuleNotFoundError" in done.stderr
+
+
+@pytest.mark.parametrize("rates", ["1,1/8,1/2,2/5", "0,1,1/2,0", "p,1/2,p,q"])
+def test_rates_may_be_extreme_or_any_symbols(rates):
+    solved = derive(size=4, rates=rates, observable="up-sites")
+    numbers = rates.replace("p", "1/3").replace("q", "1/5")
+    lam = mp.exp(Model(4, rates=numbers).direct_scgf("1/2", 40))
+    at = {"p": sympy.Rational(1, 3), "q": sympy.Rational(1, 5), "s": sympy.Rational(1, 2)}
+    residual = solved.polynomial.doit().subs(at).subs("lam", sympy.Float(str(lam), 50))
+    assert abs(residual.evalf(50)) < 1e-38
+    assert solved.verify()
+
+
+def test_the_ansatz_found_for_rule_54_is_the_papers(solution):
+    assert solution.ansatz == Ansatz(w=[(0, 1), (0, 2), (0, 2)], x=[(0, 2), (0, 1), (0, 1)])
+    assert solution.conditions == []
+
+
+def test_a_users_ansatz_gives_the_same_polynomial(solution):
+    swapped = Ansatz(w=[(0, 2), (0, 1), (0, 1)], x=[(0, 1), (0, 2), (0, 2)])
+    own = derive(size=4, observable="up-sites", rates="1/3,1/8,1/2,2/5", ansatz=swapped)
+    usual = derive(size=4, observable="up-sites", rates="1/3,1/8,1/2,2/5")
+    assert own.ansatz == swapped != solution.ansatz
+    assert own.verify()
+    assert sympy.expand((own.polynomial - usual.polynomial).doit()) == 0
+
+
+def test_an_ansatz_that_is_too_small_is_refused():
+    with pytest.raises(NoSolutionError, match="relation"):
+        derive(ansatz=Ansatz(w=[(0, 1), (0, 1)], x=[(0, 1), (0, 1)]))
+
+
+@pytest.mark.parametrize("w", [[(0, 3)], [(0,)], [(1, 1), (0, 0)], "ab"])
+def test_a_malformed_ansatz_is_bad_input(w):
+    with pytest.raises(InputError, match="ansatz"):
+        Ansatz(w=w, x=w)
