@@ -11,6 +11,7 @@ from .ratio import Ratio, total
 
 Row = dict[Name, Ratio]
 _MAX_WORK = 400_000  # terms, over all steps
+_MAX_TERMS = 1500  # in one entry
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,9 @@ class NullSpaceSearch:
         if not case.rows:
             yield from _back_substitute(case, self._implicit)
             return
-        self._work += sum(value.size for row in case.rows.values() for value in row.values())
-        if self._work > _MAX_WORK:
+        sizes = [value.size for row in case.rows.values() for value in row.values()]
+        self._work += sum(sizes)
+        if self._work > _MAX_WORK or max(sizes) > _MAX_TERMS:
             self.gave_up = True
             return
         name, column = self._cheapest(case)

@@ -16,20 +16,23 @@ def ladder(bits: int, start: int = 64) -> list[int]:
     return [bits] if bits <= 2 * start else [*ladder(bits // 2 + 16, start), bits]
 
 
-def dominant_root(coefficients: Sequence[arb]) -> arb:
+def dominant_root(coefficients: Sequence[arb], above: int | None = None) -> arb:
     """The positive root of a monic polynomial that has no root of larger modulus.
 
     The coefficients come lowest power first. To the right of that root every derivative is
     positive, so Newton's method falls to it monotonically, and just to its left one is negative.
     Those two signs prove the enclosure, even if the root is repeated.
+
+    If the coefficients from the power `above` on are positive, the lower ones bound the root.
     """
     degree = len(coefficients) - 1
     derivatives = [arb_poly(list(coefficients))]
     for _ in range(max(degree - 1, 1)):
         derivatives.append(derivatives[-1].derivative())
-    moduli = [c.abs_upper() for c in coefficients[:-1]]
+    above = above or degree
+    moduli = [(c / coefficients[above]).abs_upper() for c in coefficients[:above]]
     with working(64):
-        bounds = [(2 * c.root(degree - k)).upper() for k, c in enumerate(moduli) if c > 0]
+        bounds = [(2 * c.root(above - k)).upper() for k, c in enumerate(moduli) if c > 0]
     if not bounds or not all(c.is_finite() for c in moduli):
         raise Undecided
     goal = ctx.prec

@@ -29,7 +29,7 @@ class _Side:
     """The sheared curve for one sign of s, in floats."""
 
     def __init__(self, scgf: Scgf, sign: int) -> None:
-        slope, curve = scgf.side(sign)
+        slope, curve = scgf.side(sign).slope, scgf.side(sign).curve
         with working(128 + min(curve.height, 4096)):
             terms = np.array([(k, float(ball(e)), float(ball(c))) for k, e, c in curve.terms])
             self.slope = float(ball(slope))
@@ -65,7 +65,8 @@ class _Side:
         noise = sizes * (2 + argument) * (2 * _EPSILON)
         gain, u = self.k @ terms, np.log(root)
         shift = (noise.sum(axis=0) + 1e-285) / gain + np.abs(step) / root
-        shift[~(gain > 0) | (not self.in_range)] = np.nan
+        simple = shift * (self.k**2 @ sizes) < 1e-4 * gain  # or else first order is not enough
+        shift[~(simple & (gain > 0) & self.in_range)] = np.nan
         found = [(u, shift + 4 * _EPSILON * np.abs(u))]
         if order:
             noise += sizes * k * shift

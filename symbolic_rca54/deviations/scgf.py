@@ -5,18 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from math import factorial, gcd, lcm
+from math import comb, factorial, gcd, lcm, prod
 
-from flint import arb, arb_poly, arb_series, ctx, fmpq
+from flint import arb, arb_poly, arb_series, ctx, fmpq, fmpq_poly
 
+from ..algebra.ratio import Ratio
 from ..algebra.series import logarithm, root_series
-from ..certified.balls import Number, certify
+from ..certified.balls import Number, certify, working
 from ..certified.roots import dominant_root, log_root_series
 from ..language.enclosure import ball, number
-from ..language.expression import ZERO, Expr, height, to_fmpq
+from ..language.expression import ZERO, Expr, from_ratio, height, to_fmpq
 from ..language.signs import sign
+from ..scheme.variables import LAM
 from .cumulants import certified_cumulants
-from .curve import Curve, Term
+from .curve import Curve
 
 
 @lru_cache(maxsize=256)
@@ -59,45 +61,97 @@ def coefficient_series(curve: Curve, s: Number, order: int = 0) -> list[list[arb
 
 
 @dataclass(frozen=True, eq=False)
+class Side:
+    """For one sign of s: the limiting slope, and the curve sheared by it.
+
+    There no term is large, and one that decays keeps its relative accuracy however small.
+    """
+
+    slope: Expr
+    curve: Curve
+
+    @cached_property
+    def edge(self) -> Curve:
+        """The terms that are left as |s| → ∞."""
+        return Curve(tuple(term for term in self.curve.terms if term.exponent == 0))
+
+    @cached_property
+    def _delicate(self) -> dict[Ratio, int]:
+        """The edge's factors, if one is repeated or has the root 1."""
+        terms = self.edge.terms
+        if all(c.is_Number for _, _, c in terms):
+            exact, lowest = fmpq_poly(), min(k for k, _, _ in terms)
+            for k, _, c in terms:
+                exact[k - lowest] = to_fmpq(c)
+            if exact(1) and exact.gcd(exact.derivative()).is_one():
+                return {}
+        return {p: k for p, k in self.edge.polynomial(ZERO).factors()[1].items() if p.degree(LAM)}
+
+    def shifted(self, s: Number, order: int) -> tuple[arb, arb, list[list[arb]]] | None:
+        """λ₀, δ and the polynomial's series in δ = λ − λ₀, where λ₀ is the edge's dominant root.
+
+        Far out δ is exponentially small. If λ₀ is repeated or is 1, λ itself would need digits in
+        proportion to Ns; but the low Taylor terms of the edge at λ₀ are known to be exactly 0.
+        """
+        if not self._delicate:
+            return None
+        factors = {p: [ball(from_ratio(c)) for c in p.coefficients(LAM)] for p in self._delicate}
+        simple = prod(arb_poly(row) * (1 / row[-1]) for row in factors.values())
+        base = dominant_root(arb_poly(simple).coeffs())
+        own, *others = (p for p, row in factors.items() if arb_poly(row)(base).contains(0))
+        base, count = arb(1) if own == Ratio.of(LAM) - 1 else base, self._delicate[own]
+        if others or (count == 1 and base != 1):
+            return None
+        rest = Curve(tuple(term for term in self.curve.terms if term.exponent != 0))
+        rows = [[arb(0)] * (order + 1) for _ in range(self.curve.degree + 1)]
+        for part, first in ((self.edge, count), (rest, 0)):
+            for k, row in enumerate(coefficient_series(part, s, order) if part.terms else ()):
+                for i in range(first, k + 1):
+                    rows[i] = [
+                        a + b * comb(k, i) * base ** (k - i)
+                        for a, b in zip(rows[i], row, strict=True)
+                    ]
+        if not all(row[0] > 0 for row in rows[count:]) or not rows[0][0] < 0:
+            return None
+        return base, dominant_root([row[0] for row in rows], count), rows
+
+
+@dataclass(frozen=True, eq=False)
 class Scgf:
     """The logarithm of a curve's dominant root."""
 
     curve: Curve
 
     @cached_property
-    def _sides(self) -> dict[int, tuple[Expr, Curve]]:
+    def _sides(self) -> dict[int, Side]:
         return {}
 
-    def side(self, sign: int) -> tuple[Expr, Curve]:
-        """For one sign of s, the limiting slope and the curve sheared by it.
-
-        There no term is large, and one that decays keeps its relative accuracy however small.
-        """
+    def side(self, sign: int) -> Side:
         if sign not in self._sides:
             slope = self.curve.edges[sign < 0]
-            self._sides[sign] = slope, self.curve.straightened[0].sheared(slope)
+            self._sides[sign] = Side(slope, self.curve.straightened[0].sheared(slope))
         return self._sides[sign]
 
     def jet(self, s: Number, order: int) -> list[Number]:
         """θ and its first `order` derivatives at the current precision."""
-        slope, curve = self.side(-1 if s < 0 else 1)
-        rows = coefficient_series(curve, s, order)
-        constants = [row[0] for row in rows]
-        root = dominant_root(constants)
-        for straight, factor in self.curve.straightened[1]:
-            scale = (s * ball(straight - slope)).exp()
-            if _is_root_of(factor, scale, root, constants):
-                offset = fmpq() if factor == [-1, 1] else (root * scale).log()
-                rate = -number(straight) if sign(straight) else fmpq()
-                return [offset + s * rate, rate, *[fmpq()] * order][: order + 1]
-        if order > 8:
-            series = [arb_series(row, prec=order + 1) * root**k for k, row in enumerate(rows)]
-            terms = log_root_series(series, order + 1)
+        side = self.side(-1 if s < 0 else 1)
+        if shifted := side.shifted(s, order):
+            base, small, rows = shifted
+            value = small.log1p() if base == 1 else (base + small).log()
+            terms = logarithm([base + small, *root_series(rows, small)[1:]]) if order else []
         else:
-            terms = logarithm(root_series(rows, root)) if order else []
-        jet = [root.log() - s * number(slope), *(t * factorial(n) for n, t in enumerate(terms, 1))]
+            rows = coefficient_series(side.curve, s, order)
+            root = dominant_root(constants := [row[0] for row in rows])
+            for straight, factor in self.curve.straightened[1]:
+                scale = (s * ball(straight - side.slope)).exp()
+                if _is_root_of(factor, scale, root, constants):
+                    offset = fmpq() if factor == [-1, 1] else (root * scale).log()
+                    rate = -number(straight) if sign(straight) else fmpq()
+                    return [offset + s * rate, rate, *[fmpq()] * order][: order + 1]
+            value, terms = root.log(), _log_series(rows, root) if order else []
+        jet = [value - s * number(side.slope), *(t * factorial(n) for n, t in enumerate(terms, 1))]
         if order:
-            jet[1] -= number(slope)
+            jet[1] -= number(side.slope)
         return jet
 
     def certified(
@@ -119,11 +173,18 @@ class Scgf:
 
     def plateau(self, side: int) -> arb:
         """The limit of θ(s) + s × slope as s → side × ∞."""
-        terms = [term for term in self.side(side)[1].terms if not sign(term.exponent)]
-        edge = Curve.merged(Term(power, ZERO, c) for power, _, c in terms)
+        edge = self.side(side).edge
         if not sign(edge.moment(0)):
             return arb(0)
         return dominant_root([row[0] for row in coefficient_series(edge, arb(0))]).log()
+
+
+def _log_series(rows: list[list[arb]], root: arb) -> list[arb]:
+    """The Taylor terms of ln λ from order 1 on. At high orders FLINT's series are quicker."""
+    if (length := len(rows[0])) < 10:
+        return logarithm(root_series(rows, root))
+    with working(ctx.prec, length):
+        return log_root_series([arb_series(row) * root**k for k, row in enumerate(rows)], length)
 
 
 def _is_root_of(factor: Sequence[Expr], scale: arb, root: arb, whole: Sequence[arb]) -> bool:

@@ -81,8 +81,10 @@ def _power(base: Expr, exponent: Expr) -> Expr:
         if base in (1, -1):
             return base ** (whole % 2)
         bits = 1 if base == se.E else height(base) - base.is_Number
-        if root > 10**9 or bits * max(whole, 1) > MAX_BITS:
+        if bits * max(whole, 1) > MAX_BITS:
             raise InputError(TOO_LARGE)
+        if root > 10**9 and base != se.E:  # SymEngine would try to take that root
+            return _power(se.E, exponent * apply("log", [base]))
     result = base**exponent
     return result if result.is_Number or not is_constant(result) else _checked(result)
 

@@ -17,7 +17,7 @@ from .table import read_table
 
 MAX_SIZE = 10**18
 DEFAULT_SIZE = 100
-_DEFAULTS = {  # the driving and the observable, where the paper's would not keep the sector
+DEFAULTS = {  # the driving and the observable, where the paper's would not keep the sector
     Rule(201, ((1, 1),)): ("pxp", "pxp-gaps"),
     Rule(108, ((0, 0),)): ("flipped-pxp", "flipped-pxp-gaps"),
 }
@@ -98,7 +98,7 @@ def read_chain(
     if (observable is not None) + (f is not None or g is not None) + (table is not None) > 1:
         raise InputError("give only one of: observable, f and g, or table")
     automaton = read_rule(rule, forbid)
-    family, usual = _DEFAULTS.get(automaton, ("conditional", "up-sites"))
+    family, usual = DEFAULTS.get(automaton, ("conditional", "up-sites"))
     length = _read_size(size) if size is not None else None if symbolic else DEFAULT_SIZE
     if table is not None:
         measured: Observable | None = (tabulated := read_table(table, automaton))

@@ -108,8 +108,8 @@ class Direct:
             if (rate := self._steady_rates.get(group[0])) is not None:
                 found.append(fmpq() if is_zero(rate) else number(-s * rate))
             elif inner:
-                entries = [
-                    (place[target], place[source], number(p) * (tilt * number(increment)).exp())
+                entries = [  # transposed, so that at small s the vector of ones is a good start
+                    (place[source], place[target], number(p) * (tilt * number(increment)).exp())
                     for source, target, p, increment in inner
                 ]
                 found.append(_perron_root(entries, len(group)).log())

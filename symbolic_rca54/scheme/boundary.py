@@ -6,21 +6,20 @@ is left is a few invariant monomials, so the elimination runs in few variables.
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple
 
-from ..algebra.binomial import free_directions, lattice, rescaling
+from ..algebra.binomial import lattice, rescaling
 from ..algebra.monomial import Monomial, Name, order
 from ..algebra.nullspace import NullSpaceSearch, Row
 from ..algebra.ratio import Ratio, total
 from ..errors import NoSolutionError
 from ..model.driving import Kernel
 from ..model.rule import Bits
-from .bulk import minimal_bulk
 from .matrices import Bulk
+from .narrowing import ties
 from .variables import (
     EIGENVALUE,
     LEFT,
@@ -33,9 +32,7 @@ from .variables import (
     Unit,
     Weight,
     is_tilt,
-    is_weight,
     packed,
-    unpacked,
     written_out,
 )
 
@@ -78,7 +75,9 @@ def end_system(bulk: Bulk, end: Anchor) -> System:
             transition = next((x for x in term if isinstance(x, Transition)), None)
             known = Monomial.of(*(x for x in term if x not in (unknown, transition)))
             known = known.subs({x: bulk.reduced(x) for x in known if type(x) in (Entry, Weight)})
-            terms.append(_Term(relation.name, unknown, sign, transition, known))
+            terms.append(
+                _Term(relation.name, unknown, sign, transition, known.subs(ties(bulk, end)))
+            )
     vacuum = bulk.scheme.ansatz.vacuum if bulk.scheme.ansatz.memory else 0
     terms.sort(key=lambda term: term.transition.new ^ vacuum if term.transition else -1)
     whole = [term.monomial * Monomial.of(term.relation, term.unknown) for term in terms]
@@ -91,38 +90,6 @@ def end_system(bulk: Bulk, end: Anchor) -> System:
         invariant = Monomial(dict(zip(units, powers[tilt], strict=True)))
         terms[i] = term._replace(monomial=term.monomial.only(lambda x: not is_tilt(x)) * invariant)
     return System(terms, scales, units)
-
-
-@cache
-def narrowed(bulk: Bulk, width: int, reads: int) -> Bulk:
-    """The solution for weights that look, to each end, like those of a narrower observable.
-
-    The ends see only their invariants, so this allows for any change of gauge as well.
-    """
-    narrow, conditions = minimal_bulk(bulk.scheme.rule, width, reads), list[Monomial]()
-
-    def restricted(x: Weight) -> Monomial:
-        last = x.site.anchor != LEFT and x.site.offset == 1 - bulk.scheme.width
-        starts = range(1 + last * (bulk.scheme.width - width))
-        parts = (
-            Weight(x.head._replace(word=x.head.word[d : d + width]), x.site.shifted(d))
-            for d in starts
-        )
-        return Monomial.of(*parts).subs(narrow.dependent_weights(x.site.anchor))
-
-    for solution, end in itertools.product((bulk, bulk.dual), SIDE):
-        units = end_system(solution, end).invariants
-        images = [
-            u.monomial.subs({x: restricted(x) for x in u.monomial if is_weight(x)}) for u in units
-        ]
-        names = {name for image in images for name in image}
-        rows = [
-            Monomial({u: x[name] for u, x in zip(units, images, strict=True)}) for name in names
-        ]
-        conditions += map(unpacked, free_directions(rows, units) if units else ())
-    if not conditions or not all(is_weight(x) for condition in conditions for x in condition):
-        return bulk
-    return replace(bulk, at_ends=tuple(conditions))
 
 
 @dataclass(frozen=True, eq=False)
@@ -198,7 +165,8 @@ def generic_boundary(bulk: Bulk, end: Anchor, kernel: Kernel) -> Boundary:
 def solve_boundary(bulk: Bulk, end: Anchor, kernel: Kernel) -> Iterator[Boundary]:
     """Each branch of solutions at one end, the generic one first; an error if there is none."""
     system, unknowns = end_system(bulk, end), list(bulk.scheme.unknowns[end])
-    parameters = [*bulk.parameters, EIGENVALUE[end]]
+    tied = ties(bulk, end)
+    parameters = [*(x for x in bulk.parameters if x not in tied), EIGENVALUE[end]]
     implicit = [x for x in unknowns if x.vector == "l" and x.state and bulk.scheme.opening == 1]
     search = NullSpaceSearch(system.rows(kernel), unknowns, parameters, implicit)
     rescaled = {x: Ratio.of(x) / packed(system.scales[x]) for x in parameters if system.scales[x]}
@@ -215,11 +183,12 @@ def solve_boundary(bulk: Bulk, end: Anchor, kernel: Kernel) -> Iterator[Boundary
         used = {x: values[x] for x in values if any(x in v.names for v in null.implicit.values())}
         multiples = _multiples(used, EIGENVALUE[end])
         values |= {name: value.subs(multiples) for name, value in null.implicit.items()}
+        fixed = {name: restored(value, system.scales[name]) for name, value in null.fixed.items()}
         boundary = Boundary(
             bulk,
             end,
             kernel,
-            {name: restored(value, system.scales[name]) for name, value in null.fixed.items()},
+            fixed | {name: Ratio.of(packed(value)).subs(fixed) for name, value in tied.items()},
             {x: restored(values[x], system.scales[x] / system.scales[first]) for x in unknowns},
             tuple(value.subs(rescaled).numerator for value in null.assumed),
         )

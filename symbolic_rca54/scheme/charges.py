@@ -13,6 +13,7 @@ from ..algebra.binomial import row_reduce
 from ..algebra.monomial import Monomial, Name
 from ..errors import InputError
 from ..language.expression import ZERO, expanded
+from ..model.chain import DEFAULTS
 from ..model.observable import Head, Observable, heads
 from ..model.rule import Bits, Rule
 from .derivation import Derivation
@@ -116,7 +117,18 @@ def nearest_solvable(derivation: Derivation, observable: Observable) -> str:
     values = {
         t: expanded(se.Add(*(given[x] * row.get(t, 0) for x, row in rows.items()))) for t in given
     }
-    if all(len({x for (h, _), x in values.items() if h.letter == y}) == 1 for y in "fg"):
-        values = min(rows.values(), key=lambda row: (len(row), len({h.letter for h, _ in row})))
+    bulk = derivation.bulk
+    carried = (pattern for name, pattern in bulk.chains.items() if not bulk.drift[name])
+    currents = [_periodic(((x.head, 0, k) for x, k in p.items()), False) for p in carried]
+
+    def fluctuates(row: Mapping[Term, Any]) -> bool:
+        return any(
+            expanded(se.Add(*(k * row.get(t, 0) for t, k in c.items()))) != 0 for c in currents
+        )
+
+    options = [row for row in (values, *sorted(rows.values(), key=len)) if fluctuates(row)]
+    if not options and observable.rule in DEFAULTS:
+        return f"--observable {DEFAULTS[observable.rule][1]}"
+    values = options[0] if options else values
     parts = {letter: formula(values, letter) for letter in "fg"}
     return " ".join(f'--{letter} "{text}"' for letter, text in parts.items() if text != "0")

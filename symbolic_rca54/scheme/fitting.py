@@ -23,11 +23,11 @@ from ..model.driving import SIDES, Kernel
 from ..model.observable import Head, Observable
 from ..model.rule import Rule
 from .ansatz import Ansatz
-from .boundary import narrowed
 from .bulk import minimal_bulk, solve_bulk
 from .charges import nearest_solvable
 from .derivation import Derivation, derive
 from .matrices import Bulk
+from .narrowing import narrowed
 from .relations import Scheme
 from .variables import BULK, LEFT, RIGHT, Site, Unit, Weight, moved
 
@@ -110,13 +110,12 @@ def solve(
     bulk = solve_bulk(Scheme(rule, ansatz, width)) if ansatz else minimal_bulk(rule, width, reads)
     if max(width, reads) > bulk.scheme.memory + bool(bulk.scheme.ansatz.memory):
         raise InputError("ansatz: it remembers too few sites for this observable or kernel")
-    errors = []
-    for narrow in range(width, 1, -1):
-        try:
-            return derive(bulk if narrow == width else narrowed(bulk, narrow, reads), left, right)
-        except NoSolutionError as error:
-            errors.append(error)
-    raise errors[-1]
+    try:
+        return derive(bulk, left, right)
+    except NoSolutionError:
+        if width == 2 or ansatz:
+            raise
+    return derive(narrowed(bulk, reads), left, right)
 
 
 def named_solutions(rule: Rule, width: int) -> Iterator[tuple[str, Derivation]]:
@@ -149,7 +148,7 @@ def fit(chain: Chain, ansatz: Ansatz | None = None) -> Fit:
                 if chain.size and chain.size < derivation.bulk.scheme.least_size:
                     derivation.confirm(chain.size)
                 return Fit(chain, derivation, left_rates | right_rates, ansatz)
-        raise NoSolutionError(f"{errors[0]}{_advice(rule, str(errors[0]), reads)}")
+        raise NoSolutionError(f"{errors[0]}{_advice(rule, str(errors[0]), reads) * (width < 5)}")
     except NoSolutionError as error:
         raise NoSolutionError(f"no solution for {rule}: {error}") from None
 

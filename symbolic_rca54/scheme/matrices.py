@@ -52,6 +52,7 @@ class Bulk:
     conditions: tuple[Monomial, ...]
     root: int
     at_ends: tuple[Monomial, ...] = ()  # further conditions, on the weights at one end
+    narrow: Bulk | None = None  # the two-site solution that the ends are held to, if any
     primal: Bulk | None = None  # for the dual: the solution whose chain products it can reuse
 
     @cached_property
@@ -69,6 +70,7 @@ class Bulk:
             tuple(value.rename(exchanged) for value in self.conditions),
             self.root,
             self.at_ends,
+            self.narrow and self.narrow.dual,
             self,
         )
 

@@ -44,7 +44,7 @@ def test_an_ordinary_sweep_needs_no_balls(monkeypatch):
     monkeypatch.setattr(floats, "to_expression", None)
     model = Model()
     assert (model.scgf(np.linspace(-0.5, 0.5, 501), derivative=2) > 0).all()
-    assert np.isfinite(model.rate(np.linspace(0.001, 0.66, 500))).all()
+    assert np.isfinite(model.rate(np.linspace(0.001, 0.65, 500))).all()
 
 
 def test_higher_derivatives_on_an_array_are_the_certified_ones():

@@ -199,3 +199,15 @@ def test_a_sweep_runs_in_a_process_pool():
     model, points = Model(50, f="n*sin(j)"), ["-0.1", "0", "0.2"]
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         assert list(pool.map(model.scgf, points, [40] * 3)) == model.scgf(points, 40)
+
+
+@pytest.mark.parametrize(
+    "options", [{"rule": 201, "forbid": "11"}, {"rates": "1,1/8,1,2/5", "f": "-n"}], ids=str
+)
+def test_a_repeated_root_in_the_far_tail_costs_no_digits(options):
+    """Rule 201 has two empty states as s → ∞, and the split between them is exponentially small."""
+    model = Model(8, **options)
+    step = Fraction(1, 10**20)
+    low, high = (real(model.direct_scgf(2 + k * step, 60)) for k in (-1, 1))
+    assert close(model.scgf(2, 30, 1), (high - low) / real(2 * step), 29)
+    assert 0 < Model(10**12, **options).scgf(1, derivative=2) < 1

@@ -72,7 +72,7 @@ def test_a_rate_of_0_or_1_gives_the_eigenvectors(rates):
 
 def test_a_chain_that_is_not_ergodic_has_no_stationary_state():
     with pytest.raises(InputError, match="not ergodic"):
-        Model(6, rates="1,0,1,0").vector(0)
+        Model(6, rates="1,1,1,1").vector(0)
 
 
 def doob_moves(chain, doob, letter, config):

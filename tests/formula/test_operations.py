@@ -74,9 +74,8 @@ NAMES = ["mean", "variance", "polynomial", "kappa_left", "eta"]
 def numbers(value):
     if isinstance(value, list):
         return sorted(number for item in value for number in numbers(item))
-    value = sympy.sympify(value)
-    finite = isinstance(value, sympy.Expr) and not value.is_infinite
-    return [float(value.doit().subs(x, Rational(2, 7)))] if finite else [str(value)]
+    value = sympy.sympify(int(value) if isinstance(value, bool) else value)
+    return [float(value.doit().subs(x, Rational(2, 7)))]
 
 
 @pytest.mark.parametrize("operation", OPERATIONS)

@@ -86,7 +86,7 @@ def test_rule_201_needs_no_further_options_at_any_size(data):
     assert sum(count for _, count in Model(20, **PXP).spectrum("0.1").eigenvalues) == 17711
     assert derive(observable="pxp-gaps", rates="1/2,1/3,1/8,3/5,1/2,2/5", **PXP)[
         "mean"
-    ] == mean.coeff("N")
+    ] == mean.diff(*mean.free_symbols)
 
 
 def test_a_kernel_on_three_sites_is_solved():
@@ -126,7 +126,7 @@ def test_the_matrix_serves_a_wide_model_that_the_scheme_cannot():
 
 
 @pytest.mark.parametrize(
-    ("rule", "forbid", "reads", "count"), [(54, None, 2, 0), (54, None, 3, 2), (201, "11", 4, 2)]
+    ("rule", "forbid", "reads", "count"), [(54, None, 2, 1), (54, None, 3, 2), (201, "11", 4, 2)]
 )
 def test_a_charge_is_conserved_on_a_ring(rule, forbid, reads, count):
     found = charges(rule, forbid, reads)
