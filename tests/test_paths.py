@@ -51,7 +51,7 @@ def value(text, **known):
 
 
 def split(text):
-    return filter(None, re.split(r"(?<![\[\w])(\d+\.?\d*)", text))
+    return filter(None, re.split(r"(?<![\[\w])(\d+\.?\d*(?:e-\d+)?)", text))
 
 
 class Case:

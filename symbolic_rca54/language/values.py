@@ -68,7 +68,7 @@ def _scalar(array: Any) -> Any:
 
 def _from_tree(expr: Any, bound: Mapping[str, Expr]) -> Expr:
     """Rebuild one of SymPy's or SymEngine's expressions, node by node."""
-    kind = type(expr).__name__.lower()
+    kind = head(expr)
     if kind == "indexed" and str(expr.base) == "n" and "n" in bound:
         return parse(str(expr), bound)
     if kind in ("symbol", "dummy"):
@@ -81,7 +81,8 @@ def _from_tree(expr: Any, bound: Mapping[str, Expr]) -> Expr:
         return _CONSTANTS[kind]
     if kind == "abbreviation":
         return _from_tree(expr.args[1], bound)
-    if kind not in ("add", "mul", "pow", *FUNCTIONS) or hasattr(expr, "name"):
+    is_undefined = hasattr(expr, "name") and not isinstance(expr, se.FunctionSymbol)
+    if kind not in ("add", "mul", "pow", *FUNCTIONS) or is_undefined:
         raise InputError(f"{type(expr).__name__} is not supported in a formula")
     return apply(kind, [_from_tree(part, bound) for part in expr.args])
 
