@@ -1,14 +1,17 @@
 """Run the comparisons, and print them as Markdown tables."""
 
+import compileall
 import json
 import platform
-import shutil
 import sys
 from collections.abc import Callable
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import click
 import mpmath
+
+import symbolic_rca54
 
 from . import measure
 from .measure import Result
@@ -16,37 +19,121 @@ from .measure import Result
 RCA54 = [sys.executable, "-m", "symbolic_rca54"]
 IMPORT_SYMPY = [sys.executable, "-c", "import sympy"]
 SCGF = "scgf --s -0.01 --digits 1000 --format json"
-ROUNDS = 9
+PXP = "--rule 201 --forbid 11"
+ROUNDS = 5
 
-# label, command, peer, the greatest ratio allowed, and the job that gives the same answer
+# The command, the greatest ratio allowed, and the peer if it is not `import sympy`
 PROCESSES = [
-    ("`rca54 derive`", "derive", None, 6, None),
-    ("`rca54 scgf --digits 1000`", SCGF, None, 2.5, "peers polyroots 1000"),
-    ("The same at N = 10¹²", f"{SCGF} --size 1e12", f"{SCGF} --size 10", 1.3, None),
-    ("`rca54 cumulants --order 100`", "cumulants --order 100", None, 3, None),
+    ("derive", 3, None),
+    ("derive --driving bernoulli", 5, None),
+    (f"derive {PXP}", 15, None),
+    ("cumulants --size N --order 4 --rates a,b,c,d", 4, None),
+    ("cumulants --order 100", 3, None),
+    (SCGF, 2.5, None),
+    (f"{SCGF} --size 1e12", 1.3, f"{SCGF} --size 10"),
+    (f"{SCGF} {PXP} --size 1e12", 1.3, f"{SCGF} {PXP} --size 10"),
+    ("drivings --rule 54", 20, None),
+    ("drivings --rule 57", 20, None),
+    (f"drivings {PXP} --reads 4", 100, None),
 ]
-# label, our job, the peer and its job, the least speed-up, and the digits that must agree
-JOBS = [
-    ("θ to 1,000 digits", "theta 1000", "`mpmath.polyroots`", "polyroots 1000", 10, 1000),
-    ("θ to 10,000 digits", "theta 10000", "`mpmath.polyroots`", "polyroots 10000", 10, 10000),
-    ("50 exact cumulants", "cumulants 50", "`mpmath.taylor`", "taylor 50", 100, 30),
-    ("θ at 10⁶ values of s", "array 1000000", "`numpy.linalg.eigvals`", "eigvals 1000000", 5, 10),
-    ("θ at N = 18", "theta 15 18", "SciPy `eigs`", "sparse_eigs 18", 1000, 10),
-    (
+
+
+class Pair(NamedTuple):
+    """Two jobs. Ours must agree with `judge`, by default the peer, to `digits` digits."""
+
+    label: str
+    ours: str
+    name: str
+    peer: str
+    digits: int
+    most: float | None = None  # the target: at most so many times as long as the peer
+    judge: str | None = None
+
+
+def _theta(name: str, peer: str, most: float | None = None, judge: str = "") -> list[Pair]:
+    return [
+        Pair(
+            f"θ to {d:,} digits",
+            f"theta {d}",
+            name,
+            f"peers {peer} {d}",
+            d,
+            most,
+            judge and f"{judge} {d}",
+        )
+        for d in (1000, 10000)
+    ]
+
+
+def _sweeps(label: str, job: str, most: float) -> list[Pair]:
+    return [
+        Pair(
+            f"{label} at {n:,} points",
+            f"{job} {n}",
+            "θ on an array",
+            f"ours array 0 {n}",
+            9,
+            most,
+            f"ours certified_{job} {n}",
+        )
+        for n in (500, 10**5)
+    ]
+
+
+PAIRS = [
+    Pair("Bulk relations", "bulk", "`sympy.linsolve` on logarithms", "peers linsolve", 0),
+    *_theta("Newton's method in mpmath", "newton"),
+    *_theta("`acb_poly.roots`", "acb_roots"),
+    *_theta("One exp and one log in Arb", "floor", 5, "peers newton"),
+    *_sweeps("θ′", "array 1", 3),
+    *_sweeps("θ″", "array 2", 3),
+    *_sweeps("φ", "rate", 30),
+    Pair(
+        "A new `Model` and its θ",
+        "new_model",
+        "θ of an existing one",
+        "ours theta 15",
+        14,
+        10,
+        "peers newton 20",
+    ),
+    Pair(
+        "θ for a table of 10⁵ bonds",
+        "table 99999",
+        "`csv.reader` and `Fraction`",
+        "peers fractions 99999",
+        14,
+        2,
+        "peers table_theta 99999",
+    ),
+    Pair("50 exact cumulants", "cumulants 50", "`mpmath.taylor`", "peers taylor 50", 30, 0.01),
+    Pair(
+        "θ at 10⁶ points",
+        "array 0 1000000",
+        "`numpy.linalg.eigvals`",
+        "peers eigvals 1000000",
+        10,
+        0.2,
+    ),
+    Pair("θ at N = 18", "theta 15 18", "SciPy `eigs`", "peers sparse_eigs 18 54", 10, 0.001),
+    Pair(
+        "θ of rule 201 at N = 24",
+        "theta 15 24 201",
+        "SciPy `eigs` on the sector",
+        "peers sparse_eigs 24 201",
+        10,
+    ),
+    Pair(
         "2·10⁵ steps at N = 1,000",
         "sample 200000 1000",
         "NumPy slicing",
-        "slicing 200000 1000",
-        1,
+        "peers slicing 200000 1000",
         2,
+        1,
     ),
-    # Last, since their check enlarges this process, and a child starts with its peak memory.
-    ("Bulk relations", "bulk", "`sympy.solve`", "sympy_solve", 1000, 0),
-    ("Bulk relations", "bulk", "Singular `slimgb`", "singular", 1000, 0),
 ]
 GROWTH = [
     ("Table, 9,999 to 99,999 bonds", "table 9999", "table 99999"),
-    ("θ, 1,000 to 10,000 digits", "theta 1000", "theta 10000"),
     ("θ, 10,000 to 100,000 digits", "theta 10000", "theta 100000"),
     ("Exact cumulants, order 50 to 500", "cumulants 50", "cumulants 500"),
     ("Sampling at N = 100, 10⁵ to 10⁶ steps", "sample 100000 100", "sample 1000000 100"),
@@ -77,42 +164,45 @@ def agree(ours: Any, theirs: Any, digits: int) -> bool:
         return all(abs(a - b) <= abs(b) * mpmath.mpf(10) ** -digits for a, b in pairs)
 
 
+def compared(ours: Result, peer: Result, most: float | None) -> list[str]:
+    def times(ratio: float) -> str:
+        factor = max(ratio, 1 / ratio)
+        return f"{factor:,.{int(factor < 100)}f}× {'as long' if ratio >= 1 else 'faster'}"
+
+    ratio = ours.seconds / peer.seconds
+    target = (
+        f"{times(most).replace('.0×', '×')}: {'met' if ratio <= most else 'MISSED'}" if most else ""
+    )
+    return [shown(peer), times(ratio), target]
+
+
 def processes(wanted: Callable[[str], bool], limit: float) -> list[bool]:
-    header("Whole process", "Ours", "Peer", "Peer's", "Ratio", "Target")
+    header("`rca54 …`", "Ours", "Peer", "Peer's", "Ours is", "Target")
     same = []
-    for label, arguments, other, target, reference in PROCESSES:
-        if wanted(label):
-            pair = RCA54 + arguments.split(), RCA54 + other.split() if other else IMPORT_SYMPY
-            rounds = [[measure.command(c, limit) for c in pair] for _ in range(ROUNDS)]
-            ours, peer = map(min, zip(*rounds, strict=True))
-            if reference:
-                theta = json.loads(ours.answer)["rows"][0]["theta"]
-                same.append(agree([theta], measure.job(reference, limit).answer, 999))
-            ratio = ours.seconds / peer.seconds
-            verdict = f"at most {target}×: {'met' if ratio <= target else 'MISSED'}"
-            name = "N = 10" if other else "`import sympy`"
-            row(label, shown(ours), name, shown(peer), f"{ratio:.2f}× as long", verdict)
+    for arguments, most, other in (p for p in PROCESSES if wanted(p[0])):
+        pair = RCA54 + arguments.split(), RCA54 + other.split() if other else IMPORT_SYMPY
+        rounds = [[measure.command(c, limit) for c in pair] for _ in range(ROUNDS)]
+        ours, peer = (min(x, key=lambda result: result.seconds) for x in zip(*rounds, strict=True))
+        if arguments == SCGF:
+            theta = json.loads(ours.answer)["rows"][0]["theta"]
+            same.append(agree([theta], measure.job("peers newton 1000", limit).answer, 999))
+        label = arguments.replace(" --s -0.01", "").replace(" --format json", "")
+        name = "`--size 10`" if other else "`import sympy`"
+        row(f"`{label}`", shown(ours), name, *compared(ours, peer, most))
     return same
 
 
 def jobs(wanted: Callable[[str], bool], limit: float) -> list[bool]:
-    header("In process", "Ours", "Peer", "Peer's", "Faster by", "Target", "Same answer")
+    header("In process", "Ours", "Peer", "Peer's", "Ours is", "Target", "Same answer")
     same = []
-    for label, job, name, other, target, digits in JOBS:
-        if not wanted(label) or (other == "singular" and not shutil.which("Singular")):
-            continue
-        ours, peer = measure.job(f"ours {job}", limit), measure.job(f"peers {other}", limit)
-        ratio, finished = peer.seconds / ours.seconds, peer.answer is not None
-        if finished and digits:
-            same.append(agree(ours.answer, peer.answer, digits))
-        elif finished:
-            from .peers import holds_for_our_bulk
-
-            same.append(holds_for_our_bulk(peer.answer))
-        verdict = "met" if ratio >= target else "MISSED" if finished else "undecided"
-        speed = f"{'' if finished else 'over '}{ratio:,.{1 if ratio < 100 else 0}f}×"
-        answer = ("yes" if same[-1] else "NO") if finished else "none to compare"
-        row(label, shown(ours), name, shown(peer), speed, f"{target:,}×: {verdict}", answer)
+    for pair in (pair for pair in PAIRS if wanted(pair.label)):
+        ours, peer = measure.job(f"ours {pair.ours}", limit), measure.job(pair.peer, limit)
+        answer = (measure.job(pair.judge, limit) if pair.judge else peer).answer
+        same.append(
+            agree(ours.answer, answer, pair.digits) if pair.digits else ours.answer == answer
+        )
+        verdict = "yes" if same[-1] else "NO"
+        row(pair.label, shown(ours), pair.name, *compared(ours, peer, pair.most), verdict)
     return same
 
 
@@ -134,9 +224,10 @@ def main(only: str, limit: float) -> None:
         return only.lower() in label.lower()
 
     print(f"Python {platform.python_version()} on {platform.machine()}")
-    same = processes(wanted, limit)
+    compileall.compile_dir(Path(symbolic_rca54.__file__).parent, quiet=1)  # as pip does
+    same = jobs(wanted, limit) + processes(wanted, limit)
     growth(wanted, limit)
-    sys.exit(not all(same + jobs(wanted, limit)))
+    sys.exit(not all(same))
 
 
 main()

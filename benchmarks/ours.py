@@ -2,6 +2,8 @@
 
 import tempfile
 from collections.abc import Callable
+from fractions import Fraction
+from itertools import count
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -9,27 +11,35 @@ from typing import Any
 import numpy as np
 
 from symbolic_rca54 import Model
-from symbolic_rca54.model.rule import WEIGHTS, Rule
+from symbolic_rca54.model.rule import Rule
 from symbolic_rca54.scheme.bulk import minimal_bulk, solve_bulk
 
 Job = Callable[[], Any]
 S = "-0.01"
 
 
-def _derived(size: int = 100) -> Model:
-    model = Model(size)
+def _derived(size: int = 100, rule: int = 54) -> Model:
+    model = Model(size, rule=rule, forbid="11" if rule == 201 else None)
     model.scgf(S)
     return model
 
 
 def bulk() -> Job:
+    """Its answer is the number of entries that stay free."""
     scheme = minimal_bulk(Rule(54)).scheme
-    return lambda: len(solve_bulk.__wrapped__(scheme).entries)  # past the cache
+    return lambda: len(solve_bulk.__wrapped__(scheme).steps)  # past the cache
 
 
-def theta(digits: int, size: int = 100) -> Job:
-    model = _derived(size)
+def theta(digits: int, size: int = 100, rule: int = 54) -> Job:
+    model = _derived(size, rule)
     return lambda: [model.scgf(S, digits)]
+
+
+def new_model() -> Job:
+    """No two models have the same rates, but they differ too little to change the answer."""
+    _derived()
+    rates = (f"{Fraction(1, 3) + Fraction(k, 10**24)},1/8,1/2,2/5" for k in count())
+    return lambda: [Model(rates=next(rates)).scgf(S)]
 
 
 def cumulants(order: int) -> Job:
@@ -37,9 +47,32 @@ def cumulants(order: int) -> Job:
     return lambda: model.cumulants(order)
 
 
-def array(count: int) -> Job:
-    model, s = _derived(), np.linspace(-1, 1, count)
-    return lambda: model.scgf(s)[:: count // 100]
+def fields(points: int) -> np.ndarray:
+    return np.linspace(-1, 1, points)
+
+
+def array(order: int, points: int) -> Job:
+    model, s = _derived(), fields(points)
+    return lambda: model.scgf(s, derivative=order)[:: points // 100]
+
+
+def certified_array(order: int, points: int) -> Job:
+    model, s = _derived(), fields(points)[:: points // 100].tolist()
+    return lambda: model.scgf(s, derivative=order)
+
+
+def _densities(points: int) -> np.ndarray:
+    return np.linspace(0.01, 0.65, points)
+
+
+def rate(points: int) -> Job:
+    model, x = _derived(), _densities(points)
+    return lambda: 1 + model.rate(x)[:: points // 100]  # φ is promised to an absolute accuracy
+
+
+def certified_rate(points: int) -> Job:
+    model, x = _derived(), _densities(points)[:: points // 100].tolist()
+    return lambda: [1 + phi for phi in model.rate(x)]
 
 
 def sample(steps: int, size: int) -> Job:
@@ -54,10 +87,16 @@ def profile(size: int) -> Job:
     return lambda: model.profile(S)[:1]
 
 
-def table(bonds: int) -> Job:
+def table_file(bonds: int) -> Callable[[], Path]:
+    """A table of random six-digit decimals, which lasts as long as the function does."""
     random, folder = Random(1), tempfile.TemporaryDirectory()
-    rows = [[j, *(f"{random.random():.6f}" for _ in WEIGHTS)] for j in range(1, bonds + 1)]
-    text = "\n".join(",".join(map(str, row)) for row in [["j", *WEIGHTS], *rows])
-    Path(folder.name, "table.csv").write_text(text)
-    _derived()
-    return lambda: [Model(table=Path(folder.name, "table.csv")).scgf(S)]
+    with Path(folder.name, "table.csv").open("w") as file:
+        print("j,f00,f01,f10,f11,g00,g01,g10,g11", file=file)
+        for j in range(1, bonds + 1):
+            print(j, *(f"{random.random():.6f}" for _ in range(8)), sep=",", file=file)
+    return lambda: Path(folder.name, "table.csv")
+
+
+def table(bonds: int) -> Job:
+    path, _ = table_file(bonds), _derived()
+    return lambda: [Model(table=path()).scgf(S)]

@@ -1,76 +1,55 @@
 """What a user would do instead. Setting up, which includes building any matrix, is not timed."""
 
-import subprocess
+import csv
+from fractions import Fraction
 from typing import Any
 
 import mpmath
 import numpy as np
-from symbolic_rca54.scheme.names import LEFT, is_weight
+from flint import acb_poly, arb, ctx, fmpq
 
-from symbolic_rca54.deviations.curve import specialised
+from symbolic_rca54.certified.balls import bits_for, to_mpf
+from symbolic_rca54.deviations.curve import at_rates, layout
 from symbolic_rca54.model.chain import read_chain
 from symbolic_rca54.model.rule import Rule
 from symbolic_rca54.paper.printed import QUARTIC
 from symbolic_rca54.paper.reading import read
 from symbolic_rca54.scheme.bulk import minimal_bulk
 from symbolic_rca54.scheme.fitting import fit
+from symbolic_rca54.scheme.matrices import quotient
+from symbolic_rca54.scheme.variables import BULK, Site, is_weight
 
-from .ours import Job, S
+from .ours import Job, S, fields, table_file
 
 RATES = 1 / 3, 1 / 8, 1 / 2, 2 / 5
 
 
-def _two_cells() -> tuple[list[str], dict[str, str], dict[str, str]]:
-    """The bulk relations in the paper's gauge, and plain names for the unknowns and the weights."""
-    bulk = minimal_bulk(Rule(54))
-    relations = [r for site in range(3, 7) for r in bulk.scheme.bulk(LEFT, site)]
-    names = sorted({name for r in relations for _, term in r.terms() for name in term})
-    weights = {name: name for name in names if is_weight(name)}
-    unknowns = {n: f"u{i}" for i, n in enumerate(names) if n not in weights and bulk.value(n)}
-    plain = weights | unknowns
-    equations = [
-        "-".join("*".join(plain.get(name, "1") for name in term) for _, term in r.terms())
-        for r in relations
-    ]
-    return equations, unknowns, weights
+def linsolve() -> Job:
+    """The logarithms of the bulk relations of five cells, in the paper's gauge.
 
-
-def holds_for_our_bulk(branches: list[list[str]]) -> bool:
-    """Whether the package's solution satisfies every equation of one of the peer's branches."""
-    import symengine as se
-
-    bulk = minimal_bulk(Rule(54))
-    ours = {
-        se.Symbol(plain): se.Mul(*(se.Symbol(v) ** k for v, k in bulk.value(name).items()))
-        for name, plain in _two_cells()[1].items()
-    }
-    return any(all(se.expand(se.sympify(x).subs(ours)) == 0 for x in b) for b in branches if b)
-
-
-def sympy_solve() -> Job:
+    The answer is the number of unknowns that the entries of the middle cell depend on.
+    """
     import sympy
 
-    equations, unknowns, _ = _two_cells()
-    system, symbols = sympy.sympify(equations), sympy.symbols(list(unknowns.values()))
-    return lambda: [
-        [str(name - value) for name, value in branch.items()]
-        for branch in sympy.solve(system, symbols, dict=True)
-    ]
+    bulk = minimal_bulk(Rule(54))
+    sides = [quotient(r) for j in range(-4, 6) for r in bulk.scheme.bulk(Site(BULK, j))]
+    names = {x: sympy.Dummy() for side in sides for x in side if is_weight(x) or bulk.value(x)}
+    system = [sum(k * names.get(x, 0) for x, k in side.items()) for side in sides]
+    entries = sorted((x for x in names if not is_weight(x)), key=lambda x: -abs(x.site.offset // 2))
+    unknowns = [names[x] for x in entries]
+
+    def job() -> int:
+        (values,) = sympy.linsolve(system, unknowns)
+        middle = (v for x, v in zip(entries, values, strict=True) if not x.site.offset // 2)
+        return len(sympy.Tuple(*middle).free_symbols.intersection(unknowns))
+
+    return job
 
 
-def singular() -> Job:
-    equations, unknowns, weights = _two_cells()
-    script = (
-        f"ring r = (0,{','.join(weights)}), ({','.join(unknowns.values())}), dp; short = 0;"
-        f"ideal i = {','.join(equations)}; string(slimgb(i)); quit;"
-    )
-    return lambda: [subprocess.check_output(["Singular", "-q"], input=script, text=True).split(",")]
-
-
-def _printed_quartic() -> Any:
-    """The terms (power, E, c) of Σ c λ^power exp(−s E), for the default model."""
-    solved = fit(read_chain())
-    return specialised(read(QUARTIC), solved.rates, solved.exponent).terms
+def _printed_quartic(**model: Any) -> Any:
+    """The terms (power, E, c) of Σ c λ^power exp(−s E)."""
+    solved = fit(read_chain(**model))
+    return at_rates(layout(read(QUARTIC), solved.exponent), solved.rates).terms
 
 
 def _coefficients(terms: Any, s: mpmath.mpf) -> list[mpmath.mpf]:
@@ -80,14 +59,59 @@ def _coefficients(terms: Any, s: mpmath.mpf) -> list[mpmath.mpf]:
     return found
 
 
-def polyroots(digits: int) -> Job:
-    terms, mpmath.mp.dps = _printed_quartic(), digits + 5
+def newton(digits: int, **model: Any) -> Job:
+    """Newton's method from above, with the precision doubled at each step."""
+    terms, ladder = _printed_quartic(**model), [digits + 5]
+    while ladder[-1] > 30:
+        ladder.append(ladder[-1] // 2 + 3)
 
     def job() -> list[mpmath.mpf]:
-        roots = mpmath.polyroots(_coefficients(terms, mpmath.mpf(S)), maxsteps=500, extraprec=20)
-        return [mpmath.log(max(root.real for root in roots))]
+        mpmath.mp.dps = ladder[0]
+        quartic = _coefficients(terms, mpmath.mpf(S))
+        x = 2 * max(mpmath.root(abs(c), k) for k, c in enumerate(quartic[1:], 1))
+        for mpmath.mp.dps in [ladder[-1]] * 20 + ladder[::-1]:
+            value, slope = mpmath.polyval(quartic, x, derivative=True)
+            x -= value / slope
+        return [mpmath.log(x)]
 
     return job
+
+
+def acb_roots(digits: int) -> Job:
+    terms, ctx.prec = _printed_quartic(), bits_for(digits) + 64
+    exact = [(k, fmpq(int(e.p), int(e.q)), fmpq(int(c.p), int(c.q))) for k, e, c in terms]
+
+    def job() -> list[mpmath.mpf]:
+        quartic, s = [arb(0)] * 5, fmpq(*Fraction(S).as_integer_ratio())
+        for power, exponent, c in exact:
+            quartic[power] += arb(-s * exponent).exp() * c
+        roots = acb_poly(quartic).roots(tol=arb(2) ** -bits_for(digits), maxprec=2 * ctx.prec)
+        return [to_mpf(max((z.real for z in roots), key=arb.mid).log(), digits)]
+
+    return job
+
+
+def floor(digits: int) -> Job:
+    """What any method must do: one exponential for the weights, and the logarithm of the root."""
+    ctx.prec = bits_for(digits)
+    return lambda: (1 + arb(fmpq(1, 100)).exp()).log().is_finite()
+
+
+def fractions(bonds: int) -> Job:
+    path = table_file(bonds)
+
+    def job() -> int:
+        with path().open() as file:
+            rows = csv.reader(file)
+            next(rows)
+            return len([list(map(Fraction, row)) for row in rows])
+
+    return job
+
+
+def table_theta(bonds: int) -> Job:
+    path = table_file(bonds)
+    return newton(20, table=path())
 
 
 def taylor(order: int) -> Job:
@@ -103,7 +127,7 @@ def taylor(order: int) -> Job:
 
 
 def eigvals(count: int) -> Job:
-    terms, s = _printed_quartic(), np.linspace(-1, 1, count)
+    terms, s = _printed_quartic(), fields(count)
 
     def job() -> np.ndarray:
         companion = np.zeros((count, 4, 4))
@@ -116,29 +140,36 @@ def eigvals(count: int) -> Job:
     return job
 
 
-def sparse_eigs(size: int) -> Job:
+def sparse_eigs(size: int, rule: int) -> Job:
+    """The default model of rule 54, or of rule 201 on its sector."""
     from scipy.sparse import csr_array
     from scipy.sparse.linalg import eigs
 
-    sources = np.arange(2**size)
-    places = 1 << np.arange(size)[::-1]
-    bits = sources[:, None] // places % 2
+    chain = read_chain(size=size, rule=rule, forbid="11" if rule == 201 else None)
+    bits, places = np.array(chain.rule.words(size), np.int8), 1 << np.arange(size)[::-1]
+    codes, sources = bits @ places, np.arange(len(bits))
 
-    def half_step(first: int, end: int, neighbour: int, rates: Any, tilt: Any) -> Any:
-        new = bits.copy()
-        new[:, first:-1:2] ^= bits[:, first - 1 : -2 : 2] | bits[:, first + 1 :: 2]
-        new[:, end] = 0
-        zero, targets = np.array(rates)[bits[:, neighbour]], new @ places
+    def half_step(first: int, end: int, tilt: Any) -> Any:
+        new, kernel = bits.copy(), chain.kernels[end]
+        windows = (
+            4 * bits[:, first - 1 : -2 : 2] + 2 * bits[:, first:-1:2] + bits[:, first + 1 :: 2]
+        )
+        new[:, first:-1:2], new[:, end] = rule >> windows.astype(int) & 1, 0
+        table = {word: float(p) for word, p in kernel.table.items()}
+        zero = np.array(
+            [table[tuple(row)] for row in bits[:, :: end or 1][:, : kernel.reads].tolist()]
+        )
+        targets = np.searchsorted(codes, np.r_[new @ places, new @ places + places[end]])
         entries = np.r_[zero * tilt, (1 - zero) * tilt]
+        kept = entries > 0
         return csr_array(
-            (entries, (np.r_[targets, targets + places[end]], np.r_[sources, sources]))
+            (entries[kept], (targets[kept], np.r_[sources, sources][kept])), (len(bits),) * 2
         )
 
-    ups = (bits[:, 1:] + bits[:, :-1]).sum(axis=1) / 2
-    matrix = half_step(2, 0, 1, RATES[:2], 1) @ half_step(
-        1, -1, -2, RATES[2:], np.exp(-float(S) * ups)
-    )
-    return lambda: np.log(eigs(matrix, k=1, v0=np.ones(2**size))[0].real)
+    gaps = (bits[:, 1:-2] + bits[:, 2:-1] == 0) & (bits[:, :-3] == bits[:, 3:])
+    counted = (gaps if rule == 201 else (bits[:, 1:] + bits[:, :-1]) / 2).sum(axis=1)
+    matrix = half_step(2, 0, 1) @ half_step(1, -1, np.exp(-float(S) * counted))
+    return lambda: np.log(eigs(matrix, k=1, v0=np.ones(len(bits)))[0].real)
 
 
 def slicing(steps: int, size: int) -> Job:

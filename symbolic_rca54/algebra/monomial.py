@@ -41,7 +41,9 @@ class Monomial:
     __slots__ = ("_powers",)
 
     def __init__(self, powers: Mapping[Name, int] | None = None) -> None:
-        self._powers = {name: k for name, k in (powers or {}).items() if k}
+        self._powers = dict(powers) if powers else {}
+        if 0 in self._powers.values():
+            self._powers = {name: k for name, k in self._powers.items() if k}
 
     @staticmethod
     def of(*names: Name) -> Monomial:
@@ -73,7 +75,10 @@ class Monomial:
         return Monomial(powers)
 
     def __truediv__(self, other: Monomial) -> Monomial:
-        return self * other**-1
+        powers = dict(self._powers)
+        for name, k in other._powers.items():
+            powers[name] = powers.get(name, 0) - k
+        return Monomial(powers)
 
     def __pow__(self, exponent: int) -> Monomial:
         return Monomial({name: k * exponent for name, k in self.items()})
@@ -115,6 +120,6 @@ class Monomial:
 
     def evaluate(self, values: Mapping[Name, Any]) -> Any:
         total: Any = 1
-        for name, k in self.items():
+        for name, k in self._powers.items():
             total = total * (values[name] if k == 1 else values[name] ** k)
         return total

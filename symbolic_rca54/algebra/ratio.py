@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property, lru_cache
-from math import prod
+from functools import cache, cached_property, lru_cache, reduce
+from operator import add, mul
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
 from .monomial import Monomial, Name
-from .rings import VARIABLES, projected, ring_of, terms_of, union, variables
+from .rings import VARIABLES, by_power, one, projected, ring_of, terms_of, union, variables
 
 
 class Ratio:
@@ -23,7 +24,7 @@ class Ratio:
 
     def __init__(self, num: fmpq_mpoly, den: fmpq_mpoly | None = None) -> None:
         if den is None:
-            den = num.context().constant(1)
+            den = one(num.context())
         elif not den.is_one():
             if den.is_zero():
                 raise ZeroDivisionError("a denominator vanishes")
@@ -42,7 +43,7 @@ class Ratio:
             return Ratio(ring_of([]).constant(value))
         if isinstance(value, Monomial):
             return Ratio.from_terms([(value, 1)])
-        return Ratio(ring_of([value]).gen(0))
+        return _variable(value)
 
     @staticmethod
     def from_terms(terms: Iterable[tuple[Monomial, fmpq | int]]) -> Ratio:
@@ -67,11 +68,14 @@ class Ratio:
     def _within(self, context: fmpq_mpoly_ctx) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         if self.num.context() is context:
             return self.num, self.den
-        return projected(self.num, context), projected(self.den, context)
+        below = one(context) if self.den.is_one() else projected(self.den, context)
+        return projected(self.num, context), below
 
     def _with(self, other: Any) -> tuple[fmpq_mpoly, ...]:
         if isinstance(other, Ratio) and other.num.context() is self.num.context():
             return self.num, self.den, other.num, other.den
+        if type(other) in (int, fmpq):
+            return self.num, self.den, self.num.context().constant(other), one(self.num.context())
         other = Ratio.of(other)
         context = union(self.num.context(), other.num.context())
         return self._within(context) + other._within(context)
@@ -184,12 +188,19 @@ class Ratio:
         Those variables may divide the denominator, but not occur in it otherwise.
         """
         below = next(terms_of(self.den))[0].only(keep)
-        rest = self.denominator / below
-        groups: dict[Monomial, list[tuple[Monomial, fmpq]]] = {}
-        for monomial, coefficient in terms_of(self.num):
-            key = monomial.only(keep)
-            groups.setdefault(key / below, []).append((monomial / key, coefficient))
-        return {key: Ratio.from_terms(terms) / rest for key, terms in groups.items()}
+        rest, groups = (
+            (self.denominator / below)._within(self.num.context())[0],
+            {Monomial(): self.num},
+        )
+        for index, name in enumerate(variables(self.num)):
+            if name in self.names and keep(name):
+                groups = {
+                    key * Monomial({name: k}): part
+                    for key, group in groups.items()
+                    for k, part in enumerate(by_power(group, index))
+                    if part
+                }
+        return {key / below: Ratio(group, rest) for key, group in groups.items() if group}
 
     def degree(self, name: Name) -> int:
         """The numerator's degree in one variable."""
@@ -198,15 +209,9 @@ class Ratio:
 
     def coefficients(self, name: Name) -> list[Ratio]:
         """The coefficients in a variable that is not in the denominator, lowest power first."""
-        degree = self.degree(name)
-        if not degree:
+        if not self.degree(name):
             return [self]
-        context = self.num.context()
-        variable, rest, found = context.gen(variables(self.num).index(name)), self.num, []
-        for _ in range(degree + 1):
-            rest, remainder = divmod(rest, variable)
-            found.append(Ratio(remainder, self.den))
-        return found
+        return [Ratio(c, self.den) for c in by_power(self.num, variables(self.num).index(name))]
 
     def derivative(self, name: Name) -> Ratio:
         if name not in self.names:
@@ -223,6 +228,12 @@ class Ratio:
     def _factors(self) -> tuple[fmpq, dict[Ratio, int]]:
         (above, top), (below, bottom) = _factored(self.num), _factored(self.den)
         return above / below, top | {p: -k for p, k in bottom.items()}
+
+    def by_factors(self, change: Callable[[Ratio], Ratio]) -> Ratio:
+        """A substitution, done on each irreducible factor. The result is quick to factor."""
+        constant, factors = self.factors()
+        parts = ((change(p), k) for p, k in factors.items())
+        return factored_product([(Ratio.of(constant), 1), *parts])
 
     def gcd(self, other: Ratio) -> Ratio:
         """The greatest common divisor of the numerators."""
@@ -267,21 +278,27 @@ class Ratio:
 
     def _homogeneous(self, indices: list[int]) -> tuple[fmpq_mpoly, ...]:
         """Both parts with a new last variable per index, which stands for its denominator."""
-        degrees = [max(self.num.degrees()[i], self.den.degrees()[i]) for i in indices]
-        wide = self.num.context().append_gens(*(f"/{i}" for i in range(len(indices))))
-        pairs = list(zip(indices, degrees, strict=True))
-        return tuple(
-            wide.from_dict({(*e, *(d - e[i] for i, d in pairs)): c for e, c in part.terms()})
-            for part in (self.num, self.den)
-        )
+        context, parts = self.num.context(), []
+        wide = context.append_gens(*(f"/{i}" for i in range(len(indices))))
+        degrees = list(map(max, self.num.degrees(), self.den.degrees()))
+        for part in (self.num, self.den):
+            part = part.project_to_context(wide, {i: i for i in range(len(degrees))})
+            for new, i in enumerate(indices, len(degrees)):
+                terms = enumerate(by_power(part, i))
+                x, below = wide.gen(i), wide.gen(new)
+                part = sum((c * x**k * below ** (degrees[i] - k) for k, c in terms), 0 * x)
+            parts.append(part)
+        return tuple(parts)
 
     def at(self, values: Mapping[Name, fmpq]) -> fmpq:
         """The value at rationals."""
-        point = [values.get(name, 0) for name in variables(self.num)]
+        point = [values[name] if name in self.names else 0 for name in variables(self.num)]
         return self.num(*point) / self.den(*point) if point else self.constant
 
     def evaluate(self, values: Mapping[Name, Any], number: Any = fmpq) -> Any:
         """The value in any field; `number` carries a rational coefficient into that field."""
+        if number is fmpq and all(type(values[name]) is fmpq for name in self.names):
+            return self.at(values)
         top, bottom = (
             sum((number(c) * monomial.evaluate(values) for monomial, c in part), number(fmpq()))
             for part in self._parts
@@ -305,6 +322,11 @@ def _irreducible(polynomial: Ratio) -> Factored:
     return constant, {Ratio(p): int(k) for p, k in factors}
 
 
+@cache
+def _variable(name: Name) -> Ratio:
+    return Ratio(ring_of([name]).gen(0))
+
+
 def _reduced(num: fmpq_mpoly, den: fmpq_mpoly) -> Ratio:
     ratio = Ratio.__new__(Ratio)
     ratio.num, ratio.den = num, den
@@ -317,11 +339,38 @@ def _unpickle(top: list[tuple[Monomial, fmpq]], bottom: list[tuple[Monomial, fmp
 
 def product(factors: Iterable[Any]) -> Ratio:
     """The product of names, numbers, monomials or Ratios."""
-    return prod(map(Ratio.of, factors), start=Ratio.of(1))
+    return reduce(mul, _in_one_ring(factors) or [Ratio.of(1)])
 
 
 def total(terms: Iterable[Ratio]) -> Ratio:
-    return sum(terms, Ratio.of(0))
+    return reduce(add, _in_one_ring(terms) or [Ratio.of(0)])
+
+
+def _in_one_ring(items: Iterable[Any]) -> list[Ratio]:
+    values = list(map(Ratio.of, items))
+    contexts = {value.num.context() for value in values}
+    if len(contexts) < 3:
+        return values
+    context = ring_of(name for own in contexts for name in VARIABLES[own])
+    return [_reduced(*value._within(context)) for value in values]
+
+
+def factored_product(powers: Iterable[tuple[Ratio, int]]) -> Ratio:
+    """A product that knows its factors from those of its parts, which are quicker to find."""
+    constant, factors = fmpq(1), Counter[Ratio]()
+    for value, power in powers:
+        constant *= value.factors()[0] ** power
+        factors.update({p: k * power for p, k in value.factors()[1].items()})
+    if not constant:
+        return Ratio.of(0)
+    parts = (
+        product(p ** (k * side) for p, k in factors.items() if k * side > 0) for side in (1, -1)
+    )
+    above, _, below, _ = Ratio._with(*parts)
+    lead = below.leading_coefficient()
+    result = _reduced(above * (constant / lead), below / lead)
+    result.__dict__["_factors"] = constant, {p: k for p, k in factors.items() if k}
+    return result
 
 
 Factored = tuple[fmpq, dict[Ratio, int]]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from flint import fmpq, fmpq_poly
@@ -45,7 +46,16 @@ class Residue:
     def __rtruediv__(self, other: Any) -> Residue:
         return self**-1 * other
 
+    @cached_property
+    def _powers(self) -> dict[int, Residue]:
+        return {}
+
     def __pow__(self, exponent: int) -> Residue:
+        if exponent not in self._powers:
+            self._powers[exponent] = self._power(exponent)
+        return self._powers[exponent]
+
+    def _power(self, exponent: int) -> Residue:
         base = self.value
         if exponent < 0:
             common, base, _ = base.xgcd(self.modulus)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
-from itertools import count
+from itertools import compress, count
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
@@ -25,6 +25,11 @@ def ring_of(names: Iterable[Name]) -> fmpq_mpoly_ctx:
     return _ring(frozenset(names))
 
 
+@cache
+def one(context: fmpq_mpoly_ctx) -> fmpq_mpoly:
+    return context.constant(1)
+
+
 def variables(polynomial: fmpq_mpoly) -> tuple[Name, ...]:
     return VARIABLES[polynomial.context()]
 
@@ -41,6 +46,8 @@ def _positions(source: fmpq_mpoly_ctx, target: fmpq_mpoly_ctx) -> dict[int, int]
 
 
 def projected(polynomial: fmpq_mpoly, context: fmpq_mpoly_ctx) -> fmpq_mpoly:
+    if polynomial.context() is context:
+        return polynomial
     if polynomial.is_constant():
         return context.constant(polynomial.leading_coefficient())
     return polynomial.project_to_context(context, _positions(polynomial.context(), context))
@@ -48,6 +55,14 @@ def projected(polynomial: fmpq_mpoly, context: fmpq_mpoly_ctx) -> fmpq_mpoly:
 
 def terms_of(polynomial: fmpq_mpoly) -> Iterator[tuple[Monomial, fmpq]]:
     names = variables(polynomial)
-    used = [i for i, degree in enumerate(polynomial.degrees()) if degree > 0]
-    for exponents, coefficient in polynomial.terms():
-        yield Monomial({names[i]: int(exponents[i]) for i in used}), coefficient
+    for exponents, coefficient in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
+        powers = zip(compress(names, exponents), map(int, filter(None, exponents)), strict=True)
+        yield Monomial(dict(powers)), coefficient
+
+
+def by_power(polynomial: fmpq_mpoly, index: int) -> Iterator[fmpq_mpoly]:
+    """The coefficients in one variable, lowest power first."""
+    variable = polynomial.context().gen(index)
+    while polynomial:
+        polynomial, remainder = divmod(polynomial, variable)
+        yield remainder

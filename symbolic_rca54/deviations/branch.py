@@ -13,6 +13,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property, lru_cache
+from itertools import product, starmap
 from math import factorial
 from typing import Any
 
@@ -24,6 +25,7 @@ from ..certified.balls import Undecided
 from ..language.enclosure import ball
 from ..language.expression import Expr, Given, to_ratio
 from ..language.signs import sign
+from ..model.rule import words
 from ..scheme.derivation import Derivation
 from ..scheme.fitting import Fit
 from ..scheme.variables import LAM, LAM_L, Values, is_tilt, written_out
@@ -163,11 +165,8 @@ class _Vanishing:
         derivation, rates = self._derivation, self._fit.rates
         ends = (derivation.left, derivation.right)
         formulas = [x for end in ends for x in (*end.fixed.values(), *end.vectors.values())]
-        formulas += [
-            derivation.leading,
-            *derivation.left.head(False).values(),
-            *derivation.left.head(True).values(),
-        ]
+        starts = product((False, True), words(derivation.bulk.scheme.memory + 2))
+        formulas += [derivation.leading, *starmap(derivation.left.head, starts)]
         names = {x for formula in formulas for x in written_out(formula).names if is_tilt(x)}
         exponents = {x: self._fit.exponent(Monomial.of(x)) for x in names}
         powers = exponentials(self._s, list(exponents.values()), 60)

@@ -8,14 +8,13 @@ kernel × (left vector at the outcome), normalised. All but a few sites at that 
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from flint import arb, fmpq
 
-from ..algebra.ratio import Ratio
+from ..algebra.ratio import Ratio, factored_product
 from ..certified.balls import Number
 from ..language.enclosure import ball
 from ..language.expression import Expr
@@ -37,17 +36,13 @@ def reach(scheme: Scheme, size: int | None = None) -> int:
     return min(scheme.memory + 3 & ~1, size or 99)
 
 
-def _weights(
-    rule: Rule, end: Anchor, bits: Bits, kernel: Kernel, left: Callable[[Bits], Any]
-) -> list[Any]:
-    """The weights of the end site becoming 0 and 1, by the sites at that end before."""
+def _outcomes(rule: Rule, end: Anchor, bits: Bits, kernel: Kernel) -> list[tuple[Any, Bits]]:
+    """The probability that the end site becomes 0, and the sites at that end then; also for 1."""
     moved, inward = (
         (rule.updated(bits, 2), bits) if end == LEFT else (rule.updated(bits, 1), bits[::-1])
     )
     after = [(n, *moved[1:]) if end == LEFT else (*moved[:-1], n) for n in (0, 1)]
-    return [
-        left(word) * kernel(inward, n) if rule.allows(word) else 0 for n, word in enumerate(after)
-    ]
+    return [(kernel(inward, n) if rule.allows(word) else 0, word) for n, word in enumerate(after)]
 
 
 def rows(rule: Rule, end: Anchor, kernel: Kernel, sites: int) -> dict[str, Bits]:
@@ -68,20 +63,27 @@ def odds(derivation: Derivation, end: Anchor) -> dict[str, tuple[Ratio, Ratio]]:
     bulk, scheme = boundary.bulk, boundary.bulk.scheme
     memory, width = scheme.memory, scheme.width
 
-    def left(bits: Bits) -> Ratio:
+    def left(bits: Bits) -> tuple[Ratio, Ratio]:
         """The factors of q = F o (left end) or q′ = G o′ (right end) that hold the end site."""
         if end == LEFT:
-            vector = boundary.head(True)[bits[: memory + 2]]
-            return vector * bulk.reduced(Weight(Head("f", bits[:width]), Site(LEFT, 1)))
-        vector = boundary.vectors[
-            Component("r", bits[-2:], scheme.ansatz.after(bits[-2 - memory : -2]))
-        ]
-        return vector * bulk.reduced(Weight(Head("g", bits[-width:]), Site(RIGHT, 1 - width)))
+            vector = boundary.head(True, bits[: memory + 2])
+            weight = Weight(Head("f", bits[:width]), Site(LEFT, 1))
+        else:
+            state = scheme.ansatz.after(bits[-2 - memory : -2])
+            vector = boundary.vectors[Component("r", bits[-2:], state)]
+            weight = Weight(Head("g", bits[-width:]), Site(RIGHT, 1 - width))
+        return vector, Ratio.of(bulk.reduced(weight))
 
     found = {}
     for key, bits in rows(scheme.rule, end, boundary.kernel, reach(scheme)).items():
-        zero, one = map(Ratio.of, _weights(scheme.rule, end, bits, boundary.kernel, left))
-        found[key] = (Ratio.of(1), one / zero) if zero else (zero, Ratio.of(1))
+        zero, one = (
+            [Ratio.of(p), *left(word)] if p else [Ratio.of(0)]
+            for p, word in _outcomes(scheme.rule, end, bits, boundary.kernel)
+        )
+        powers = [*((x, 1) for x in one), *((x, -1) for x in zero)]
+        found[key] = (
+            (Ratio.of(1), factored_product(powers)) if all(zero) else (Ratio.of(0), Ratio.of(1))
+        )
     return found
 
 
@@ -110,12 +112,9 @@ class DoobTables:
         for bits in rule.words(self.sites):
             plain = given(bits if end == LEFT else bits[::-1])
             if sign(plain * (1 - plain)):
-                zero, one = _weights(
-                    rule,
-                    end,
-                    bits,
-                    kernel,
-                    lambda x: table[index(x[:read] if end == LEFT else x[-read:])],
+                zero, one = (
+                    table[index(word[:read] if end == LEFT else word[-read:])] * p
+                    for p, word in _outcomes(rule, end, bits, kernel)
                 )
             if not sign(plain * (1 - plain)) or (zero == 0 and one == 0):
                 found[index(bits)] = ball(plain) if sign(plain) else fmpq()

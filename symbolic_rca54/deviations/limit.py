@@ -200,7 +200,8 @@ def _assembled(
                     "a rate nears 0 or 1 as N grows, but not as a rational function of N, so the "
                     "limit of theta/N is not established"
                 )
-            if k < leading.degree(LAM) and not vanishes(from_ratio(ratio)):
+            is_plain = all(x.expr.is_Symbol for x in ratio.names)
+            if k < leading.degree(LAM) and (ratio if is_plain else not vanishes(from_ratio(ratio))):
                 found.append(expanded(e / (leading.degree(LAM) - k)))
         return found
 

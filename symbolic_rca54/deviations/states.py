@@ -119,8 +119,8 @@ class States:
             name = Component("rp" if primed else "r", bits[memory + primed :], start)
             return derivation.right.vectors.get(name, Ratio.of(0))
 
-        ends, heads = words(memory + 2), derivation.left.head(primed)
-        head = branch.proportional(heads.get(bits, Ratio.of(0)) for bits in ends)
+        ends = words(memory + 2)
+        head = branch.proportional(derivation.left.head(primed, bits) for bits in ends)
         tail = branch.proportional(map(ket, ends))
         numbers = (*head, *tail, *branch.parameters.values())
         if any(isinstance(x, arb) and (x.contains(0) or not x.is_finite()) for x in numbers):

@@ -13,7 +13,7 @@ from itertools import count, product
 
 from ..algebra.binomial import shorten
 from ..algebra.monomial import Monomial, Name
-from ..algebra.ratio import Ratio, total
+from ..algebra.ratio import Ratio, factored_product, total
 from ..scheme.boundary import Boundary
 from ..scheme.derivation import Derivation
 from ..scheme.variables import LAM, Letter, Whole, is_weight, unpacked, written_out
@@ -54,12 +54,17 @@ def _shortened(monomial: Monomial, units: Mapping[Name, Monomial]) -> Monomial:
 @lru_cache(maxsize=4096)
 def _in_units(factor: Ratio, known: tuple[tuple[Name, Monomial], ...]) -> tuple[Monomial, Ratio]:
     """A polynomial as a monomial times a polynomial whose weights form the `known` units."""
-    groups, units = factor.collect(_is_tilt), dict(known)
+    groups, units = written_out(factor).collect(_is_tilt), dict(known)
     short = cache(partial(_shortened, units=units))
     options = sorted(groups, key=repr)[:8]
     common = min(options, key=lambda m: sum(short(other / m).length for other in groups))
     inside = total(c * short(m / common) for m, c in groups.items())
     return common / inside.denominator.terms()[0][0].subs(units), inside.numerator
+
+
+@lru_cache(maxsize=4096)
+def _with_tildes(factor: Ratio, tildes: tuple[tuple[Name, tuple[Name, Letter]], ...]) -> Ratio:
+    return factor.subs({x: Ratio.of(tilde) / (1 - Ratio.of(r)) for x, (r, tilde) in tildes})
 
 
 class Abbreviator(Tidier):
@@ -137,16 +142,17 @@ class Abbreviator(Tidier):
     def _rewrite(self, value: Ratio) -> Ratio:
         """The value with the known monomials, and the tilded rates, in place of weights."""
         constant, factors = value.factors()
-        result, outside = Ratio.of(constant), Monomial()
+        parts, outside = [(Ratio.of(constant), 1)], Monomial()
         for factor, power in factors.items():
             if factor.size == 2:
                 outside *= Monomial(dict.fromkeys(factor.names, power))
                 continue
-            common, inside = _in_units(written_out(factor).numerator, tuple(self._units.items()))
-            outside *= (common / written_out(factor).denominator.terms()[0][0]) ** power
-            result *= inside**power
-        tildes = {x: Ratio.of(tilde) / (1 - Ratio.of(r)) for x, (r, tilde) in self._tildes.items()}
-        return (result * _shortened(unpacked(outside), self._units)).subs(tildes)
+            common, inside = _in_units(factor, tuple(self._units.items()))
+            outside *= common**power
+            parts.append((inside, power))
+        parts += [(Ratio.of(x), k) for x, k in _shortened(unpacked(outside), self._units).items()]
+        tildes = tuple(self._tildes.items())
+        return factored_product((_with_tildes(p, tildes), k) for p, k in parts)
 
     def formula(self, value: Ratio) -> Term:
         """A tidy tree. (1 − r)/r̃ is written as 1/τ, so that it is not 0/0 at a rate of 1."""

@@ -65,10 +65,8 @@ class Catalogue:
 
     def formula(self, value: Ratio, dual: bool = False) -> Term:
         """The general tree of a formula of the scheme."""
-        renamed = (
-            value.subs({x: hatted(x) for x in value.names if hatted(x) != x}) if dual else value
-        )
-        return self.specialiser.abbreviator.formula(renamed)
+        hats = {x: hatted(x) for x in value.names if dual and hatted(x) != x}
+        return self.specialiser.abbreviator.formula(value.by_factors(lambda p: p.subs(hats)))
 
     def entry(self, name: Entry, dual: bool = False) -> Term:
         value = (self.derivation.bulk.dual if dual else self.derivation.bulk).value(name)

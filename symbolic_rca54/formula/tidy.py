@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import count
+from typing import Any
 
 import symengine as se
+from flint import fmpq
 
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio
@@ -17,6 +20,7 @@ Level = Callable[[Name], object]
 _FACTORED_UP_TO = 2000  # terms; nobody reads more, and factoring them takes long
 
 
+@lru_cache(maxsize=4096)
 def _leaf(name: Name) -> Term:
     """A variable of a Ratio as a tree; an irrational part of the user's input is opened."""
     if type(name) is not Given or not (name.expr.args or name.expr == se.E):
@@ -32,10 +36,16 @@ def _leaf(name: Name) -> Term:
     return node("series", body, Given(index), 0, (last - first) // 2)
 
 
-def _monomial(monomial: Monomial) -> Term:
-    return multiply(_leaf(name) ** monomial[name] for name in sorted(monomial, key=_rank))
+def _monomial(monomial: Monomial, coefficient: Any = 1) -> Term:
+    factors = (
+        (base, k * monomial[name])
+        for name in sorted(monomial, key=_rank)
+        for base, k in _leaf(name).factors
+    )
+    return Term(fmpq(coefficient), tuple(factors))
 
 
+@lru_cache(maxsize=4096)
 def _rank(name: Name) -> tuple[int, int, str]:
     return (7, 0, repr(name)) if type(name) is Given and _leaf(name).only != name else rank(name)
 
@@ -81,12 +91,17 @@ class Tidier:
         if len(value.den) > 1:
             return [self.product(value)]
         terms = sorted(value.terms(), key=lambda pair: _order(pair[0]))
-        return [_monomial(monomial) * coefficient for monomial, coefficient in terms] or [term(0)]
+        return [_monomial(*pair) for pair in terms] or [term(0)]
+
+
+@lru_cache(maxsize=4096)
+def _falls(name: Name) -> bool:
+    return name == SIZE or is_eigenvalue(name)
 
 
 def _order(monomial: Monomial) -> tuple[object, ...]:
     """Powers of λ or N fall; everything else rises."""
-    falling = sum(k for name, k in monomial.items() if name == SIZE or is_eigenvalue(name))
+    falling = sum(k for name, k in monomial.items() if _falls(name))
     return -falling, monomial.length, sorted((_rank(name), -k) for name, k in monomial.items())
 
 
@@ -95,7 +110,7 @@ def ratio_tree(value: Ratio) -> Term:
     if not value.names:
         return term(value.constant)
     tidier = Tidier(lambda name: name == SIZE)
-    in_size = len(value.numerator.collect(lambda name: name == SIZE)) > 1
+    in_size = sum(map(bool, value.numerator.coefficients(SIZE))) > 1
     return tidier.sum(value) if in_size else tidier.product(value)
 
 

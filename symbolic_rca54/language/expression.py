@@ -15,6 +15,7 @@ from typing import Any
 import symengine as se
 from flint import fmpq
 
+from ..algebra.monomial import Variable
 from ..algebra.ratio import Ratio, product, total
 
 Expr = Any  # SymEngine ships no type information
@@ -107,8 +108,8 @@ def expanded(expr: Expr) -> Expr:
     return se.Add(*(se.expand(t) if _expansion_size(t) <= _MAX_EXPANSION else t for t in terms))
 
 
-@dataclass(frozen=True)
-class Given:
+@dataclass(frozen=True, eq=False)
+class Given(Variable):
     """A symbol or an irrational part of a formula, as a variable of a `Ratio`."""
 
     expr: Expr

@@ -77,6 +77,8 @@ def _is_identically_zero(expr: Expr) -> bool:
         above = to_ratio(expr, _normal).numerator
     except ZeroDivisionError:
         return False
+    if all(name.expr.is_Symbol for name in above.names):
+        return not above
     groups = above.collect(lambda name: _conjugates(name.expr) is None)
     return all(_is_algebraic_zero(from_ratio(coefficient)) for coefficient in groups.values())
 

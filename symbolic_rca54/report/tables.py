@@ -129,17 +129,17 @@ class Tables:
             raise InputError("check works at one size, so it cannot go with --asymptotic")
         direct = analysis.direct_cumulants(order, digits, 15) if check else []
         values = analysis.cumulants(order, digits, asymptotic, 15)
+        shown = {
+            k: ratio_tree(x) if isinstance(x, Ratio) else self._number(x)
+            for k, x in enumerate(values, 1)
+        }
         rows: list[dict[str, Any]] = [
-            {"order": k, "cumulant": self._number(x)} for k, x in enumerate(values, 1)
+            {"order": k, "cumulant": x if isinstance(x, str) else code(x)} for k, x in shown.items()
         ]
         data: dict[str, Any] = {"cumulants": [row["cumulant"] for row in rows]}
         for row, ours, theirs in zip(rows, values, direct, strict=False):
             row |= {"matrix": self._number(theirs), "agrees": self._agree(ours, theirs)}
             data.setdefault("cumulants_matrix", []).append(row["matrix"])
-        shown = {
-            k: ratio_tree(x) if isinstance(x, Ratio) else self._number(x)
-            for k, x in enumerate(values, 1)
-        }
         symbolic = any(isinstance(x, Ratio) and x.names for x in values)
         block: Block = table(["$k$", "cumulant", "from the matrix", "agrees"], rows)
         if symbolic:

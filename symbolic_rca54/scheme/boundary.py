@@ -121,23 +121,21 @@ class Boundary:
         ]
 
     @cache  # noqa: B019 (kept as long as the derivation is)
-    def head(self, primed: bool) -> dict[Bits, Ratio]:
+    def head(self, primed: bool, bits: Bits) -> Ratio:
         """The factor of p, or of p′, that the first `memory` + 2 sites contribute.
 
         Unlike ⟨l|, it has no pole where the matrices lose rank.
         """
         scheme, name = self.bulk.scheme, "lp" if primed else "l"
-        sites, table = scheme.vectors(LEFT)[name], {}
-        for bits in scheme.rule.words(scheme.memory + 2):
-            letters, terms = "WV"[primed] * len(bits[sites:]), []
-            for row, value in enumerate(self.vector(name, bits[:sites])):
-                if value:
-                    path, _ = scheme.walk(letters, bits[sites:], Site(LEFT, sites + 1), row)
-                    entries = Monomial.of(*path).subs({x: self.bulk.reduced(x) for x in path})
-                    terms.append(value.subs(self.vectors) * packed(entries))
-            summed = total(map(written_out, terms) if terms[1:] else terms)
-            table[bits] = summed.subs(self.written if terms[1:] else self.fixed)
-        return table
+        sites, terms = scheme.vectors(LEFT)[name], []
+        letters = "WV"[primed] * len(bits[sites:])
+        for row, value in enumerate(self.vector(name, bits[:sites])):
+            if value and scheme.rule.allows(bits):
+                path, _ = scheme.walk(letters, bits[sites:], Site(LEFT, sites + 1), row)
+                entries = Monomial.of(*path).subs({x: self.bulk.reduced(x) for x in path})
+                terms.append(written_out(value * entries))
+        explicit = total(terms).by_factors(lambda p: written_out(p.subs(self.vectors)))
+        return explicit.by_factors(lambda p: p.subs(self.written))
 
     @cached_property
     def written(self) -> dict[Name, Ratio]:
@@ -193,7 +191,8 @@ def solve_boundary(bulk: Bulk, end: Anchor, kernel: Kernel) -> Iterator[Boundary
             tuple(value.subs(rescaled).numerator for value in null.assumed),
         )
         # Where the matrices lose rank, some solutions at the left end give only p = 0.
-        if end != LEFT or any(boundary.head(True).values()):
+        starts = bulk.scheme.rule.words(bulk.scheme.memory + 2)
+        if end != LEFT or any(boundary.head(True, bits) for bits in starts):
             found = True
             yield boundary
     if not found:

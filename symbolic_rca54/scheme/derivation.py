@@ -51,8 +51,7 @@ class Sample:
 
     def reduced(self, polynomial: Ratio) -> nmod_poly:
         """A polynomial in λ at these values, modulo the same prime."""
-        known = {x: modular(self.values[x]) for x in polynomial.names - {LAM}}
-        return nmod_poly([c.evaluate(known, modular) for c in polynomial.coefficients(LAM)], _PRIME)
+        return nmod_poly([modular(c.at(self.values)) for c in polynomial.coefficients(LAM)], _PRIME)
 
 
 def modular(value: fmpq) -> nmod:

@@ -69,7 +69,22 @@ def _cleared(terms: Iterable[Expr]) -> Expr:
     powers = [dict(term.as_powers_dict()) for term in terms]
     bases = {base for table in powers for base in table if not se.sympify(base).is_Number}
     common = se.Mul(*(base ** min(table.get(base, 0) for table in powers) for base in bases))
-    return se.expand(se.Add(*(term / common for term in terms)))
+    sums = sorted((base for base in bases if base.is_Add), key=lambda base: -len(base.args))
+    return _by_horner([term / common for term in terms], sums)
+
+
+def _by_horner(terms: list[Expr], sums: list[Expr]) -> Expr:
+    """The expanded sum. Each of `sums` is multiplied in once for all terms that share it."""
+    if not sums or len(terms) < 2:
+        return se.expand(se.Add(*terms))
+    groups: dict[int, list[Expr]] = {}
+    for term in terms:
+        power = int(term.as_powers_dict().get(sums[0], 0))
+        groups.setdefault(power, []).append(term / sums[0] ** power)
+    total = se.Integer(0)
+    for power in range(max(groups), -1, -1):
+        total = se.expand(total * sums[0]) + _by_horner(groups.get(power, []), sums[1:])
+    return total
 
 
 def _vanishes(relation: Relation, values: Mapping[Name, Expr], fixed: Mapping[Expr, Expr]) -> bool:
