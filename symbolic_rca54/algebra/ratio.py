@@ -13,6 +13,8 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 from .monomial import Monomial, Name
 from .rings import VARIABLES, by_power, one, projected, ring_of, terms_of, union, variables
 
+_ZERO = fmpq()
+
 
 class Ratio:
     """An immutable fraction of polynomials, in lowest terms, so that `==` is a proof.
@@ -292,8 +294,10 @@ class Ratio:
 
     def at(self, values: Mapping[Name, fmpq]) -> fmpq:
         """The value at rationals."""
-        point = [values[name] if name in self.names else 0 for name in variables(self.num)]
-        return self.num(*point) / self.den(*point) if point else self.constant
+        if not self.names:
+            return self.constant
+        point = [values[name] if name in self.names else _ZERO for name in variables(self.num)]
+        return self.num(*point) if self.den.is_one() else self.num(*point) / self.den(*point)
 
     def evaluate(self, values: Mapping[Name, Any], number: Any = fmpq) -> Any:
         """The value in any field; `number` carries a rational coefficient into that field."""

@@ -30,20 +30,30 @@ def dominant_root(coefficients: Sequence[arb], above: int | None = None) -> arb:
     for _ in range(max(degree - 1, 1)):
         derivatives.append(derivatives[-1].derivative())
     above = above or degree
-    moduli = [(c / coefficients[above]).abs_upper() for c in coefficients[:above]]
     with working(64):
+        moduli = [(c / coefficients[above]).abs_upper() for c in coefficients[:above]]
         bounds = [(2 * c.root(above - k)).upper() for k, c in enumerate(moduli) if c > 0]
     if not bounds or not all(c.is_finite() for c in moduli):
         raise Undecided
-    goal = ctx.prec
-    for precisions in (ladder(goal), [goal]):  # close roots need all the bits from the start
-        x = max(bounds)
-        for bits in precisions:
-            with working(bits):
-                x = _newton(derivatives[0], derivatives[1], x, bits)
-        if (root := _enclose(derivatives, x, wide=len(precisions) == 1)) is not None:
-            return root
-    raise Undecided
+    half, x = ctx.prec // 2 + 24, max(bounds)
+    for bits in ladder(half):
+        with working(bits):
+            x = _newton(derivatives[0], derivatives[1], x, bits)
+    if (root := _last_step(derivatives, x, half)) is not None:
+        return root
+    # Close roots need all the bits from the start.
+    return _enclose(derivatives, _newton(derivatives[0], derivatives[1], max(bounds), ctx.prec))
+
+
+def _last_step(derivatives: list[arb_poly], x: arb, half: int) -> arb | None:
+    """A step of Newton's method in balls. If it stays in the ball, that holds just one root."""
+    value, near = derivatives[0](x), x * arb(1, arb(2) ** (16 - half))
+    with working(64):
+        if not all(derivative(near) > 0 for derivative in derivatives[1:]):
+            return None
+    with working(half):
+        step = value / derivatives[1](near)
+    return root if near.contains(root := x - step) else None
 
 
 def _newton(polynomial: arb_poly, derivative: arb_poly, x: arb, bits: int) -> arb:
@@ -59,7 +69,7 @@ def _newton(polynomial: arb_poly, derivative: arb_poly, x: arb, bits: int) -> ar
     return x
 
 
-def _enclose(derivatives: list[arb_poly], x: arb, wide: bool) -> arb | None:
+def _enclose(derivatives: list[arb_poly], x: arb) -> arb:
     slope = derivatives[1](x)
     radius = (x * arb(2) ** (4 - ctx.prec)).upper()
     if slope > 0:
@@ -68,10 +78,8 @@ def _enclose(derivatives: list[arb_poly], x: arb, wide: bool) -> arb | None:
         low, high = (x - radius).mid(), (x + radius).mid()
         if all(d(high) > 0 for d in derivatives) and any(d(low) < 0 for d in derivatives):
             return low.union(high)
-        if not wide:
-            break
         radius = (radius * arb(2) ** (ctx.prec // 16)).upper()
-    return None
+    raise Undecided
 
 
 def crossing(function: Callable[[arb], Sequence[arb]], low: arb, high: arb) -> arb:

@@ -9,6 +9,7 @@ from math import gcd, lcm
 from typing import NamedTuple
 
 import symengine as se
+from flint import fmpz
 
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio, total
@@ -106,6 +107,17 @@ class Curve:
         return max(height(term.exponent) + height(term.coefficient) for term in self.terms)
 
     @cached_property
+    def exponents(self) -> tuple[Expr, ...]:
+        return tuple(term.exponent for term in self.terms)
+
+    @cached_property
+    def over_denominator(self) -> tuple[list[fmpz | None], fmpz]:
+        """The rational coefficients over one denominator, since balls divide slowly."""
+        values = [to_fmpq(c) if c.is_Number else None for _, _, c in self.terms]
+        common = reduce(fmpz.lcm, (c.q for c in values if c), fmpz(1))
+        return [c and (c * common).p for c in values], common
+
+    @cached_property
     def _points(self) -> tuple[tuple[int, Expr], ...]:
         return tuple((self.degree - term.power, term.exponent) for term in self.terms)
 
@@ -166,7 +178,7 @@ class Curve:
 
     def polynomial(self, s: Expr) -> Ratio:
         """The curve at one s, as a polynomial in λ and in exponentials."""
-        powers = exponentials(s, [term.exponent for term in self.terms], 5000)
+        powers = exponentials(s, list(self.exponents), 5000)
         return total(to_ratio(c) * powers[e] * Ratio.of(LAM) ** k for k, e, c in self.terms)
 
 

@@ -20,7 +20,7 @@ from .scgf import Scgf
 
 TOLERANCE = 1e-13  # of θ, relative to max(1, |θ|)
 RELATIVE_TOLERANCE = 1e-10  # of θ′ and θ″; of φ, relative to max(1, φ)
-_CHUNK = 4096  # keeps the work in the processor's cache
+_CHUNK = 1536  # keeps the work in the processor's cache
 _EPSILON = float(np.finfo(float).eps)
 _LOST = 700  # exp(−700) is near the smallest float
 

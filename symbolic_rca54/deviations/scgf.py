@@ -22,42 +22,57 @@ from .curve import Curve
 
 
 @lru_cache(maxsize=256)
-def _steps(exponents: tuple[Expr, ...]) -> tuple[fmpq, list[tuple[Expr, int]]] | None:
-    """Rational exponents as rising multiples of one unit, if those are small."""
+def _recipe(
+    exponents: tuple[Expr, ...],
+) -> tuple[fmpq, dict[int, tuple[int, int]], list[int]] | None:
+    """Rational exponents as small multiples of one unit: the unit, each multiple that is needed as
+    a sum of two earlier ones, and the multiple of each exponent."""
     if not all(x.is_Number for x in exponents):
         return None
     scale = lcm(*(int(x.q) for x in exponents))
     unit = fmpq(gcd(*(int(x * scale) for x in exponents)) or 1, scale)
     unit *= -1 if sum(exponents) < 0 else 1
-    counts = sorted(((x, int(to_fmpq(x) / unit)) for x in set(exponents)), key=lambda p: p[1])
-    return (unit, counts) if counts[0][1] >= 0 and counts[-1][1] < 1 << 20 else None
+    counts, sums = [int(to_fmpq(x) / unit) for x in exponents], {0: (0, 0), 1: (0, 1)}
+    if min(counts) < 0 or max(counts) >= 1 << 20:
+        return None
+
+    def reach(k: int) -> None:
+        if k not in sums:
+            first = next((i for i in sums if k - i in sums), k // 2)
+            reach(first)
+            reach(k - first)
+            sums[k] = first, k - first
+
+    for k in sorted(counts):
+        reach(k)
+    return unit, {k: pair for k, pair in sums.items() if k > 1}, counts
 
 
-def _tilts(exponents: tuple[Expr, ...], s: Number) -> dict[Expr, arb]:
-    """exp(−s E) for each E. At high precision one exponential and its powers are quicker."""
-    if ctx.prec < 1000 or not (steps := _steps(exponents)):
-        return {x: arb(-s * number(x)).exp() for x in set(exponents)}
-    powers, last, found = {0: arb(1), 1: arb(-s * steps[0]).exp()}, 0, {}
-    for exponent, k in steps[1]:
-        if k not in powers:
-            pair = next((i for i in powers if k - i in powers), last)
-            powers[k - pair] = powers.get(k - pair) or powers[1] ** (k - pair)
-            powers[k] = powers[pair] * powers[k - pair]
-        found[exponent], last = powers[k], k
-    return found
+def _tilts(exponents: tuple[Expr, ...], s: Number) -> list[arb]:
+    """exp(−s E) for each E. One exponential and its powers are quicker, where they serve."""
+    if not (recipe := _recipe(exponents)):
+        found = {x: arb(-s * number(x)).exp() for x in set(exponents)}
+        return [found[x] for x in exponents]
+    unit, sums, counts = recipe
+    powers = {0: arb(1), 1: arb(-s * unit).exp()}
+    for k, (first, second) in sums.items():
+        powers[k] = powers[first] * powers[second]
+    return [powers[k] for k in counts]
 
 
 def coefficient_series(curve: Curve, s: Number, order: int = 0) -> list[list[arb]]:
     """The Taylor terms about s of the coefficient of each power of λ."""
     rows = [[arb(0)] * (order + 1) for _ in range(curve.degree + 1)]
-    tilts = _tilts(tuple([term.exponent for term in curve.terms]), s)
-    for power, exponent, coefficient in curve.terms:
-        term, row = tilts[exponent] * number(coefficient), rows[power]
+    numerators, denominator = curve.over_denominator
+    tilts = _tilts(curve.exponents, s)
+    for (power, exponent, coefficient), tilt, whole in zip(
+        curve.terms, tilts, numerators, strict=True
+    ):
+        term, row = tilt * (whole or number(coefficient) * denominator), rows[power]
         row[0] += term
-        rate = -number(exponent) if order else 0
         for i in range(1, order + 1):
-            row[i] += (term := term * rate / i)
-    return rows
+            row[i] += (term := term * number(exponent) / -i)
+    return [[term / denominator for term in row] for row in rows]
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ variables are of the type `Dummy`, so no name that a user picks can be taken for
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from math import comb, prod
 from typing import Any
 
@@ -67,6 +67,7 @@ def is_constant(expr: Expr) -> bool:
     return bool(expr.args) and all(map(is_constant, expr.args))
 
 
+@lru_cache(maxsize=256)
 def to_fmpq(number: Expr) -> fmpq:
     return fmpq(*map(int, number.get_num_den()))
 
