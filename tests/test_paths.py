@@ -199,7 +199,7 @@ def test_symbols_against_numbers(case):
     scaled = case.options(f=f"{name}*({case.f})")
     for model in (Model(size, **scaled), Model("N", **case.options())):
         for formula, number in zip(model.cumulants(2), exact, strict=True):
-            ours = sympy.sympify(formula).subs(at).doit().evalf(30, chop=1e-25)
+            ours = sympy.sympify(formula).subs(at).doit().evalf(30)
             assert abs(mp.mpf(str(ours)) - number) <= 1e-14 * (1 + abs(number)), case
 
 

@@ -9,7 +9,7 @@ from math import gcd, lcm
 from typing import NamedTuple
 
 import symengine as se
-from flint import fmpz
+from flint import arb, fmpz
 
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio, total
@@ -26,7 +26,7 @@ from ..language.expression import (
     to_fmpq,
     to_ratio,
 )
-from ..language.signs import is_zero, sign
+from ..language.signs import enclosures, is_zero, sign
 from ..scheme.fitting import Fit
 from ..scheme.variables import LAM, is_tilt
 
@@ -44,13 +44,20 @@ def vanishes(value: Expr) -> bool:
     return not sign(value) if is_constant(value) else is_zero(value)
 
 
+@lru_cache(maxsize=4096)
+def _rough(x: Expr) -> arb:
+    """A ball that tells most constants apart. For any other formula it overlaps everything."""
+    return arb("nan") if x.free_symbols else arb(next(enclosures(x)))
+
+
 def _representatives(exponents: Iterable[Expr]) -> dict[Expr, Expr]:
     """One formula for each value, since equal numbers can be written in different ways."""
     found: dict[Expr, Expr] = {}
     distinct = sorted(dict.fromkeys([ZERO, *exponents]), key=lambda x: not x.is_Number)
     for x in distinct:
         earlier = () if x.is_Number or x.free_symbols else dict.fromkeys(found.values())
-        found[x] = next((y for y in earlier if not y.free_symbols and is_zero(x - y)), x)
+        near = (y for y in earlier if not y.free_symbols and _rough(x).overlaps(_rough(y)))
+        found[x] = next((y for y in near if is_zero(x - y)), x)
     return found
 
 
@@ -77,7 +84,12 @@ def _sheared(points: tuple[tuple[int, Expr], ...], slope: Expr) -> list[Expr]:
 @lru_cache(maxsize=256)
 def _pairing_slopes(points: tuple[tuple[int, Expr], ...]) -> list[Expr]:
     """The slopes along which every term has another one that it could cancel."""
-    sheared = ((slope, _sheared(points, slope)) for slope in _slopes(points))
+
+    def may_pair(slope: Expr) -> bool:
+        row = [_rough(exponent) - drop * _rough(slope) for drop, exponent in points]
+        return all(sum(map(x.overlaps, row)) > 1 for x in row)
+
+    sheared = ((slope, _sheared(points, slope)) for slope in filter(may_pair, _slopes(points)))
     return [slope for slope, row in sheared if all(row.count(x) > 1 for x in row)]
 
 

@@ -20,7 +20,7 @@ from .scgf import Scgf
 
 TOLERANCE = 1e-13  # of θ, relative to max(1, |θ|)
 RELATIVE_TOLERANCE = 1e-10  # of θ′ and θ″; of φ, relative to max(1, φ)
-_CHUNK = 1536  # keeps the work in the processor's cache
+_CHUNK = 2048  # keeps the work in the processor's cache
 _EPSILON = float(np.finfo(float).eps)
 _LOST = 700  # exp(−700) is near the smallest float
 
@@ -36,7 +36,7 @@ class _Side:
         self.sign, self.degree = sign, curve.degree
         self.k, self.e, self.c = terms.T
         self.rows = self.k.astype(int)
-        self.by_power = (self.rows == np.arange(self.degree + 1)[:, None]).astype(float)
+        self.by_power = (self.rows == np.arange(self.degree + 1)[:, None]) * self.c
         self.is_flat = not self.e.any()
         scales = np.abs([*self.e[self.e != 0], *self.c])
         self.in_range = bool(scales.min() > 1e-100 and scales.max() < 1e100)
@@ -44,9 +44,9 @@ class _Side:
     def jet(self, s: np.ndarray, order: int) -> list[tuple[np.ndarray, np.ndarray]]:
         """u and its derivatives, each with a bound on its error, by Newton's method from above."""
         degree, k, e = self.degree, self.k[:, None], self.e[:, None]
-        argument = np.minimum(e * s, _LOST)
-        terms = self.c[:, None] * np.exp(-argument)
-        coefficients = self.by_power @ terms
+        terms, noise, sizes, lag = np.empty((4, len(k), len(s)))  # fresh arrays would cost more
+        np.maximum(np.multiply(e, -s, noise), -_LOST, out=noise)
+        coefficients = self.by_power @ np.exp(noise, terms)
         bounds = [np.abs(coefficients[i]) ** (1 / (degree - i)) for i in range(degree)]
         root = np.minimum(1 + 1e-3, np.sum(bounds, axis=0))
         for _ in range(60):
@@ -60,24 +60,26 @@ class _Side:
         powers = np.ones((degree + 1, len(s)))
         for i in range(degree):
             powers[i + 1] = powers[i] * root
-        terms *= powers[self.rows]
-        sizes = np.abs(terms)
-        noise = sizes * (2 + argument) * (2 * _EPSILON)
+        terms *= np.matmul(self.by_power.T, powers, sizes)
+        np.subtract(2, noise, noise)
+        noise *= np.abs(terms, sizes)  # in units of 2 ε
         gain, u = self.k @ terms, np.log(root)
-        shift = (noise.sum(axis=0) + 1e-285) / gain + np.abs(step) / root
+        shift = (2 * _EPSILON * noise.sum(axis=0) + 1e-285) / gain + np.abs(step) / root
         simple = shift * (self.k**2 @ sizes) < 1e-4 * gain  # or else first order is not enough
         shift[~(simple & (gain > 0) & self.in_range)] = np.nan
         found = [(u, shift + 4 * _EPSILON * np.abs(u))]
         if order:
-            noise += sizes * k * shift
+            noise *= 2 * _EPSILON
+            noise += np.multiply(np.multiply(k, shift, lag), sizes, lag)
             first = self.e @ terms / gain
-            lag = k * first - e
-            distance = np.abs(lag)
-            found.append((first, error := (noise * distance).sum(axis=0) / gain))
+            distance = np.abs(np.subtract(np.multiply(k, first, lag), e, lag), lag)
+            found.append((first, error := np.einsum("ij,ij->j", noise, distance) / gain))
         if order > 1:
-            second = -(terms * lag * lag).sum(axis=0) / gain
-            spread = (noise * lag * lag).sum(axis=0) + self.k @ noise * np.abs(second)
-            slack = (sizes * distance * (k * error + _EPSILON * np.abs(e))).sum(axis=0)
+            sizes *= distance
+            slack = self.k @ sizes * error + _EPSILON * np.abs(self.e) @ sizes
+            lag *= distance
+            second = -np.einsum("ij,ij->j", terms, lag) / gain
+            spread = np.einsum("ij,ij->j", noise, lag) + self.k @ noise * np.abs(second)
             found.append((second, (spread + 2 * slack) / gain))
         return found
 

@@ -184,11 +184,14 @@ class Observable:
 
         For symbolic N, `residue` says which N is meant modulo the period; by default, all.
         """
-        if self.size is None and residue is None and self.shape:
-            first, *others = (self.total(counts, r) for r in range(0, self.shape[0], 2))
+        if self.size is None and residue is None:
+            each = (term for row in counts.values() for term in summands(self.summand(row)))
+            period = lcm(2, *(shape[0] for shape in map(quasi_polynomial, each) if shape))
+            period = self.shape[0] if self.shape else period
+            first, *others = (self.total(counts, r) for r in range(0, period, 2))
             if not all(is_zero(expanded(other - first)) for other in others):
                 raise InputError(
-                    f"with this observable the result depends on N modulo {self.shape[0]}; "
+                    f"with this observable the result depends on N modulo {period}; "
                     "give the size as a number"
                 )
             return first

@@ -102,3 +102,10 @@ def test_results_past_pythons_limit_of_4300_digits_print(run, style):
     assert out.count("0") > 7400
     if style == "json":
         assert len(json.loads(out)["cumulants"][1]) > 5000
+
+
+def test_a_period_counts_although_another_term_has_no_closed_form_and_cancels():
+    with pytest.raises(InputError, match="modulo 6"):
+        Model("N", f="cos(pi*j/3)*n + (n-m)/j^2", left="1,0,0.9,1", right="0,0.9,0,0.9").cumulants(
+            1
+        )
