@@ -76,7 +76,14 @@ def typeset(tmp_path):
         command = ["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", "document.tex"]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=120, check=False)
         lines = done.stdout.decode(errors="replace").splitlines()
-        faults = [line for line in lines if line.startswith(("!", "Overfull", "Missing char"))]
+        starts = (
+            "!",
+            "Overfull",
+            "Missing char",
+            "LaTeX Warning: Reference",
+            "LaTeX Warning: Label `",
+        )
+        faults = [line for line in lines if line.startswith(starts)]
         return faults + ["pdflatex failed"] * bool(done.returncode)
 
     return call

@@ -136,6 +136,25 @@ def lattice(monomials: Iterable[Monomial]) -> tuple[list[Monomial], dict[Monomia
     return units, {m: [int(k) for k in row] for m, row in zip(given, powers, strict=True)}
 
 
+def modulo(monomial: Monomial, ones: Sequence[Monomial]) -> Monomial:
+    """A short monomial that equals this one if each of `ones` is 1, by lattice reduction.
+
+    >>> x, y, z = map(Monomial.of, "xyz")
+    >>> modulo(x**5 * y**4 * z, [x * y / z, x * y * z**2]).length
+    1
+    """
+    names = sorted({name for m in (monomial, *ones) for name in m}, key=order)
+    basis = [row for row in _exponents(ones, [*names, None]).hnf().tolist() if any(row)]
+    mark = 100 * monomial.length  # so heavy that the monomial is taken just once
+    rows = fmpz_mat([*basis, [*(monomial[name] for name in names), mark]]).lll().tolist()
+    found = (
+        Monomial(dict(zip(names, map(int, powers), strict=True))) ** int(last // mark)
+        for *powers, last in rows
+        if abs(last) == mark
+    )
+    return min(monomial, *found, key=lambda m: m.length)
+
+
 def shorten(
     monomial: Monomial, units: Mapping[Name, Monomial], gain: int = 2
 ) -> tuple[Monomial, Monomial]:

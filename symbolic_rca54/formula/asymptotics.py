@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from ..algebra.monomial import Name
+from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio, total
 from ..deviations.cumulants import symbolic_cumulants
 from ..deviations.limit import MEAN_SLOPE, LargeSize, cumulants_in_moments, moment_name
@@ -34,20 +34,26 @@ class Asymptotics:
         self.v = specialiser.abbreviator.letter(MEAN_SLOPE.stem)
         self._tidier = Tidier(lambda name: name == self.v or name in self.letters.values())
         self.definitions: dict[Name, Term] = {
-            moment_name(i, 0): self._tidier.sum(limit.moment(i, 0)) for i in (1, 2)
+            moment_name(i, 0): self._shortest(i, 0) for i in (1, 2)
         }
         for i, j in ((1, 1), (1, 2), (0, 2), (0, 3), (0, 4)):
-            self.definitions[moment_name(i, j)] = add(
-                self._tidier.product(w * k**i) * self._tidier.product(e + k * Ratio.of(self.v)) ** j
-                for k, e, w in limit.terms
-            )
-        self.definitions[self.v] = (
-            self._tidier.sum(-self._moment(0, 1)) * term(moment_name(1, 0)) ** -1
-        )
+            self.definitions[moment_name(i, j)] = self._term_by_term(i, j, Ratio.of(self.v))
+        self.definitions[self.v] = self._shortest(0, 1, -1) * term(moment_name(1, 0)) ** -1
         specialiser.finished |= self.definitions
 
-    def _moment(self, i: int, j: int) -> Ratio:
-        return total(w * k**i * e**j for k, e, w in self.limit.terms)
+    def _term_by_term(self, i: int, j: int, v: Ratio | int = 0, sign: int = 1) -> Term:
+        return add(
+            self._tidier.product(w * sign * k**i) * self._tidier.product(e + k * v) ** j
+            if j
+            else self._tidier.product(w * sign * k**i)
+            for k, e, w in self.limit.terms
+        )
+
+    def _shortest(self, i: int, j: int, sign: int = 1) -> Term:
+        """± S_ij at v = 0, multiplied out or term by term."""
+        whole = total(w * sign * k**i * e**j for k, e, w in self.limit.terms)
+        options = self._tidier.sum(whole), self._term_by_term(i, j, 0, sign)
+        return min(options, key=lambda tree: len(list(tree.leaves())))
 
     @cached_property
     def polynomial(self) -> Term:
@@ -72,16 +78,21 @@ class Asymptotics:
         return [mean, *map(Tidier().sum, cumulants_in_moments(ORDER))]
 
     @cached_property
-    def in_rates(self) -> list[Term]:
-        """The mean and the variance without abbreviations: a + v and −S₀₂/S₁₀, by powers of v."""
+    def by_powers(self) -> list[Term]:
+        """The mean and the variance, a + v and −S₀₂/S₁₀, with only v and S₁₀ abbreviated."""
         if self.is_numeric:
             return self.cumulants[:2]
-        self.limit.curve.require_ergodic()
+        parts = (
+            self._shortest(i, 2 - i, -1) * (1 + i % 2) * Monomial({self.v: i}) for i in range(3)
+        )
+        return [self.cumulants[0], add(parts) * term(moment_name(1, 0)) ** -1]
+
+    @cached_property
+    def in_rates(self) -> list[Term]:
+        """The mean and the variance without abbreviations."""
+        if self.is_numeric:
+            return self.cumulants[:2]
         below = self.definitions[moment_name(1, 0)]
-
-        def tidy(value: Ratio) -> Term:
-            return self._tidier.factor(value) if value else term(0)
-
-        v = tidy(-self._moment(0, 1)) * below**-1
-        parts = (-tidy(self._moment(i, 2 - i)) * (1 + i % 2) * v**i * below**-1 for i in range(3))
-        return [add([expression_tree(self.limit.densities["a"]), v]), add(parts)]
+        v = self._shortest(0, 1, -1) * below**-1
+        parts = (self._shortest(i, 2 - i, -1) * (1 + i % 2) * v**i * below**-1 for i in range(3))
+        return [self.cumulants[0].rewritten({self.v: v}.get), add(parts)]

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from ..algebra.monomial import Name
 from .printers import HALF, Code, text
-from .tree import Node, Term, term
+from .tree import Node, Term, node, term
 
 _BRACKETS = {
     "abs": (r"\lvert ", r"\rvert "),
@@ -15,7 +15,7 @@ _BRACKETS = {
     "ceiling": (r"\lceil ", r"\rceil "),
 }
 LINE = 37  # the room for a formula, in em
-_UNBROKEN = 14
+_UNBROKEN, _ROOT = 14, 24
 
 
 def _sides(tree: Term) -> tuple[Term, Term]:
@@ -61,6 +61,15 @@ class Latex(Code):
         self._breaking = breaking
         self.times = r"\penalty900\, " if breaking else r"\, "
 
+    def unsigned(self, tree: Term, bare: bool) -> str:
+        """Square roots of several factors go under one sign."""
+        roots = tuple((base, int(2 * k)) for base, k in tree.factors if k.denominator == 2)
+        inside = Term(factors=roots)
+        if len(roots) > 1 and width(inside) < _ROOT:
+            rest = tuple(pair for pair in tree.factors if pair[1].denominator != 2)
+            tree = Term(tree.coefficient, rest) * node("pow", inside, HALF)
+        return super().unsigned(tree, bare)
+
     def number(self, value: object) -> str:
         digits = str(value)
         return re.sub(r"(\d{10})(?=\d)", r"\1\\allowbreak ", digits) if self._breaking else digits
@@ -70,7 +79,8 @@ class Latex(Code):
             base, power = max(tree.factors, key=lambda f: _base_width(f[0]), default=("", 0))
             if power > 0 and width(rest := tree * term(base) ** -power) < LINE / 2:
                 return self.join([self.unsigned(rest, False), self.power(base, power)])
-            return rf"{self.join(above)}\big/\allowbreak \bigl[{self.join(below)}\bigr]"
+            bottom = rf"\bigl[{self.join(below)}\bigr]" if below[1:] else below[0]
+            return rf"{self.join(above)}\big/\allowbreak {bottom}"
         top, bottom = (_unwrapped(parts) for parts in (above, below))
         return rf"\frac{{{top}}}{{{bottom}}}"
 
@@ -91,7 +101,7 @@ class Latex(Code):
         return f"{base}^{{{exponent}}}"
 
     def general_power(self, base: Term, exponent: Term) -> str:
-        if width(base) + width(exponent) > LINE / 2:
+        if width(base) + width(exponent) > (_ROOT + 1 if exponent == HALF else LINE / 2):
             return rf"{self.atom(base)}\mathbin{{\uparrow}}{self.atom(exponent)}"
         return (
             rf"\sqrt{{{self(base)}}}"

@@ -9,7 +9,7 @@ from functools import cache
 
 import symengine as se
 
-from ..algebra.binomial import shorten
+from ..algebra.binomial import modulo, shorten
 from ..algebra.monomial import Monomial, Name
 from ..errors import InputError
 from ..language.expression import Expr, Given, expanded, from_fmpq, own, symbols
@@ -148,6 +148,9 @@ class Specialiser:
             observable.tabulated and any(x.site.anchor == BULK for x in monomial)
         ):
             return exponential(self.fit.exponent(monomial))
+        for end in {x.site.anchor for x in monomial} & {LEFT, RIGHT}:
+            if conditions := self._bulk.nearby_conditions(end):
+                monomial = modulo(monomial, conditions)
         monomial = self._on_chain(_in_shorthand(monomial) if self._short else monomial)
         return term(monomial) ** (Fraction(1, self._bulk.root) if self._bulk.root > 1 else 1)
 

@@ -23,7 +23,7 @@ from .sheet import Sheet, listed
 _SHORT = 420  # characters of a formula that is still given in full on the first page
 _REFERENCES = (
     "B. Buča, J. P. Garrahan, T. Prosen and M. Vanicat, arXiv:1901.00845. The method, and its "
-    "solution for rule 54; “the paper” above.",
+    "solution for rule 54; “the paper” in this text.",
     "arXiv:1512.01385. The steady state of the boundary-driven rule 54 chain.",
     "arXiv:1705.06645. Its decay modes, and a conjecture that the spectrum is organised in "
     "orbitals.",
@@ -110,10 +110,11 @@ def _cumulants(sheet: Sheet) -> None:
     )
     for k, name in enumerate(("mean", "variance")):
         if not asymptotics.is_numeric:
+            whole = len(text(asymptotics.in_rates[k])) < 2 * _SHORT
             sheet.show(
                 name,
-                [[_cumulant(k + 1), asymptotics.in_rates[k]]],
-                f"Written out in the rates, the {name} has",
+                [[_cumulant(k + 1), (asymptotics.in_rates if whole else asymptotics.by_powers)[k]]],
+                f"{'Written out in' if whole else 'In'} the rates, the {name} has",
             )
         sheet.note(name)
 
@@ -198,15 +199,15 @@ def _summary(catalogue: Catalogue, checks: Sequence[Check], body: Sheet | None) 
     write("result", [[term(0), polynomial]], [x for x in polynomial.names() if type(x) is Letter])
     try:
         asymptotics = catalogue.asymptotics
-        direct = sum(len(text(x)) for x in asymptotics.in_rates) < 2 * _SHORT
-        moments = asymptotics.in_rates if direct else asymptotics.cumulants[:2]
+        short = len(text(asymptotics.by_powers[1])) < _SHORT
+        moments = asymptotics.by_powers if short else asymptotics.cumulants[:2]
         sheet.say(
             "For large $N$, the mean of $O_T$ grows as $C₁ N T$ and its variance as $C₂ N² T$, with"
         )
         write(
             "result-cumulants",
             [[term(_cumulant(k)), x] for k, x in enumerate(moments, 1)],
-            [] if direct else [asymptotics.v, moment_name(1, 0)],
+            [] if asymptotics.is_numeric else [asymptotics.v, moment_name(1, 0)],
         )
         free = [x for x in asymptotics.letters.values() if any(x in tree.names() for tree in shown)]
     except InputError as error:
@@ -234,7 +235,7 @@ def _summary(catalogue: Catalogue, checks: Sequence[Check], body: Sheet | None) 
     derivation = catalogue.derivation
     if derivation.bulk.conditions and catalogue.fit.chain.observable is None:
         rest += "The observable must obey the conditions <<conditions>> of the bulk. "
-    how = " They are listed in Appendix C." if body else ""
+    how = " Appendix C lists them." if body else ""
     sheet.say(f"{rest}{_verdict(checks)}{how}")
     return sheet
 

@@ -80,13 +80,15 @@ def matrix_relations(scheme: Scheme, part: Anchor) -> list[list[Term]]:
     return [list(map(math, form)) for form in sorted(forms, key=lambda form: "g^" in form[0])]
 
 
-def for_the_observable(condition: Monomial) -> list[Term]:
-    """A condition on the weights, as a linear equation for f and g."""
+def for_the_observable(condition: Monomial, in_sum: bool = False, at_j: bool = False) -> list[Term]:
+    """A condition on the weights, as a linear equation for f and g, or for their sum h."""
+    condition = condition.only(lambda x: not in_sum or x.head.letter == "f")
 
     def value(x: Name) -> str:
         if not is_weight(x):
             return f"ln {x.letter}_N"
-        return f"{x.head.letter}_{{{str(x.site).replace('-', '−')}}}({spell(x.head.word)})"
+        site = str(x.site).replace("-", "−").replace("2k", "j" if at_j else "2k")
+        return f"{'h' if in_sum else x.head.letter}_{{{site}}}({spell(x.head.word)})"
 
     def side(monomial: Monomial) -> Term:
         names = sorted(monomial, key=lambda x: (x.site, x.head) if is_weight(x) else ((), ()))

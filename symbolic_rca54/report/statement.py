@@ -30,7 +30,7 @@ def describe(chain: Chain) -> dict[str, object]:
 
 def _observable(chain: Chain) -> Quoted:
     return Quoted(
-        f"observable {chain.observable.label}" if chain.observable else "any weights f and g"
+        f"observable {chain.observable.label}" if chain.observable else "symbolic weights f and g"
     )
 
 

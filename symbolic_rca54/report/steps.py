@@ -21,6 +21,8 @@ from ..scheme.variables import (
     Entry,
     Letter,
     Site,
+    exchanged,
+    moved,
 )
 from .blocks import math
 from .relations import for_the_observable, matrix_relations
@@ -39,7 +41,8 @@ def scheme(sheet: Sheet) -> None:
         return f"⟨{name}_{{{' '.join(f'n_{j}' for j in range(1, count + 1))}}}|"
 
     sheet.say(
-        "The eigenvector $p$, and its image $p′$ after half a step, are sought as products of "
+        "The method is that of [1], “the paper” below. The eigenvector $p$, and its image $p′$ "
+        "after half a step, are sought as products of "
         f"${own.ansatz.states} × {own.ansatz.states}$ matrices that depend on the site:"
     )
     sheet.write(
@@ -110,8 +113,20 @@ def scheme(sheet: Sheet) -> None:
 def _conditions(sheet: Sheet) -> None:
     derivation = sheet.catalogue.derivation
     if conditions := derivation.bulk.conditions:
-        sheet.say("The relations close only if the observable obeys, for every $k$,")
-        sheet.write("conditions", list(map(for_the_observable, conditions)))
+        in_sum = all(c == c.rename(exchanged) for c in conditions)
+        first = conditions[0]
+        every_site = conditions[1:] in [(moved(first, BULK, 1) ** k,) for k in (1, -1)]
+        sheet.say(
+            f"The relations close only if {'$h = f + g$' if in_sum else 'the observable'} obeys, "
+            f"for every ${'j' if every_site else 'k'}$,"
+        )
+        sheet.write(
+            "conditions",
+            [
+                for_the_observable(c, in_sum, every_site)
+                for c in conditions[: 1 if every_site else None]
+            ],
+        )
         sheet.say("A term whose sites do not all lie on the chain counts as 0 here.")
     if conditions := derivation.end_conditions:
         sheet.say("For the two ends it must also obey")

@@ -120,6 +120,8 @@ def _picture(block: HalfSteps) -> str:
         [
             r"\begin{center}\begin{picture}(195,60)",
             *parts,
+            r"\put(190,44){\footnotesize$\bullet$ by the rule}",
+            r"\put(190,32){\footnotesize{\tiny$\blacksquare$} at random}",
             r"\end{picture}\hfill\raisebox{30pt}{\small\setlength{\tabcolsep}{3pt}",
             rf"\begin{{tabular}}{{l{'c' * len(block.rule)}}} sites & {table}",
             r"\end{tabular}}\end{center}",

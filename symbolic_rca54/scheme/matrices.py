@@ -155,6 +155,7 @@ class Bulk:
         raw = unpacked(monomial)
         return raw.subs({x: placed(x) for x in raw}).only(lambda x: x.fits(size))
 
+    @cache  # noqa: B019
     def nearby_conditions(self, anchor: Anchor) -> list[Monomial]:
         cells = range(-self.scheme.memory, self.scheme.memory + 1)
         placed = (moved(c, anchor, 2 * cell) for c in self.conditions for cell in cells)

@@ -1,5 +1,6 @@
 """Documents compile, and no line leaves the page."""
 
+import re
 import shlex
 
 import pytest
@@ -14,6 +15,11 @@ from symbolic_rca54.report.formats import Report
         "derive --size 6 --observable current --rates 1/3,β_1,Γ,x__y",
         "derive --driving bernoulli",
         "derive --rule 150 --driving symmetric",
+        "derive --rule 105 --driving symmetric --observable domain-walls --brief",
+        "derive --left ghost --right conditional --f 'n[0]*n[2]*(2*n[1]-1)'",
+        "derive --rule 201 --forbid 11",
+        "drivings --rule 150",
+        "charges --rule 201 --forbid 11",
         "audit",
         "scgf --size 4 --s -1:1:3 --digits 200 --check",
         "cumulants --size N --order 6",
@@ -50,6 +56,31 @@ def test_single_formulas_are_ready_to_paste(solution, typeset):
 
 def test_the_check_notices_a_line_that_is_too_long(typeset):
     assert typeset(r"\documentclass{article}\begin{document}\[" + "x" * 300 + r"\]\end{document}")
+
+
+def test_the_check_notices_an_undefined_reference(typeset):
+    assert typeset(r"\documentclass{article}\begin{document}\ref{eq:none}\end{document}")
+
+
+def test_equations_are_numbered_and_each_reference_has_its_equation(solution):
+    source = solution.report("latex")
+    labels = re.findall(r"\\numbered\{(eq:[^}]+)\}", source)
+    assert len(labels) == len(set(labels))
+    assert {"eq:bulk-relations", "eq:polynomial", "eq:variance"} <= set(labels)
+    assert set(re.findall(r"\\eqref\{([^}]+)\}", source)) <= set(labels)
+
+
+@pytest.mark.parametrize("model", ["", "--driving bernoulli", "--rule 201 --forbid 11"])
+def test_the_brief_form_fits_one_screen(run, model):
+    lines = run("derive", "--brief", *model.split()).out.splitlines()
+    assert len(lines) <= 24
+    assert max(map(len, lines)) <= 100
+    assert lines[-1].endswith("hold.")
+
+
+def test_rule_150_has_one_condition_on_the_sum_of_f_and_g(run):
+    text = " ".join(run("derive", "--rule", 150, "--driving", "symmetric").out.split())
+    assert "only if h = f + g obeys, for every j," in text
 
 
 def test_csv_cells_are_never_spreadsheet_formulas():
