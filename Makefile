@@ -1,10 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: derive test lint bench derivations notebooks
+.PHONY: derive test lint bench derivations notebooks picture
 
 derive: .venv/has-base
 	@$(BIN)/rca54 derive
+	@echo
+	@$(BIN)/rca54 derive --brief
 
 test: .venv/has-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
@@ -19,6 +21,12 @@ bench: .venv/has-dev
 
 derivations: .venv/has-base
 	for script in derivations/[0-9]*.py; do $(BIN)/python $$script > /dev/null || exit 1; done
+
+picture: .venv/has-base
+	mkdir -p build
+	$(BIN)/rca54 derive -o build/derivation.tex
+	pdflatex -interaction=batchmode -output-directory=build build/derivation.tex
+	pdftoppm -png -gray -r 110 -singlefile -x 80 -y 60 -W 750 -H 1080 build/derivation.pdf docs/page-one
 
 notebooks: .venv/has-test
 	PATH=$(abspath $(BIN)):$$PATH jupyter execute --inplace notebooks/*.ipynb

@@ -13,4 +13,4 @@ notes.step(
     "site, and 24 from an even one. The weights are assumed positive.",
     solution.relations("bulk").values(),
 )
-notes.write(solution, "bulk")
+notes.write(solution, "scheme", "bulk")

@@ -3,22 +3,9 @@
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
-from notes import RATES, destination
+from notes import BLUE, GREEN, LOOK, ORANGE, RATES, RED, STYLES, destination
 
 from symbolic_rca54 import Model
-
-RED, BLUE, GREEN, ORANGE = "#b2182b", "#2166ac", "#1b7837", "#e08214"
-STYLES = {10: "-", 30: "--", 500: ":"}
-LOOK = {
-    "font.family": "serif",
-    "font.serif": ["STIXGeneral"],
-    "mathtext.fontset": "stix",
-    "font.size": 10,
-    "xtick.direction": "in",
-    "ytick.direction": "in",
-    "legend.frameon": False,
-    "lines.linewidth": 1.3,
-}
 
 
 def trajectory() -> Figure:

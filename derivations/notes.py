@@ -9,6 +9,18 @@ import sympy
 from symbolic_rca54 import Solution
 
 RATES = "1/3,1/8,1/2,2/5"
+RED, BLUE, GREEN, ORANGE = "#b2182b", "#2166ac", "#1b7837", "#e08214"
+STYLES = {10: "-", 30: "--", 500: ":"}
+LOOK = {
+    "font.family": "serif",
+    "font.serif": ["STIXGeneral"],
+    "mathtext.fontset": "stix",
+    "font.size": 10,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+}
 
 
 def destination(name: str, usual: str = "derivations/output") -> Path:
@@ -23,7 +35,7 @@ class Notes:
 
     def __init__(self, script: str) -> None:
         self._path = destination(Path(script).stem + ".tex")
-        self._latex = [r"\section*{Steps}"]
+        self._latex = [r"\subsection*{Steps}"]
 
     def step(self, words: str, formulas: Iterable[sympy.Basic]) -> None:
         """`words` may hold LaTeX between dollar signs."""
@@ -32,13 +44,13 @@ class Notes:
         for formula in formulas:
             sides = formula.args if isinstance(formula, sympy.Eq) else [formula]
             print("   ", " = ".join(map(str, sides)))
-            self._latex.append(rf"\eq{{{sympy.latex(formula)}}}")
+            self._latex.append(rf"\eq{{$\displaystyle {sympy.latex(formula)}$}}")
 
     def write(self, solution: Solution, *sections: str) -> None:
         """The steps, followed by these sections of the derivation."""
         print("\n" + solution.report("text", sections))
-        steps = "\n\n".join([*self._latex, r"\section*"])
-        document = solution.report("latex", sections).replace(r"\section*", steps, 1)
+        steps = "\n\n".join([*self._latex, r"\subsection*"])
+        document = solution.report("latex", sections).replace(r"\subsection*", steps, 1)
         self._path.write_text(document, encoding="utf-8")
 
 

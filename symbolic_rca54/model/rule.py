@@ -123,7 +123,7 @@ def read_rule(number: Any, forbid: Any) -> Rule:
         found = set(map(read_word, listed if hasattr(listed, "__iter__") else [listed]))
         needed = (w for w in found if Rule(rule.number, tuple(found - {w})).allows(w))
         rule = Rule(rule.number, tuple(sorted(needed)))
-        if not rule.words(2 * MAX_READS + 8 if rule.reach < 3 else 2 * MAX_READS + 2):
+        if not rule.count(2**MAX_READS):  # a word this long repeats a part, and so can go on
             raise InputError("no long configuration is left")
         for bits, first in product(rule.words(rule.reach + 2), (1, 2)):
             after = rule.updated(bits, first)

@@ -1,5 +1,6 @@
 """The formulas that users get, read back from JSON and held against the 2^N matrix."""
 
+import json
 import subprocess
 import sys
 from fractions import Fraction
@@ -9,7 +10,7 @@ import pytest
 import symengine as se
 import sympy
 from flint import fmpq_mat, fmpq_poly
-from oracle import close, configurations, exact, mp, random_chain, rational_weights, real
+from oracle import close, configurations, exact, mp, pxp_chain, random_chain, rational_weights, real
 
 from symbolic_rca54 import Ansatz, InputError, Model, NoSolutionError, derive
 
@@ -79,6 +80,40 @@ def test_matrices_and_vectors_multiply_out_to_the_leading_eigenvector(data, left
 
     ours = [component(n) for n in configurations(6)]
     assert all(close(x / mp.fsum(ours), y, 40) for x, y in zip(ours, p, strict=True))
+
+
+@pytest.mark.parametrize(
+    "chain",
+    [pxp_chain(10, 1), random_chain(6, 2, 150, "symmetric", "symmetric")],
+    ids=["201", "150"],
+)
+def test_formulas_that_use_the_conditions_multiply_out_to_an_eigenvector(chain):
+    options = {name: getattr(chain, name) for name in ("size", "rule", "forbid", "left", "right")}
+    derivation, (theta, p, _) = json.loads(derive(**options).report("json")), chain.leading("0.2")
+    known = {f"{head}_{j}": mp.exp(real(-x / 5)) for (head, j), x in chain.values.items()}
+    known |= derivation["definitions"]
+
+    def at(x):
+        return known | {"lam_L": x, "lam_R": mp.exp(theta) / x}
+
+    def mismatch(x, *, name="kappa"):
+        return value(derivation["left"][name], at(x)) / value(derivation["right"][name], at(x)) - 1
+
+    splits = (
+        mp.findroot(mismatch, (k / 8, k / 7.9), verify=False, tol=1e-40) for k in range(1, 24)
+    )
+    known = at(min(splits, key=lambda x: abs(mismatch(x)) + abs(mismatch(x, name="rho"))))
+    known |= {name: value(formula, known) for name, formula in derivation["left"].items()}
+    first = 4 if chain.forbid else 1
+
+    def component(n):
+        rows = [derivation["matrices"][f"W{n[j]}_{j + 1}"] for j in range(first, len(n) - 2)]
+        bra, ket = (derivation["vectors"][key] for key in (f"l_{n[:first]}", f"r_{n[-2:]}"))
+        factors = ([bra], *rows, [[x] for x in ket])
+        return prod(mp.matrix([[value(x, known) for x in row] for row in m]) for m in factors)[0]
+
+    ours = list(map(component, chain.states))
+    assert all(close(x / mp.fsum(ours), y, 9) for x, y in zip(ours, p, strict=True))
 
 
 def test_json_has_the_twelve_vectors_and_the_matrices_of_every_site(data):
