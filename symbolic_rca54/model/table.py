@@ -39,6 +39,8 @@ _NO_VALUE = re.compile(r"n/?a|nan|null|none|<na>|[-–—?]+|#.*", re.IGNORECASE
 _DECIMAL_COMMA = re.compile(r"[^(),.]*,\d[^(),.]*")
 _BRACKETED = re.compile(r"\([\d\s.,]+\)")
 _THOUSANDS = re.compile(r"\W?[1-9]\d{0,2}[,.]\d{3}")
+_GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}([,.'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)[,.]\d+)?")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _WEIGHT = re.compile(r"[fg][01]+")
 Rows = Iterable[tuple[int, Sequence[Any]]]  # each with the number that a message gives it
 
@@ -104,16 +106,26 @@ def _value(cell: Any) -> Cell | None:
     if not isinstance(cell, str):
         if cell is None or str(cell).lower() in ("nan", "<na>"):
             return None
-    elif not (cell := cell.strip()):
+    elif not (cell := cell.translate(_FULL_WIDTH).strip()):
         return None
     elif _NO_VALUE.fullmatch(cell):
         raise InputError(f"value {excerpt(cell)} marks a missing number; write 0 if that is meant")
     elif _BRACKETED.fullmatch(cell):
         raise InputError(f"{excerpt(cell)} may mean a negative number; write a sign instead")
-    elif _DECIMAL_COMMA.fullmatch(cell):
-        cell = cell.replace(",", ".")
+    else:
+        cell = re.sub(r"^([\d.,\s]*\d)-$", r"-\1", cell)
+        if (grouped := _GROUPED.fullmatch(cell)) and not _THOUSANDS.fullmatch(cell):
+            cell = cell.replace(grouped[1], "")
+        cell = cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell
     value = real_number(cell, "value")
     return to_fmpq(value) if value.is_Number else value
+
+
+def _held(cell: Any) -> Cell | None:
+    """A value in memory. No delimiter tells there what a comma in text means."""
+    if isinstance(cell, str) and "," in cell and _THOUSANDS.fullmatch(cell.strip().rstrip("-")):
+        raise InputError(f"{cell!r} is ambiguous: its ',' may mark decimals or thousands")
+    return _value(cell)
 
 
 def _observable(
@@ -172,28 +184,33 @@ def _from_text(text: str, rule: Rule, label: str) -> Observable:
     if sum(1 for line in body if line.strip()) > MAX_BONDS:
         raise InputError(f"it has more than {MAX_BONDS:,} rows, which is the limit")
     decimal: set[str] = set()  # the marks that some cell shows to be decimal
+    grouping: set[str] = set()  # and those that some cell shows to separate thousands
     doubtful: dict[str, str] = {}  # a cell in which a mark may separate thousands
     slowly = lru_cache(maxsize=2**16)(_value)
 
     def read(cell: str) -> Cell:
+        value = literal(cell)
+        plain = cell if value is not None else cell.translate(_FULL_WIDTH).strip().rstrip("-")
         for mark in ",.":
-            if mark in cell and "(" not in cell:
-                if len(cell) > 16 or cell[0] == "0" or not _THOUSANDS.fullmatch(cell.strip()):
-                    decimal.add(mark)
+            if mark in plain and "(" not in plain:
+                if len(plain) < 10 and plain[0] != "0" and _THOUSANDS.fullmatch(plain):
+                    doubtful.setdefault(mark, plain)
+                elif value is None and (found := _GROUPED.fullmatch(plain)) and found[1] == mark:
+                    grouping.add(mark)
                 else:
-                    doubtful.setdefault(mark, cell)
-        return slowly(cell) if (value := literal(cell)) is None else value
+                    decimal.add(mark)
+        return slowly(cell) if value is None else value
 
     numbers = tracked(range(start + 2, start + 2 + len(body)), "reading the table")
     rows = (
         (line, row)
         for row, line in zip(_split(body, delimiter), numbers, strict=False)
-        if any(map(str.strip, row)) and not row[0].startswith("#")
+        if any(map(str.strip, row)) and not row[0].startswith(("#", "```"))
     )
     observable = _observable(header, rows, read, rule, label)
     for mark, cell in doubtful.items():
         known = mark in decimal or (mark == "." and delimiter != ";")
-        if not known or (decimal | doubtful.keys()) != {mark}:
+        if not known or mark in grouping or (decimal | doubtful.keys()) != {mark}:
             raise InputError(
                 f"{cell!r} is ambiguous: its {mark!r} may mark decimals or thousands; write it "
                 f"as {cell.replace(mark, '')} or as {cell}0"
@@ -223,7 +240,7 @@ def read_table(table: Any, rule: Rule) -> Observable:
         _heads(list(map(_column, names)), rule)
         columns = (getattr(table[x], "to_numpy", lambda x=x: table[x])() for x in names)
         rows = enumerate(zip(*columns, strict=True), 1)
-        return _observable(list(map(_column, names)), rows, _value, rule, "table")
+        return _observable(list(map(_column, names)), rows, _held, rule, "table")
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}") from None
     except (ValueError, TypeError, csv.Error) as error:

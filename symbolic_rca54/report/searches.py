@@ -73,6 +73,7 @@ def drivings_report(census: Census) -> Report:
         )
     else:
         verdict = f"No solvable driving was found{': ' * bool(census.obstacle)}{census.obstacle}."
+        verdict += " With --reads, kernels read more sites." * (not census.obstacle)
     complete = (
         "The list may be incomplete: see the undecided loci."
         if census.undecided

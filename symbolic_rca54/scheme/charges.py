@@ -113,10 +113,14 @@ def nearest_solvable(derivation: Derivation, observable: Observable) -> str:
     with suppress(InputError):
         given = {(head, 0): observable.value(head, se.Integer(1)) for head in observable.columns}
     terms = sorted(given, key=lambda t: (given[t] != 0, t[0].letter, -sum(t[0].word), t))
-    rows = _solutions(_conditions(derivation.conditions_at, False), terms)
-    values = {
-        t: expanded(se.Add(*(given[x] * row.get(t, 0) for x, row in rows.items()))) for t in given
-    }
+    conditions = _conditions(derivation.conditions_at, False)
+
+    def mended(first: Term) -> dict[Term, Any]:
+        """The given values, but for those that the conditions fix, beginning with `first`."""
+        rows = _solutions(conditions, list(dict.fromkeys([first, *terms]))).items()
+        return {t: expanded(se.Add(*(given[x] * row.get(t, 0) for x, row in rows))) for t in given}
+
+    near = [mended(t) for t in terms if given[t] == 0 or t == terms[0]]
     bulk = derivation.bulk
     carried = (pattern for name, pattern in bulk.chains.items() if not bulk.drift[name])
     currents = [_periodic(((x.head, 0, k) for x, k in p.items()), False) for p in carried]
@@ -126,9 +130,10 @@ def nearest_solvable(derivation: Derivation, observable: Observable) -> str:
             expanded(se.Add(*(k * row.get(t, 0) for t, k in c.items()))) != 0 for c in currents
         )
 
-    options = [row for row in (values, *sorted(rows.values(), key=len)) if fluctuates(row)]
+    basis = sorted(_solutions(conditions, terms).values(), key=len)
+    options = [row for row in (*near, *basis) if fluctuates(row)]
     if not options and observable.rule in DEFAULTS:
         return f"--observable {DEFAULTS[observable.rule][1]}"
-    values = options[0] if options else values
+    values = (options or near)[0]
     parts = {letter: formula(values, letter) for letter in "fg"}
     return " ".join(f'--{letter} "{text}"' for letter, text in parts.items() if text != "0")

@@ -52,6 +52,23 @@ def test_a_table_sets_the_size_and_the_observable(saved, run):
     assert close(result["rows"][0]["theta"], "1.364692292279206667", 14)
 
 
+@pytest.mark.parametrize(
+    ("cell", "plain"),
+    [
+        ("1,200.5", "1200.5"),
+        ("-1.200,5", "-1200.5"),
+        ("1\xa0200.5", "1200.5"),
+        ("1'200", "1200"),
+        ("1,200,000", "1200000"),
+        ("０．５", "0.5"),
+        ("2.25-", "-2.25"),
+    ],
+)
+def test_a_number_that_can_mean_one_thing_only_is_read(saved, cell, plain):
+    fenced = "```\n" + CLEAN.replace("0.75", f'"{cell}"') + "```"
+    assert Model(table=saved(fenced)) == Model(table=saved(CLEAN.replace("0.75", plain)))
+
+
 @pytest.mark.parametrize("how", SAVED)
 def test_a_table_reads_the_same_however_it_was_saved(saved, how):
     assert Model(table=saved(SAVED[how])) == Model(table=saved(CLEAN))
@@ -77,8 +94,10 @@ def test_a_table_reads_the_same_however_it_was_saved(saved, how):
         (CLEAN.replace("0.75", "n/a"), "marks a missing number"),
         ("j;f00;f01;f10;f11\n1;1,000;0;0;0\n2;0;0;0;0\n3;0;2;0;0", "ambiguous"),
         (CLEAN.replace("f01", "f0l"), "unknown column"),
+        (CLEAN.replace("0.75", '"1,250-"'), "ambiguous"),
+        (CLEAN.replace("0.75", "1.250.000").replace("1.5,2,", "1.500,2,"), "ambiguous"),
     ],
-    ids=range(17),
+    ids=range(19),
 )
 def test_a_bad_table_is_refused_with_the_place_and_the_cause(saved, refusal, content, cause):
     line = refusal("cumulants", "--table", saved(content))
@@ -123,3 +142,9 @@ def test_columns_may_name_longer_words(saved):
     path = saved("j,f010,f100\n" + "".join(f"{j},{j},{j}\n" for j in range(1, 7)))
     formula = Model(8, f="j*(1-n[2])*(n[0]-n[1])^2")
     assert Model(table=path).cumulants(2) == formula.direct_cumulants(2)
+
+
+def test_text_in_a_data_frame_is_not_guessed_at():
+    columns = {"j": [1, 2, 3]} | {name: ["1,200", 0, 0] for name in ("f00", "f01", "f10", "f11")}
+    with pytest.raises(InputError, match="ambiguous"):
+        Model(table=pd.DataFrame(columns))
