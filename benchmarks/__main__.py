@@ -225,7 +225,8 @@ def main(only: str, limit: float) -> None:
 
     print(f"Python {platform.python_version()} on {platform.machine()}")
     compileall.compile_dir(Path(symbolic_rca54.__file__).parent, quiet=1)  # as pip does
-    same = jobs(wanted, limit) + processes(wanted, limit)
+    same = processes(wanted, limit)  # first, since a child starts with this process's peak memory
+    same += jobs(wanted, limit)
     growth(wanted, limit)
     sys.exit(not all(same))
 

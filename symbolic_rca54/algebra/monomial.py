@@ -112,11 +112,14 @@ class Monomial:
         return Monomial.collect((new_name(name), k) for name, k in self.items())
 
     def subs(self, values: Mapping[Name, Monomial]) -> Monomial:
-        return Monomial.collect(
-            (inner, k * power)
-            for name, k in self.items()
-            for inner, power in (values[name].items() if name in values else [(name, 1)])
-        )
+        total: dict[Name, int] = {}
+        for name, k in self._powers.items():
+            if name in values:
+                for inner, power in values[name]._powers.items():
+                    total[inner] = total.get(inner, 0) + k * power
+            else:
+                total[name] = total.get(name, 0) + k
+        return Monomial(total)
 
     def evaluate(self, values: Mapping[Name, Any]) -> Any:
         total: Any = 1

@@ -41,7 +41,7 @@ class Ratio:
         """A variable, a monomial or a number, as a Ratio."""
         if isinstance(value, Ratio):
             return value
-        if isinstance(value, int | fmpz | fmpq):
+        if isinstance(value, (int, fmpz, fmpq)):
             return Ratio(ring_of([]).constant(value))
         if isinstance(value, Monomial):
             return Ratio.from_terms([(value, 1)])
@@ -242,6 +242,11 @@ class Ratio:
         a, _, c, _ = self._with(other)
         return Ratio(a.gcd(c))
 
+    def primitive(self, name: Name) -> Ratio:
+        """The numerator without its factors that are free of one variable."""
+        parts = sorted((c.num for c in self.coefficients(name) if c), key=len)
+        return _reduced(self.num / reduce(fmpq_mpoly.gcd, parts), one(self.num.context()))
+
     def divides(self, other: Ratio) -> bool:
         """Whether this numerator divides the other's."""
         a, _, c, _ = self._with(other)
@@ -258,6 +263,8 @@ class Ratio:
         changed = {name: Ratio.of(values[name]) for name in own if name in values}
         if not changed:
             return self
+        if self.size == 2 and self.den.is_one() and self.num.total_degree() == 1:
+            return changed.popitem()[1] * self.num.leading_coefficient()
         slow = [name for name, value in changed.items() if len(value.den) > 1]
         if len(slow) > 1 and changed[slow[0]].names.isdisjoint(changed):
             first = {slow[0]: changed.pop(slow[0])}  # one by one, cancelling in between
@@ -301,8 +308,18 @@ class Ratio:
 
     def evaluate(self, values: Mapping[Name, Any], number: Any = fmpq) -> Any:
         """The value in any field; `number` carries a rational coefficient into that field."""
-        if number is fmpq and all(type(values[name]) is fmpq for name in self.names):
+        others = {x for x in self.names if number is not fmpq or type(values[x]) is not fmpq}
+        if number is fmpq and not others:
             return self.at(values)
+        if self.size > 16 and others < self.names:  # FLINT puts in the rationals first
+            top, bottom = (
+                sum(
+                    m.evaluate(values) * c.at(values)
+                    for m, c in p.collect(others.__contains__).items()
+                )
+                for p in (self.numerator, self.denominator)
+            )
+            return top / bottom
         top, bottom = (
             sum((number(c) * monomial.evaluate(values) for monomial, c in part), number(fmpq()))
             for part in self._parts

@@ -30,29 +30,43 @@ def dominant_root(coefficients: Sequence[arb], above: int | None = None) -> arb:
     for _ in range(max(degree - 1, 1)):
         derivatives.append(derivatives[-1].derivative())
     above = above or degree
-    with working(64):
+    polynomial, slope = derivatives[:2]
+    first, *rungs = ladder(half := ctx.prec // 2 + 24, 48)
+    with working(first):
         moduli = [(c / coefficients[above]).abs_upper() for c in coefficients[:above]]
         bounds = [(2 * c.root(above - k)).upper() for k, c in enumerate(moduli) if c > 0]
-    if not bounds or not all(c.is_finite() for c in moduli):
-        raise Undecided
-    half, x = ctx.prec // 2 + 24, max(bounds)
-    for bits in ladder(half):
-        with working(bits):
-            x = _newton(derivatives[0], derivatives[1], x, bits)
+        if not bounds or not all(c.is_finite() for c in moduli):
+            raise Undecided
+        x = _in_floats(coefficients, max(bounds)) if above == degree else max(bounds)
+        x = _newton(polynomial, slope, x, first)
+        for ctx.prec in rungs:
+            x = (x - polynomial(x) / slope(x)).mid()
     if (root := _last_step(derivatives, x, half)) is not None:
         return root
     # Close roots need all the bits from the start.
-    return _enclose(derivatives, _newton(derivatives[0], derivatives[1], max(bounds), ctx.prec))
+    return _enclose(derivatives, _newton(polynomial, slope, max(bounds), ctx.prec))
+
+
+def _in_floats(coefficients: Sequence[arb], bound: arb) -> arb:
+    """The first steps, in floats. They change only where Newton's method starts."""
+    x, scaled = 1.0, [float(c / bound**k) for k, c in enumerate(reversed(coefficients))]
+    for _ in range(12):
+        value = slope = 0.0
+        for c in scaled:
+            value, slope = value * x + c, slope * x + value
+        if not (slope > 0 and x > value / slope > 1e-15):
+            break
+        x -= value / slope
+    return (bound * x).mid()
 
 
 def _last_step(derivatives: list[arb_poly], x: arb, half: int) -> arb | None:
     """A step of Newton's method in balls. If it stays in the ball, that holds just one root."""
     value, near = derivatives[0](x), x * arb(1, arb(2) ** (16 - half))
-    with working(64):
+    with working(half):
+        step, ctx.prec = value / derivatives[1](near), 64
         if not all(derivative(near) > 0 for derivative in derivatives[1:]):
             return None
-    with working(half):
-        step = value / derivatives[1](near)
     return root if near.contains(root := x - step) else None
 
 

@@ -7,6 +7,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Sequence
+from importlib import import_module
 from typing import Any, NoReturn
 
 import click
@@ -55,6 +56,16 @@ def rca54() -> None:
     """Exact large deviations of the boundary-driven rule 54 automaton, derived symbolically."""
 
 
+def _import_symengine() -> None:
+    """SymEngine imports NumPy if it can, which takes longer than most commands' own work."""
+    if "numpy" not in sys.modules:
+        sys.modules["numpy"] = None  # type: ignore[assignment]
+        try:
+            import_module("symengine")
+        finally:
+            del sys.modules["numpy"]
+
+
 Run = Callable[[Destination, dict[str, Any], dict[str, Any]], object]
 
 
@@ -73,6 +84,7 @@ def _command(
         destination = Destination.chosen(
             format, output, plot, options.get("table"), name == "sample"
         )
+        _import_symengine()
         stated = {option.name or "": options.pop(option.name or "") for option in model}
         return int(bool(run(destination, stated, options)))
 
@@ -259,7 +271,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def run() -> NoReturn:
     sys.set_int_max_str_digits(0)
-    gc.set_threshold(50_000)  # the algebra makes many small objects and hardly any cycles
+    gc.set_threshold(500_000)  # the algebra makes many small objects and hardly any cycles
     prepare_streams()
     code = main()
     gc.freeze()  # nothing needs collecting on the way out

@@ -63,7 +63,8 @@ class Tidier:
         constant, factors = value.factors()
 
         def key(p: Ratio) -> tuple[object, ...]:
-            return p.size, sorted(map(_rank, p.names)), repr(p) if p.size > 2 else ""
+            is_tied = sum((q.size, q.names) == (p.size, p.names) for q in factors) > 1
+            return p.size, sorted(map(_rank, p.names)), repr(p) if is_tied else ""
 
         bases = (
             (_leaf(*p.names) if p.size == 2 else self.factor(p)) ** factors[p]

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from ..algebra.binomial import lattice, rescaling
 from ..algebra.monomial import Monomial, Name, order
 from ..algebra.nullspace import NullSpaceSearch, Row
-from ..algebra.ratio import Ratio, total
+from ..algebra.ratio import Ratio, factored_product, total
 from ..errors import NoSolutionError
 from ..model.driving import Kernel
 from ..model.rule import Bits
@@ -133,8 +133,13 @@ class Boundary:
             if value and scheme.rule.allows(bits):
                 path, _ = scheme.walk(letters, bits[sites:], Site(LEFT, sites + 1), row)
                 entries = Monomial.of(*path).subs({x: self.bulk.reduced(x) for x in path})
-                terms.append(written_out(value * entries))
-        explicit = total(terms).by_factors(lambda p: written_out(p.subs(self.vectors)))
+                terms.append(factored_product([(value, 1), (Ratio.of(entries), 1)]))
+        summed = total(x.by_factors(written_out) for x in terms) if terms[1:] else total(terms)
+        return summed.by_factors(self._in_eigenvalue)
+
+    @cache  # noqa: B019
+    def _in_eigenvalue(self, factor: Ratio) -> Ratio:
+        explicit = written_out(factor.subs(self.vectors))
         return explicit.by_factors(lambda p: p.subs(self.written))
 
     @cached_property

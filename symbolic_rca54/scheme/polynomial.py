@@ -118,7 +118,7 @@ def match(left: Boundary, right: Boundary) -> Matching:
         eliminant = first.resultant(second, name)
         lines = [line.coefficients(name) for line in _linear_consequences(first, second, name)]
         splits = [-constant / slope for constant, slope in lines]
-    coarse = [p for p in (eliminant.stripped.factors()[1] if eliminant else ()) if p.degree(LAM)]
+    coarse = eliminant.stripped.primitive(LAM).factors()[1] if eliminant else {}
     found = dict.fromkeys(q for p in coarse for q in written_out(p).stripped.factors()[1])
     matching = Matching((), known, name, tuple(splits), tuple(compared), tuple(conditions))
     genuine = [p for p in found if p.degree(LAM) and _is_genuine(p, matching, right)]

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ..algebra.monomial import Monomial, Name, Variable
@@ -172,6 +173,7 @@ def packed(monomial: Monomial) -> Monomial:
     return monomial / tilt * Monomial.of(Unit(unpacked(tilt))) if tilt else monomial
 
 
+@lru_cache(maxsize=4096)
 def written_out(value: Ratio) -> Ratio:
     """A formula without units. Only in this form is each formula written in one way."""
     return value.subs({name: name.monomial for name in value.names if type(name) is Unit})

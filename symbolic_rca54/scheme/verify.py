@@ -65,11 +65,14 @@ def _factored(value: Ratio) -> Expr:
 
 def _cleared(terms: Iterable[Expr]) -> Expr:
     """The sum of some products, over their least common denominator and without common factors."""
-    terms = [term for term in terms if term != 0]
+    terms = [term for term in terms if not term.is_zero]
+    if se.Add(*terms) == 0:
+        return se.Integer(0)
     powers = [dict(term.as_powers_dict()) for term in terms]
     bases = {base for table in powers for base in table if not se.sympify(base).is_Number}
-    common = se.Mul(*(base ** min(table.get(base, 0) for table in powers) for base in bases))
-    sums = sorted((base for base in bases if base.is_Add), key=lambda base: -len(base.args))
+    least = ((base, min([int(table.get(base, 0)) for table in powers])) for base in bases)
+    common = se.Mul(*(base**k for base, k in least if k))
+    sums = sorted((x for x in bases if x.is_Add and x.args[5:]), key=lambda x: -len(x.args))
     return _by_horner([term / common for term in terms], sums)
 
 
