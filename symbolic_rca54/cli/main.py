@@ -132,6 +132,9 @@ def _numeric(name: str, text: str, *own: click.Parameter) -> None:
             options["keep"] = bool(to.array) or (bool(to.picture) and "drawn")
         report = library.Model(**model).report(name, **options)
         text = report.render(to.style)
+        if report.obstacle:
+            to.write(text)
+            raise NoSolutionError(report.obstacle)
         to.draw(report.figure)
         to.save(report.configurations)
         to.write(text)

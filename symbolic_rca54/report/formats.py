@@ -31,6 +31,7 @@ class Report:
     formulas: dict[str, Term | str] | None = None  # for Wolfram Language
     draw: Callable[[Any], Any] | None = None  # takes the module of plots
     holds: bool = True
+    obstacle: str = ""  # why the scheme has no solution, if the matrix stood in for it
     configurations: Any = None
     spacing: str = "\n\n"
     closing: str = ""  # the last line in a terminal

@@ -11,7 +11,7 @@ from flint import arb
 from ..algebra.ratio import Ratio
 from ..certified.balls import MAX_DIGITS, Number, bits_for, decimal, working
 from ..deviations.analysis import Analysis, as_decimal
-from ..errors import InputError, excerpt
+from ..errors import InputError, NoSolutionError, excerpt
 from ..formula.asymptotics import limit_shape
 from ..formula.printers import code
 from ..formula.tidy import expression_tree, ratio_tree
@@ -97,9 +97,33 @@ class Tables:
             **more,
         )
 
+    @cached_property
+    def _obstacle(self) -> str:
+        """Why the scheme has no solution for this model, if it has none."""
+        try:
+            _ = self._analysis.fit
+        except NoSolutionError as error:
+            return str(error)
+        return ""
+
+    def _from_the_matrix(
+        self, title: str, header: list[str], rows: list[dict[str, Any]], data: dict[str, Any]
+    ) -> Report:
+        """What a check gives for a model that the scheme does not solve."""
+        blocks = [table(header, rows), Paragraph("These come from the $2^N$ matrix alone.")]
+        data["checks"] = [{"name": "the scheme has a solution to compare", "holds": False}]
+        return self._report(
+            title, blocks, data, None, rows=rows, holds=False, obstacle=self._obstacle
+        )
+
     def scgf(self, s: Any, check: bool = False) -> Report:
         analysis, points, jets, rows = self._analysis, self._points(s, "s"), [], []
         _ = check and analysis.direct  # refuse a large matrix before any work
+        title = "Scaled cumulant generating function"
+        if check and self._obstacle:
+            found = ((x, analysis.direct_scgf(x, self._digits)) for x in points)
+            rows = [{"s": self._input(x), "theta_matrix": self._number(y)} for x, y in found]
+            return self._from_the_matrix(title, ["$s$", "$θ(s)$"], rows, {"rows": rows})
         for point in tracked(points, "computing theta"):
             jets.append(jet := analysis.scgf.certified(point, [0, 1, 2], self._digits))
             values = zip(("theta", "dtheta", "d2theta"), map(self._number, jet), strict=True)
@@ -119,15 +143,19 @@ class Tables:
             return plots.curves([row["s"] for row in rows], "$s$", panels)
 
         header = ["$s$", "$θ(s)$", "$θ′(s)$", "$θ″(s)$", "$θ$ from the matrix", "agrees"]
-        return self._report(
-            "Scaled cumulant generating function", [table(header, rows)], {"rows": rows}, draw
-        )
+        return self._report(title, [table(header, rows)], {"rows": rows}, draw)
 
     def cumulants(self, order: Any = 4, asymptotic: bool = False, check: bool = False) -> Report:
         analysis, digits = self._analysis, None if self._given is None else self._digits
         if check and asymptotic:
             raise InputError("check works at one size, so it cannot go with --asymptotic")
         direct = analysis.direct_cumulants(order, digits, 15) if check else []
+        if check and self._obstacle:
+            found = list(map(self._number, direct))
+            alone = [{"order": k, "matrix": x} for k, x in enumerate(found, 1)]
+            return self._from_the_matrix(
+                "Cumulants, per step", ["$k$", "cumulant"], alone, {"cumulants_matrix": found}
+            )
         values = analysis.cumulants(order, digits, asymptotic, 15)
         shown = {
             k: ratio_tree(x) if isinstance(x, Ratio) else self._number(x)

@@ -1,5 +1,6 @@
 """Sectors, wide observables and wide kernels, against the definition."""
 
+import json
 import shlex
 from fractions import Fraction
 
@@ -123,6 +124,21 @@ def test_the_matrix_serves_a_wide_model_that_the_scheme_cannot():
     chain = three_site_chain(6, 1, "conditional", "conditional")
     chain.values["f010", 2] += 1
     assert close(Model(**chain.options()).direct_scgf("0.3", 30), chain.theta("0.3"), 29)
+
+
+def test_a_check_gives_the_matrixs_values_and_the_reason_if_the_scheme_has_none(run):
+    chain = pxp_chain(8, 1)
+    chain.values = {(h, j): Fraction(h[:2] == "f1") for h, j in chain.values}
+    ends = (",".join(f"{w}={p}" for w, p in k.items()) for k in (chain.left, chain.right))
+    model = (
+        "--rule 201 --forbid 11 --size 8 --f n+0*n[3] --left {} --right {} --check --format json"
+    )
+    options = model.format(*ends).split()
+    code, out, err = run("scgf", "--s", "0.3", *options)
+    assert (code, "no solution" in err) == (1, True)
+    assert close(json.loads(out)["rows"][0]["theta_matrix"], chain.theta("0.3"), 14)
+    mean = json.loads(run("cumulants", *options).out)["cumulants_matrix"][0]
+    assert close(Fraction(mean), -chain.jet(0)[1], 30)
 
 
 @pytest.mark.parametrize(
