@@ -67,8 +67,12 @@ class Case:
 
     @property
     def drivings(self):
-        known = {54: "conditional conditional bernoulli ghost", 147: "conditional flipped-ghost"}
-        return known.get(self.rule, "pxp" if self.forbid else "symmetric").split()
+        known = {
+            54: "conditional conditional bernoulli ghost unnamed",
+            147: "conditional flipped-ghost flipped-bernoulli",
+            201: "pxp pxp unnamed",
+        }
+        return known.get(self.rule, "symmetric").split()
 
     def formula(self):
         patterns = PATTERNS[: self.draw.choice([7, 7, 7, 9]) if self.rule == 54 else 7]
@@ -82,12 +86,15 @@ class Case:
 
     def kernel(self, side):
         z, a, b = sympy.symbols("z a b")
-        if self.forbid:
+        reads = 4 if self.forbid else 2 + (self.families[side] == "unnamed")
+        if self.families[side] == "unnamed":
+            entries = (z, 1 - b, b, 1, 1, a, 1, b) if self.forbid else (z, z, a, b, z, z, b, a * z)
+        elif self.forbid:
             entries = z, z * (1 - a) + (1 - z) * (1 - b), a, 1, 1, z, 1, b
         else:
             entries = KERNELS[self.families[side]](z, a, b)
         given = str.maketrans(dict(zip("zab", (f"({x})" for x in self.rates[side]), strict=True)))
-        words = configurations(4 if self.forbid else 2, self.forbid)
+        words = configurations(reads, self.forbid)
         return {word: str(p).translate(given) for word, p in zip(words, entries, strict=True)}
 
     def options(self, **changes):
@@ -205,8 +212,8 @@ def test_symbols_against_numbers(case):
 
 @cases
 def test_a_named_family_against_its_kernel(case):
-    case.families[1] = family = case.families[0]
-    rates = [x for side in case.rates for x in side[family not in ("bernoulli", "pxp") :]]
+    case.families = [family := case.draw.choice(sorted(set(case.drivings) - {"unnamed"}))] * 2
+    rates = [x for side in case.rates for x in side[not family.endswith(("bernoulli", "pxp")) :]]
     named = Model(10, **case.options(left=None, right=None, driving=family, rates=rates))
     assert named.scgf(case.s, 30) == Model(10, **case.options()).scgf(case.s, 30), case
 

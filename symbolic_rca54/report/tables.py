@@ -110,7 +110,7 @@ class Tables:
         self, title: str, header: list[str], rows: list[dict[str, Any]], data: dict[str, Any]
     ) -> Report:
         """What a check gives for a model that the scheme does not solve."""
-        blocks = [table(header, rows), Paragraph("These come from the $2^N$ matrix alone.")]
+        blocks: list[Block] = [table(header, rows), Paragraph("These are from the matrix alone.")]
         data["checks"] = [{"name": "the scheme has a solution to compare", "holds": False}]
         return self._report(
             title, blocks, data, None, rows=rows, holds=False, obstacle=self._obstacle
