@@ -173,7 +173,14 @@ def _assembled(
         return linear(monomial.only(limits.__contains__), limits, bulk.root)
 
     try:
-        settled = {name: _limit_of_rate(rate) for name, rate in rates.items()}
+        # A kernel outside the named families is solved as it stands, with N among its variables.
+        in_size = [rate for rate in rates.values() if rate.has(N)] == [N]
+        settled = rates if in_size else {x: _limit_of_rate(rate) for x, rate in rates.items()}
+        curve = at_rates(layout(leading, exponent), settled)
+        if in_size:
+            for p in exact.chain.probabilities if exact else ():
+                _limit_of_rate(p)
+            curve = Curve.merged(x._replace(coefficient=growth.limit(x[2])) for x in curve.terms)
     except InputError as error:
         raise InputError(f"the rates have no limit as N grows: {error}") from None
 
@@ -208,7 +215,7 @@ def _assembled(
     densities = {"a": exponent(bulk.drift), "b": ZERO, "c": ZERO}
     densities |= {name.letter: exponent(Monomial.of(name)) for name in _fugacities(bulk)}
     at_ends = any(is_weight(name) and value != 0 for name, value in limits.items())
-    return LargeSize(densities, at_rates(layout(leading, exponent), settled), slopes, at_ends)
+    return LargeSize(densities, curve, slopes, at_ends)
 
 
 def _fugacities(bulk: Bulk) -> list[Name]:

@@ -108,6 +108,8 @@ def _normal(atom: Expr) -> Ratio | Given:
         return Ratio.of(value)
     if atom == se.E or (name == "pow" and args[0] == se.E):
         return _exponential(args[1] if args else ONE)
+    if name == "pow" and args[0].is_Pow and args[0].args[1] == -1:  # SymEngine has two spellings
+        return to_ratio(args[0].args[0] ** -args[1], _normal)
     if name in ("tan", "cot", "tanh"):
         top, bottom = (Ratio.of(_normal(call(x + name[3:], *args))) for x in ("sin", "cos"))
         return bottom / top if name == "cot" else top / bottom

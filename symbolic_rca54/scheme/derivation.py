@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from random import Random
@@ -13,7 +14,10 @@ from flint import fmpq, nmod, nmod_mat, nmod_poly
 from ..algebra.binomial import free_directions
 from ..algebra.monomial import Monomial, Name, order
 from ..algebra.ratio import Ratio, product
+from ..certified.balls import working
 from ..errors import NoSolutionError
+from ..language.enclosure import ball
+from ..language.expression import Given, is_constant
 from ..model.driving import Kernel
 from ..model.matrix import Columns, Dynamics, closed_classes
 from ..model.observable import Head, heads
@@ -116,14 +120,8 @@ class Derivation:
             base = fmpq(*random.sample(range(1, 12), 2))
             for name, exponent in direction.items():
                 weights[name] *= base**exponent
-        kernels = self.left.kernel, self.right.kernel
-        letters = sorted(
-            {x for kernel in kernels for p in kernel.values for x in p.names}, key=order
-        )
-        drawn = zip(letters, random.sample(range(1, 101), len(letters)), strict=True)
-        return self.sample_at(
-            size, {x: fmpq(k, 101) for x, k in drawn} | dict(rates or {}) | weights
-        )
+        drawn = _rates([*self.left.kernel.values, *self.right.kernel.values], random)
+        return self.sample_at(size, drawn | dict(rates or {}) | weights)
 
     def sample_at(self, size: int, given: Mapping[Name, fmpq]) -> Sample:
         """The given rates and weights; a weight that is not given is 1."""
@@ -157,6 +155,25 @@ class Derivation:
                 "leading eigenvector"
             )
         return sample
+
+
+def _rates(probabilities: list[Ratio], random: Random) -> dict[Name, fmpq]:
+    """Random values for the kernels' variables, which keep each entry a probability if any do.
+
+    A variable may be N or a constant such as π, so later tries leave the interval (0, 1).
+    """
+    names = sorted({x for p in probabilities for x in p.names}, key=order)
+    with working(40):
+        constants = (x for x in names if type(x) is Given and is_constant(x.expr))
+        near = {x: ball(x.expr).mid().fmpq() for x in constants}
+    for attempt in range(2000):
+        drawn = zip(names, random.sample(range(1, 101), len(names)), strict=True)
+        scales = [1] * 4 + [fmpq(10) ** k for k in (-3, -1, 1, 2, 4) if attempt]
+        values = {x: fmpq(k, 101) * random.choice(scales) for x, k in drawn} | near
+        with suppress(ZeroDivisionError):
+            if all(0 < p.at(values) < 1 for p in probabilities if p.names):
+                break
+    return values
 
 
 def untilted(formula: Ratio) -> Ratio:

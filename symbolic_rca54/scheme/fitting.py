@@ -156,6 +156,8 @@ def fit(chain: Chain, ansatz: Ansatz | None = None) -> Fit:
 def _advice(rule: Rule, problem: str, reads: int) -> str:
     if "bulk" in problem:
         return ""
+    if "reducible" in problem:
+        return "; move a probability away from 0 and 1"
     found = [
         f"{driving.FAMILIES[family].format(a='a', b='b', z='z')} ({family})"
         for family, _ in named_solutions(rule, 2)

@@ -185,3 +185,18 @@ def test_any_combination_of_the_listed_observables_is_solved(options, count):
 )
 def test_bad_wide_input_is_refused_by_name(refusal, options, cause):
     assert cause in refusal("profile", *options.split())
+
+
+def test_a_root_of_j_over_n_meets_the_conditions_at_a_symbolic_size():
+    assert derive(f="sqrt(j/N)*(1-n[1])*(1-n[2])*(1-(n[0]-n[3])^2)", **PXP).verify()
+
+
+@pytest.mark.parametrize("entry", ["1/N", "1/pi", "30*x", "exp(5)/200"])
+def test_the_checks_draw_rates_that_are_probabilities(entry):
+    assert derive(left=f"000=.3,001=.3,010={entry},011=.5,100=.3,101=.3,110=.6,111=.2").verify()
+
+
+def test_a_kernel_without_a_name_may_depend_on_the_size():
+    kernel = "000=.3,001=.3,010={},011=.5,100=.3,101=.3,110=.6,111=.2"
+    ours, settled = (Model(left=kernel.format(x)) for x in ("1/4+1/N", "1/4"))
+    assert ours.cumulants(2, asymptotic=True) == settled.cumulants(2, asymptotic=True)
