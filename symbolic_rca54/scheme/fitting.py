@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
@@ -27,7 +28,7 @@ from .bulk import minimal_bulk, solve_bulk
 from .charges import nearest_solvable
 from .derivation import Derivation, derive
 from .matrices import Bulk
-from .narrowing import narrowed
+from .narrowing import impossible, narrowed
 from .relations import Scheme
 from .variables import BULK, LEFT, RIGHT, Site, Unit, Weight, moved
 
@@ -115,7 +116,10 @@ def solve(
     except NoSolutionError:
         if width == 2 or ansatz:
             raise
-    return derive(narrowed(bulk, reads), left, right)
+    if never := impossible(bulk, left, right):
+        with suppress(NoSolutionError):
+            return derive(narrowed(bulk, reads, never), left, right)
+    return derive(narrowed(bulk, reads, frozenset()), left, right)
 
 
 def named_solutions(rule: Rule, width: int) -> Iterator[tuple[str, Derivation]]:

@@ -17,6 +17,7 @@ from .variables import (
     Entry,
     Running,
     Site,
+    Transition,
     Weight,
     Whole,
     exchanged,
@@ -53,6 +54,7 @@ class Bulk:
     root: int
     at_ends: tuple[Monomial, ...] = ()  # further conditions, on the weights at one end
     narrow: Bulk | None = None  # the two-site solution that the ends are held to, if any
+    never: frozenset[Transition] = frozenset()  # moves whose terms are exempt from that
     primal: Bulk | None = None  # for the dual: the solution whose chain products it can reuse
 
     @cached_property
@@ -71,6 +73,7 @@ class Bulk:
             self.root,
             self.at_ends,
             self.narrow and self.narrow.dual,
+            self.never,
             self,
         )
 

@@ -14,6 +14,7 @@ from functools import cache
 from ..algebra.binomial import row_reduce, triangular
 from ..algebra.monomial import Monomial, Name, order
 from ..errors import NoSolutionError
+from ..model.driving import Kernel
 from .ansatz import remembering
 from .bulk import minimal_bulk, solve_bulk
 from .matrices import Bulk
@@ -40,7 +41,7 @@ def _required(wide: Bulk, narrow: Bulk, end: Anchor) -> dict[Name, Monomial]:
 
     rows = []
     for relation in scheme.boundary(end):
-        for _, term in relation.terms():
+        for term in (term for _, term in relation.terms() if wide.never.isdisjoint(term)):
             known = Monomial.of(*(x for x in term if type(x) not in (Component, Transition)))
             lines = Monomial.of(relation.name, *(x for x in term if type(x) is Component))
             others = (lines * known.subs({x: image(x) for x in known})).rename(lambda x: (x,))
@@ -69,9 +70,16 @@ def ties(bulk: Bulk, end: Anchor) -> dict[Name, Monomial]:
     return {x: value.subs(rests) for x, value in found.items() if x in bulk.parameters}
 
 
+def impossible(bulk: Bulk, left: Kernel, right: Kernel) -> frozenset[Transition]:
+    """The moves of an end site that have probability 0."""
+    relations = (r for side in (bulk, bulk.dual) for end in SIDE for r in side.scheme.boundary(end))
+    moves = {x for r in relations for _, term in r.terms() for x in term if type(x) is Transition}
+    return frozenset(x for x in moves if not (left if x.end == LEFT else right)(x.word, x.new))
+
+
 @cache
-def narrowed(bulk: Bulk, reads: int) -> Bulk:
-    rule = bulk.scheme.rule
+def narrowed(bulk: Bulk, reads: int, never: frozenset[Transition]) -> Bulk:
+    rule, bulk = bulk.scheme.rule, replace(bulk, never=never)
     memory = minimal_bulk(rule, 2, reads).scheme.memory
     narrow = solve_bulk(Scheme(rule, remembering(rule, memory), 2))
     pairs = (bulk, narrow), (bulk.dual, narrow.dual)

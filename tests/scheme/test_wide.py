@@ -7,9 +7,9 @@ from fractions import Fraction
 import pytest
 import sympy
 from flint import nmod, nmod_mat, nmod_poly
-from oracle import close, flipped, mp, pxp_chain, random_chain, three_site_chain
+from oracle import close, configurations, flipped, mp, pxp_chain, random_chain, three_site_chain
 
-from symbolic_rca54 import Model, charges, derive
+from symbolic_rca54 import Model, NoSolutionError, charges, derive
 
 PXP = {"rule": 201, "forbid": "11"}
 PRIME = 2**61 - 1
@@ -200,3 +200,24 @@ def test_a_kernel_without_a_name_may_depend_on_the_size():
     kernel = "000=.3,001=.3,010={},011=.5,100=.3,101=.3,110=.6,111=.2"
     ours, settled = (Model(left=kernel.format(x)) for x in ("1/4+1/N", "1/4"))
     assert ours.cumulants(2, asymptotic=True) == settled.cumulants(2, asymptotic=True)
+
+
+def test_ghost_driving_allows_more_four_site_observables_than_the_papers():
+    def pattern(word):
+        return "*".join(f"n[{i}]" if n == "1" else f"(1-n[{i}])" for i, n in enumerate(word))
+
+    counts, chain = (
+        {"1010": 1, "0000": -1, "0001": -1, "0100": 1},
+        random_chain(8, 1, 54, "ghost", "ghost"),
+    )
+    chain.values = {
+        (x + word, j): Fraction(counts.get(word, 0) * (x == "f"))
+        for x in "fg"
+        for word in configurations(4)
+        for j in range(1, 6)
+    }
+    f = " + ".join(f"({k})*{pattern(word)}" for word, k in counts.items())
+    model = Model(8, left=chain.left, right=chain.right, f=f)
+    assert close(model.scgf("0.3", 30), chain.theta("0.3"), 29)
+    with pytest.raises(NoSolutionError, match="at the ends"):
+        Model(8, f=f).scgf("0.3")
