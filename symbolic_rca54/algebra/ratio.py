@@ -5,13 +5,24 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache, cached_property, lru_cache, reduce
+from itertools import compress
 from operator import add, mul
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
 from .monomial import Monomial, Name
-from .rings import VARIABLES, by_power, one, projected, ring_of, terms_of, union, variables
+from .rings import (
+    VARIABLES,
+    by_power,
+    generators,
+    one,
+    projected,
+    ring_of,
+    terms_of,
+    union,
+    variables,
+)
 
 _ZERO = fmpq()
 
@@ -151,8 +162,8 @@ class Ratio:
     @cached_property
     def names(self) -> frozenset[Name]:
         """The variables that occur."""
-        rows = zip(variables(self.num), self.num.degrees(), self.den.degrees(), strict=True)
-        return frozenset(name for name, above, below in rows if above > 0 or below > 0)
+        parts = (part for part in (self.num, self.den) if not part.is_constant())
+        return frozenset().union(*(compress(variables(p), p.degrees()) for p in parts))
 
     @property
     def size(self) -> int:
@@ -273,10 +284,8 @@ class Ratio:
             changed |= first
         context = ring_of(own.difference(changed).union(*(v.names for v in changed.values())))
         names = variables(self.num)
-        images = [context.constant(0)] * len(names)
-        for i, name in enumerate(VARIABLES[context]):
-            if name in names:
-                images[names.index(name)] = context.gen(i)
+        known, unused = generators(context), context.constant(0)
+        images = [known.get(name, unused) for name in names]
         fractions = {}
         for name, value in changed.items():
             images[names.index(name)], below = value._within(context)

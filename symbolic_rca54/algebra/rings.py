@@ -30,6 +30,11 @@ def one(context: fmpq_mpoly_ctx) -> fmpq_mpoly:
     return context.constant(1)
 
 
+@cache
+def generators(context: fmpq_mpoly_ctx) -> dict[Name, fmpq_mpoly]:
+    return dict(zip(VARIABLES[context], context.gens(), strict=True))
+
+
 def variables(polynomial: fmpq_mpoly) -> tuple[Name, ...]:
     return VARIABLES[polynomial.context()]
 

@@ -29,35 +29,43 @@ def dominant_root(coefficients: Sequence[arb], above: int | None = None) -> arb:
     derivatives = [arb_poly(list(coefficients))]
     for _ in range(max(degree - 1, 1)):
         derivatives.append(derivatives[-1].derivative())
-    above = above or degree
     polynomial, slope = derivatives[:2]
     first, *rungs = ladder(half := ctx.prec // 2 + 24, 48)
     with working(first):
-        moduli = [(c / coefficients[above]).abs_upper() for c in coefficients[:above]]
-        bounds = [(2 * c.root(above - k)).upper() for k, c in enumerate(moduli) if c > 0]
-        if not bounds or not all(c.is_finite() for c in moduli):
-            raise Undecided
-        x = _in_floats(coefficients, max(bounds)) if above == degree else max(bounds)
-        x = _newton(polynomial, slope, x, first)
+        start = None if above else _in_floats(coefficients)
+        x = _newton(polynomial, slope, start or _bound(coefficients, above or degree), first)
         for ctx.prec in rungs:
             x = (x - polynomial(x) / slope(x)).mid()
     if (root := _last_step(derivatives, x, half)) is not None:
         return root
     # Close roots need all the bits from the start.
-    return _enclose(derivatives, _newton(polynomial, slope, max(bounds), ctx.prec))
+    x = _newton(polynomial, slope, _bound(coefficients, above or degree), ctx.prec)
+    return _enclose(derivatives, x)
 
 
-def _in_floats(coefficients: Sequence[arb], bound: arb) -> arb:
-    """The first steps, in floats. They change only where Newton's method starts."""
-    x, scaled = 1.0, [float(c / bound**k) for k, c in enumerate(reversed(coefficients))]
+def _bound(coefficients: Sequence[arb], above: int) -> arb:
+    with working(64):
+        moduli = [(c / coefficients[above]).abs_upper() for c in coefficients[:above]]
+        bounds = [(2 * c.root(above - k)).upper() for k, c in enumerate(moduli) if c > 0]
+    if not bounds or not all(c.is_finite() for c in moduli):
+        raise Undecided
+    return max(bounds)
+
+
+def _in_floats(coefficients: Sequence[arb]) -> arb | None:
+    """The first steps, if floats can take them. They change only where Newton's method starts."""
+    falling = list(map(float, reversed(coefficients)))
+    x = sum(abs(c) ** (1 / k) for k, c in enumerate(falling[1:], 1))
+    if not 1e-20 < x < 1e20:
+        return None
     for _ in range(12):
         value = slope = 0.0
-        for c in scaled:
+        for c in falling:
             value, slope = value * x + c, slope * x + value
-        if not (slope > 0 and x > value / slope > 1e-15):
+        if not (slope > 0 and x > value / slope > 1e-15 * x):
             break
         x -= value / slope
-    return (bound * x).mid()
+    return arb(x)
 
 
 def _last_step(derivatives: list[arb_poly], x: arb, half: int) -> arb | None:

@@ -202,7 +202,9 @@ def exponentials(s: Expr, exponents: list[Expr], most: int) -> dict[Expr, Ratio]
     }
     found = dict.fromkeys(parts, Ratio.of(1))
     for key in {key for row in parts.values() for key in row}:
-        counts = {x: to_fmpq(se.sympify(row[key])) for x, row in parts.items() if key in row}
+        counts = {
+            x: to_fmpq(se.sympify(row[key])) for x, row in parts.items() if row.get(key, 0) != 0
+        }
         scale = lcm(*(int(k.q) for k in counts.values()))
         step = gcd(*(int(k * scale) for k in counts.values()))
         for x, k in counts.items():

@@ -85,12 +85,15 @@ def _is_identically_zero(expr: Expr) -> bool:
 
 def _exponential(exponent: Expr) -> Ratio:
     pairs = (_split(term) for term in summands(expanded(exponent)))
-    return product(
-        Ratio.of(Given(se.E ** (rest / c.q))) ** int(c.p)
-        if abs(c.p) < 1000
-        else Given(se.E ** (c * rest))
-        for c, rest in pairs
-    )
+
+    def power(c: Expr, rest: Expr) -> Ratio | Given:
+        if abs(c.p) >= 1000:
+            return Given(se.E ** (c * rest))
+        if head(rest) == "log" and c.q < 1000:
+            return to_ratio(rest.args[0] ** c, _normal)
+        return Ratio.of(Given(se.E ** (rest / c.q))) ** int(c.p)
+
+    return product(power(*pair) for pair in pairs)
 
 
 def _split(term: Expr) -> tuple[Expr, Expr]:

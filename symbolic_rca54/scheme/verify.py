@@ -63,14 +63,19 @@ def _factored(value: Ratio) -> Expr:
     return from_fmpq(constant) * se.Mul(*(_expression(p) ** k for p, k in factors.items()))
 
 
+def _powers(term: Expr) -> dict[Expr, int]:
+    factors = (x.args if x.is_Pow else (x, 1) for x in (term.args if term.is_Mul else [term]))
+    return {base: int(k) for base, k in factors if not base.is_Number}
+
+
 def _cleared(terms: Iterable[Expr]) -> Expr:
     """The sum of some products, over their least common denominator and without common factors."""
     terms = [term for term in terms if not term.is_zero]
     if se.Add(*terms) == 0:
         return se.Integer(0)
-    powers = [dict(term.as_powers_dict()) for term in terms]
-    bases = {base for table in powers for base in table if not se.sympify(base).is_Number}
-    least = ((base, min([int(table.get(base, 0)) for table in powers])) for base in bases)
+    powers = list(map(_powers, terms))
+    bases = {base for table in powers for base in table}
+    least = ((base, min([table.get(base, 0) for table in powers])) for base in bases)
     common = se.Mul(*(base**k for base, k in least if k))
     sums = sorted((x for x in bases if x.is_Add and x.args[5:]), key=lambda x: -len(x.args))
     return _by_horner([term / common for term in terms], sums)
@@ -82,7 +87,7 @@ def _by_horner(terms: list[Expr], sums: list[Expr]) -> Expr:
         return se.expand(se.Add(*terms))
     groups: dict[int, list[Expr]] = {}
     for term in terms:
-        power = int(term.as_powers_dict().get(sums[0], 0))
+        power = _powers(term).get(sums[0], 0)
         groups.setdefault(power, []).append(term / sums[0] ** power)
     total = se.Integer(0)
     for power in range(max(groups), -1, -1):

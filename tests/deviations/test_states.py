@@ -114,3 +114,8 @@ def test_the_closed_form_doob_tables_equal_the_numeric_ones():
         for bits, formula in solution[f"doob_{side}"].items():
             ours = formula.doit().subs(known).evalf(30)
             assert close(str(ours), getattr(doob, side)["".join(map(str, bits))], 27)
+
+
+def test_an_extreme_rate_with_a_sum_that_has_no_rational_part():
+    ends = {"size": 6, "f": "(n-m)^2/3", "left": ".125,.5,.125,.5", "right": "1/2,0,1/2,1"}
+    assert Model(g="exp(-j)", **ends).profile(2) == pytest.approx(Model(**ends).profile(2))

@@ -72,3 +72,7 @@ def test_derive_keeps_its_own_letters_apart_from_the_users():
     assert sympy.Symbol("i") in solved["b_k"].subs("k", 3).doit().free_symbols
     with pytest.raises(InputError, match="rename it"):
         derive(f="rho*n")
+
+
+def test_an_exponential_of_a_logarithm_is_known_exactly():
+    assert Model(6).scgf("exp(-3*log(2)) - 1/8") == 0
