@@ -3,6 +3,7 @@
 import compileall
 import json
 import platform
+import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -89,10 +90,10 @@ PAIRS = [
     *_sweeps("θ″", "array 2", 3),
     *_sweeps("φ", "rate", 30),
     Pair(
-        "A new `Model` and its θ",
-        "new_model",
-        "θ of an existing one",
-        "ours theta 15",
+        "100 new models, and θ of each",
+        "new_models 100",
+        "100 times θ of one model",
+        "ours old_model 100",
         14,
         10,
         "peers newton 20",
@@ -167,11 +168,15 @@ def agree(ours: Any, theirs: Any, digits: int) -> bool:
 def compared(ours: Result, peer: Result, most: float | None) -> list[str]:
     def times(ratio: float) -> str:
         factor = max(ratio, 1 / ratio)
-        return f"{factor:,.{int(factor < 100)}f}× {'as long' if ratio >= 1 else 'faster'}"
+        return (
+            f"{factor:,.{(factor < 100) + (factor < 10)}f}× {'as long' if ratio >= 1 else 'faster'}"
+        )
 
     ratio = ours.seconds / peer.seconds
     target = (
-        f"{times(most).replace('.0×', '×')}: {'met' if ratio <= most else 'MISSED'}" if most else ""
+        f"{re.sub('[.]0+×', '×', times(most))}: {'met' if ratio <= most else 'MISSED'}"
+        if most
+        else ""
     )
     return [shown(peer), times(ratio), target]
 

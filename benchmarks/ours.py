@@ -2,8 +2,7 @@
 
 import tempfile
 from collections.abc import Callable
-from fractions import Fraction
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -35,11 +34,21 @@ def theta(digits: int, size: int = 100, rule: int = 54) -> Job:
     return lambda: [model.scgf(S, digits)]
 
 
-def new_model() -> Job:
-    """No two models have the same rates, but they differ too little to change the answer."""
+def new_models(number: int) -> Job:
+    """Each has a rate that no earlier one had, but for the last, which gives the answer."""
     _derived()
-    rates = (f"{Fraction(1, 3) + Fraction(k, 10**24)},1/8,1/2,2/5" for k in count())
-    return lambda: [Model(rates=next(rates)).scgf(S)]
+    fresh = (f"0.{k},1/8,1/2,2/5" for k in count(100_001))
+
+    def job() -> list[Any]:
+        rates = [*islice(fresh, number - 1), "1/3,1/8,1/2,2/5"]
+        return [Model(rates=x).scgf(S) for x in rates][-1:]
+
+    return job
+
+
+def old_model(number: int) -> Job:
+    model = _derived()
+    return lambda: [model.scgf(S) for _ in range(number)][-1:]
 
 
 def cumulants(order: int) -> Job:

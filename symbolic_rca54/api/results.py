@@ -38,8 +38,8 @@ def mapped(
     """`one` of a number, a list for a list, and float64 for what NumPy reads as an array."""
     if isinstance(value, list | tuple | range):
         return [mapped(x, option, digits, one, in_floats) for x in value]
-    kinds = ("__array__",), ("__len__", "__getitem__")
-    is_array = any(all(hasattr(value, name) for name in kind) for kind in kinds)
+    is_sequence = hasattr(value, "__len__") and hasattr(value, "__getitem__")
+    is_array = is_sequence or hasattr(value, "__array__")
     if isinstance(value, str | bytes | dict) or not is_array or getattr(value, "ndim", None) == 0:
         return one(value)
     import numpy as np

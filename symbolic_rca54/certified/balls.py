@@ -44,7 +44,7 @@ class working:
 
 def bits_for(digits: int) -> int:
     """The relative accuracy that `digits` significant digits need, with guard bits."""
-    if not isinstance(digits, int | Integral) or not 1 <= digits <= MAX_DIGITS:
+    if not isinstance(digits, (int, Integral)) or not 1 <= digits <= MAX_DIGITS:
         raise InputError(
             f"digits must be a whole number from 1 to {MAX_DIGITS:,}, got {excerpt(digits)}"
         )
@@ -63,6 +63,11 @@ def _power_of_ten(exponent: int, bits: int) -> arb:
         return arb(10) ** exponent
 
 
+@lru_cache(maxsize=16)
+def _limit(digits: int) -> fmpz:
+    return fmpz(10) ** digits
+
+
 def _rounded(value: Number, digits: int) -> tuple[fmpz | None, int]:
     """(m, e) with |value| ≈ m × 10^e and `digits` digits in m. In a ball across a tie, m is None.
 
@@ -76,7 +81,7 @@ def _rounded(value: Number, digits: int) -> tuple[fmpz | None, int]:
         with working(64 + bits.bit_length()):
             exponent = int((bits / arb(10).log_base(2)).mid().floor().unique_fmpz()) - digits - 1
     scaled = size * (fmpq(10) ** -exponent if exact else _power_of_ten(-exponent, ctx.prec))
-    limit = _power_of_ten(digits, bits_for(digits)).unique_fmpz()
+    limit = _limit(digits)
     while (scaled if exact else scaled.mid()) >= limit:
         scaled, exponent = scaled / 10, exponent + 1
     whole = scaled.round() if exact else (scaled + 0.5).floor().unique_fmpz()

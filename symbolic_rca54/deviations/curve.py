@@ -62,6 +62,11 @@ def _representatives(exponents: Iterable[Expr]) -> dict[Expr, Expr]:
 
 
 @lru_cache(maxsize=256)
+def _height(exponents: tuple[Expr, ...]) -> int:
+    return max(map(height, exponents))
+
+
+@lru_cache(maxsize=256)
 def _slopes(points: tuple[tuple[int, Expr], ...]) -> list[Expr]:
     found = (expanded(exponent / drop) for drop, exponent in points if drop)
     return list(dict.fromkeys(found))
@@ -116,7 +121,7 @@ class Curve:
     @cached_property
     def height(self) -> int:
         """The bits that the input's size may cost in cancellation."""
-        return max(height(term.exponent) + height(term.coefficient) for term in self.terms)
+        return _height(self.exponents) + max(height(term.coefficient) for term in self.terms)
 
     @cached_property
     def exponents(self) -> tuple[Expr, ...]:
