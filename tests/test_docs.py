@@ -2,8 +2,8 @@
 
 import doctest
 import re
-import runpy
 import shlex
+import subprocess
 import sys
 from pathlib import Path
 
@@ -22,10 +22,9 @@ EXAMPLES = [
 
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("derivations/[0-9]*.py")), ids=lambda p: p.stem)
-def test_a_script_writes_what_is_committed(script, tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(script.parent)
-    monkeypatch.setattr(sys, "argv", [script.name, str(tmp_path)])
-    runpy.run_path(str(script))
+def test_a_script_writes_what_is_committed(script, tmp_path):
+    command = [sys.executable, "-X", "utf8", script, tmp_path]
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL, timeout=600)
     (written,) = [*tmp_path.glob("*.tex"), *tmp_path.glob("*.md")]
     folder = ROOT / ("docs" if written.suffix == ".md" else "derivations/output")
     assert written.read_text("utf-8") == (folder / written.name).read_text("utf-8"), (

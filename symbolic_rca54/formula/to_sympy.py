@@ -173,6 +173,12 @@ class Abbreviation(sympy.Expr):
         return printer._print(sympy.Symbol(self.name))
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
+        # This one printer would bracket each factor that has a product somewhere inside.
+        printer._needs_mul_brackets = lambda factor, **place: type(printer)._needs_mul_brackets(
+            printer,
+            factor.xreplace({x: sympy.Dummy() for x in factor.atoms(Abbreviation)}),
+            **place,
+        )
         shown = _LATEX.get(self.name) or printer._print(sympy.Symbol(self.name))
         shown = f"{{{shown}}}" if "^" in shown or "'" in shown else shown
         return f"{shown}^{{{exp}}}" if exp else shown
@@ -186,6 +192,11 @@ for _method in _DELEGATED.split():
     setattr(Abbreviation, _method, _delegate(_method))
 for _method in _CODE_PRINTERS.split():
     setattr(Abbreviation, f"_{_method}", lambda self, printer: f"({printer._print(self.doit())})")
+
+
+def _fresh(kind: Any, *args: Any) -> Any:
+    """Past SymPy's cache, which may hold an equal expression whose symbols lack our typesetting."""
+    return getattr(kind.__new__, "__wrapped__", kind.__new__)(kind, *args)
 
 
 def exporter(
@@ -212,10 +223,8 @@ def exporter(
         if tree.coefficient == 1 and tree.only is not None:
             return base(tree.only)
         number = sympy.Rational(int(tree.coefficient.p), int(tree.coefficient.q))
-        return sympy.Mul(
-            number,
-            *(base(x) ** sympy.Rational(k.numerator, k.denominator) for x, k in tree.factors),
-        )
+        powers = (base(x) ** sympy.Rational(k.numerator, k.denominator) for x, k in tree.factors)
+        return _fresh(sympy.Mul, number, *powers)
 
     return convert
 
@@ -223,6 +232,8 @@ def exporter(
 def _node(base: Node, parts: list[Any]) -> Any:
     if base.kind in ("product", "series"):
         return (Product if base.kind == "product" else sympy.Sum)(parts[0], tuple(parts[1:]))
+    if base.kind == "sum":
+        return _fresh(sympy.Add, *parts)
     if base.kind == "table":
         keys = (sympy.Tuple(*map(int, key.name)) for key in parts[::2])
         return sympy.Dict(dict(zip(keys, parts[1::2], strict=True)))
@@ -233,6 +244,4 @@ def _node(base: Node, parts: list[Any]) -> Any:
         k, u, q = int(parts[0]), *parts[1:]
         weights = (sympy.Rational(k * comb(k - i, i), k - i) for i in range(k // 2 + 1))
         return sympy.Add(*(c * (-q) ** i * u ** (k - 2 * i) for i, c in enumerate(weights)))
-    return getattr(
-        sympy, (Code.functions | {"sum": "Add", "pow": "Pow"}).get(base.kind, base.kind)
-    )(*parts)
+    return getattr(sympy, (Code.functions | {"pow": "Pow"}).get(base.kind, base.kind))(*parts)

@@ -68,6 +68,18 @@ def test_symbols_are_sympys_own_for_subs_diff_and_lambdify():
     assert sympy.lambdify(lam, quartic)(1.0) == pytest.approx(0)
 
 
+def test_the_notation_survives_equal_expressions_in_sympys_cache():
+    plain = sympy.sympify(str(derive(size=4, rates="1/3,1/5,1/7,1/9", f="0").polynomial))
+    ours = derive(size=4, rates="1/3,1/5,1/7,1/9", f="0").polynomial
+    assert sympy.Mul(1, sympy.Symbol("lam") ** 4) in plain.args
+    assert "lam^" not in sympy.latex(ours)
+    assert r"\lambda^{4}" in sympy.latex(ours)
+
+
+def test_an_abbreviation_is_typeset_without_brackets(solution):
+    assert r"\left(" not in sympy.latex(solution.polynomial)
+
+
 def test_the_quartic_renders_in_the_papers_notation(solution):
     assert solution.polynomial.xreplace({lam: lam}).doit().has(lam)  # fills SymPy's cache
     shown = sympy.latex(solution.polynomial)
