@@ -15,6 +15,7 @@ from .monomial import Monomial, Name
 from .rings import (
     VARIABLES,
     by_power,
+    factorise,
     generators,
     one,
     projected,
@@ -348,7 +349,7 @@ def _factored(polynomial: fmpq_mpoly) -> Factored:
 
 @lru_cache(maxsize=4096)
 def _irreducible(polynomial: Ratio) -> Factored:
-    constant, factors = projected(polynomial.num, ring_of(polynomial.names)).factor()
+    constant, factors = factorise(projected(polynomial.num, ring_of(polynomial.names)))
     return constant, {Ratio(p): int(k) for p, k in factors}
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 from itertools import compress, count
+from math import gcd, lcm
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
@@ -71,3 +72,14 @@ def by_power(polynomial: fmpq_mpoly, index: int) -> Iterator[fmpq_mpoly]:
     while polynomial:
         polynomial, remainder = divmod(polynomial, variable)
         yield remainder
+
+
+def factorise(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    """FLINT's `factor`, but quick for a·x + b with a and b coprime, which is irreducible."""
+    degrees = polynomial.degrees()
+    if 1 not in degrees or not polynomial.gcd(polynomial.derivative(degrees.index(1))).is_one():
+        return polynomial.factor()
+    coefficients = polynomial.coeffs()
+    content = fmpq(gcd(*(int(c.p) for c in coefficients)), lcm(*(int(c.q) for c in coefficients)))
+    content *= 1 if coefficients[0] > 0 else -1
+    return content, [(polynomial / content, 1)]

@@ -1,5 +1,6 @@
 """The solvers without any physics."""
 
+from flint import fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -7,6 +8,7 @@ from symbolic_rca54.algebra.binomial import free_directions, lattice, row_reduce
 from symbolic_rca54.algebra.loci import LocusSearch
 from symbolic_rca54.algebra.monomial import Monomial
 from symbolic_rca54.algebra.ratio import Ratio
+from symbolic_rca54.algebra.rings import factorise, ring_of
 
 monomials = st.builds(Monomial, st.dictionaries(st.sampled_from("uvwxyz"), st.integers(-3, 3)))
 x, y, t, p, q = map(Ratio.of, "xytpq")
@@ -48,3 +50,16 @@ def test_two_equations_without_a_linear_unknown_are_decided():
 
 def test_a_locus_that_cannot_be_solved_is_reported_as_open():
     assert (p, q, True) in loci(2 * p**2 + 3 * q**2 - 1)
+
+
+polynomials = st.dictionaries(
+    st.tuples(*[st.integers(0, 1)] * 3),
+    st.builds(fmpq, st.integers(-6, 6).filter(bool), st.integers(1, 6)),
+    min_size=1,
+).map(ring_of("xyt").from_dict)
+
+
+@given(polynomials, st.none() | polynomials)
+def test_the_shortcut_for_irreducible_polynomials_gives_flints_factors(first, second):
+    polynomial = first * (second or 1)
+    assert factorise(polynomial) == polynomial.factor()
