@@ -11,7 +11,8 @@ from ..language.expression import N, symbols
 from ..language.operations import substitute
 from ..language.values import sympy_symbols, to_expression
 from .driving import Kernel, read_kernels
-from .observable import Observable, read_observable
+from .observable import Observable
+from .observable_input import read_observable
 from .rule import Rule, read_rule
 from .table import read_table
 
