@@ -8,7 +8,9 @@ rational, and its answers are held against the formula's values at a huge N.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice, pairwise
 from math import lcm
 from typing import Any
 
@@ -27,6 +29,7 @@ from .expression import (
     J,
     N,
     expanded,
+    from_fmpq,
     from_ratio,
     head,
     is_constant,
@@ -35,14 +38,16 @@ from .expression import (
     symbols,
     to_ratio,
 )
-from .operations import substitute
+from .operations import apply, substitute
 from .sums import evaluator, frozen, periodic_parts
 from .values import sympy_form, to_expression
 
 _LONGEST = 300  # characters; SymPy may take minutes to give up on more
 _HUGE = 2 * 10**60
 _MAX_BOXES = 2000
+_MAX_STEPS = 24  # of one floor, ceiling or mod along the chain
 _X = own("x")
+_CORNERS, _STEPS = ("abs", "min", "max"), ("floor", "ceiling", "mod")
 
 
 def _by_sympy(find: Callable[..., Any], expr: Expr, refusal: str) -> Expr:
@@ -62,15 +67,80 @@ def _at_numbers(expr: Expr, size: int) -> Expr:
     return substitute(expr, {N: size} | {se.Symbol(x): se.Rational(5, 7) for x in symbols(expr)})
 
 
+def _calls(expr: Expr, names: tuple[str, ...]) -> list[Expr]:
+    """The calls of some functions in a formula, inner ones first."""
+    found = (x for x in expr.atoms(se.FunctionSymbol) if head(x) in names)
+    return sorted(found, key=lambda x: (len(str(x)), str(x)))
+
+
+def _replaced(expr: Expr, call: Expr, value: Expr) -> Expr:
+    return substitute(expr.xreplace({call: own("call")}), {own("call"): value})
+
+
+def _branches(call: Expr) -> tuple[Expr, Expr]:
+    """The greater and the lesser of these two are the call's `max` and `min`; |u| is max(u, −u)."""
+    return (call.args[0], -call.args[0]) if head(call) == "abs" else call.args
+
+
+def _leading(ratio: Ratio) -> tuple[Ratio, int]:
+    """The c and k for which a rational function tends to c N^k."""
+    top, bottom = (part.coefficients(Given(N)) for part in (ratio.numerator, ratio.denominator))
+    return top[-1] / bottom[-1], len(top) - len(bottom)
+
+
+def _levels(ratio: Ratio, low: fmpq, high: fmpq) -> range:
+    """The integers that a monotone function of x may pass at large N, if they are few."""
+    x, (lead, power) = Given(_X), _leading(ratio)
+    if power < 0:
+        return range(1)
+    below = lead.denominator.at({x: low}) * lead.denominator.at({x: high})
+    if power or below <= 0 or max(lead.degree(x), lead.denominator.degree(x)) > 1:
+        return range(0)
+    least, most = sorted(int(lead.at({x: end}).floor()) for end in (low, high))
+    return range(least, most + 1 if most - least <= _MAX_STEPS else least)
+
+
+def _pieces(profile: Expr, low: fmpq, high: fmpq) -> Iterator[tuple[Expr, fmpq, fmpq]]:
+    """Cut low < x < high where a call changes its branch at large N, and put in each branch.
+
+    A call stays if it may change at an irrational x, or too often.
+    """
+    for call in _calls(profile, (*_CORNERS, "sign", *_STEPS)):
+        name, (u, *rest) = head(call), call.args
+        deciding = u / rest[0] if name == "mod" else -u if name == "ceiling" else u - se.Add(*rest)
+        ratio = to_ratio(deciding)
+        if not ratio.names <= {Given(_X), Given(N)}:
+            continue
+        levels = _levels(ratio, low, high) if name in _STEPS else range(1)
+        leads = [_leading(ratio - k)[0] for k in levels]
+        lines = [p.coefficients(Given(_X)) for lead in leads for p in lead.factors()[1]]
+        if not levels or any(len(line) != 2 for line in lines):
+            continue
+        roots = {(-b / a).constant for b, a in lines}
+        for a, b in pairwise([low, *sorted(x for x in roots if low < x < high), high]):
+            values = [lead.at({Given(_X): (a + b) / 2}) for lead in leads]
+            floor = levels[0] - 1 + sum(value >= 0 for value in values)
+            if name in _CORNERS:
+                branch = _branches(call)[(floor < 0) != (name == "min")]
+            elif name == "sign":
+                branch = apply(name, [from_fmpq(values[0])])
+            else:
+                branch = u - rest[0] * floor if rest else floor if name == "floor" else -floor
+            yield from _pieces(_replaced(profile, call, branch), a, b)
+        return
+    yield profile, low, high
+
+
 def limit(expr: Expr) -> Expr:
     """The finite limit of a formula as the even number N grows."""
     refusal = f"{excerpt(expr)} has no finite limit that can be established"
+    ((expr, _, _),) = _pieces(expr, fmpq(0), fmpq(1))
     ratio = to_ratio(expr)
     if all(name.expr == N or not name.expr.has(N) for name in ratio.names):
-        top, bottom = (part.coefficients(Given(N)) for part in (ratio.numerator, ratio.denominator))
-        if len(top) > len(bottom):
+        lead, power = _leading(ratio)
+        if power > 0:
             raise InputError(refusal)
-        return expanded(from_ratio(top[-1] / bottom[-1] * int(len(top) == len(bottom))))
+        return expanded(from_ratio(lead * int(not power)))
     found = _by_sympy(lambda sympy, f, _, size: sympy.limit(f, size, sympy.oo), expr, refusal)
     with working(1024):
         near, far = (
@@ -113,20 +183,25 @@ def _integral(term: Expr) -> Expr:
         return term
     term = term / factor
     profile = term.xreplace({J: _X * N})
-    if not _is_bounded(term, 0) and (profile.has(N) or not _is_monotone_at_the_ends(term)):
+    if not _stays_bounded(term) and (profile.has(N) or not _is_monotone_at_the_ends(term)):
         raise InputError(
             f"{excerpt(term)} is not shown to stay bounded, so its weight may sit at a few sites"
         )
 
-    def find(sympy: Any, f: Any, x: Any, size: Any) -> Any:
+    def find(ends: list[fmpq], sympy: Any, f: Any, x: Any, size: Any) -> Any:
         t = sympy.Dummy(positive=True)  # x = t/(1 + t) tells SymPy that x < 1
         if f.has(size):
             f = sympy.limit(f.subs(x, t / (1 + t)), size, sympy.oo).subs(t, x / (1 - x))
             f = f.replace(lambda part: part.is_rational_function(x), sympy.factor)
-        return None if f.has(sympy.AccumBounds) else sympy.integrate(f, (x, 0, 1))
+        limits = x, *(sympy_form(from_fmpq(end)) for end in ends)
+        return None if f.has(sympy.AccumBounds) else sympy.integrate(f, limits)
 
     refusal = f"{excerpt(term)} does not tend to a function of j/N whose integral is found"
-    found = _by_sympy(find, profile, refusal)
+    pieces = list(islice(_pieces(profile, fmpq(0), fmpq(1)), 2 * _MAX_STEPS + 1))
+    stuck = (x for piece, *_ in pieces for x in _calls(piece, ("min", "max", "mod")) if x.has(_X))
+    if pieces[-1][2] != 1 or any(True for _ in stuck):  # SymPy may take minutes over those
+        raise InputError(refusal)
+    found = se.Add(*(_by_sympy(partial(find, ends), piece, refusal) for piece, *ends in pieces))
     with working(256):
         function, golden = evaluator(_at_numbers(term, _HUGE)), fmpq(832040, 1346269)
         points = (i * golden - (i * golden).floor() for i in range(1, 2585))
@@ -142,9 +217,18 @@ def _integral(term: Expr) -> Expr:
 
 def _is_monotone_at_the_ends(term: Expr) -> bool:
     """Functions built from exp, log and powers change direction only finitely often."""
-    wavy = (*TRIGONOMETRIC, "floor", "ceiling", "mod")
-    calls = (x for x in term.atoms(se.FunctionSymbol) if head(x) in wavy)
+    calls = _calls(term, (*TRIGONOMETRIC, *_STEPS))
     return all(_is_bounded(x.args[0], 0) for x in calls) and _is_bounded(term, 2.0**-30)
+
+
+def _stays_bounded(term: Expr) -> bool:
+    """Intervals miss that |j − 3|/N cancels, but see it in each of its branches."""
+    if _is_bounded(term, 0):
+        return True
+    corners = _calls(term, _CORNERS)
+    return 0 < len(corners) < 4 and all(
+        _stays_bounded(_replaced(term, corners[0], branch)) for branch in _branches(corners[0])
+    )
 
 
 def _is_bounded(term: Expr, margin: float) -> bool:

@@ -43,6 +43,33 @@ def test_the_scaling_function_is_what_long_chains_approach(options):
         assert theta == pytest.approx(limit.scaling(sigma), abs=5e-3)
 
 
+@pytest.mark.parametrize(
+    ("shape", "area"),
+    [
+        ("min(j,3)", "3"),
+        ("abs(j-3)/N", "1/2"),
+        ("min(j,N-j)/N", "1/4"),
+        ("(1+sign(j-N/3))/2", "2/3"),
+        ("floor(3*j/N)*j/N", "13/18"),
+        ("ceiling(j/N-1/4)", "3/4"),
+        ("floor(1-1/j)", "0"),
+        ("mod(floor(4*j/N+3),-2/3)", "-1/6"),
+        ("min(N/j,5)", "1+log(5)"),
+    ],
+)
+def test_a_piecewise_profile_has_the_limit_of_a_uniform_one_with_its_area(shape, area):
+    limit, uniform = Model(f=f"n*{shape}").limit(), Model(f=f"n*({area})").limit()
+    assert (limit.a, limit.b, limit.c) == (uniform.a, uniform.b, uniform.c)
+    theta = Model(2000, f=f"n*{shape}").scgf(sympy.Rational(1, 2000))
+    assert theta == pytest.approx(limit.scaling(1), abs=5e-3)
+
+
+@pytest.mark.parametrize("f", ["n*max(j,3)", "n*abs(j-3)", "n*floor(j^2/N)"])
+def test_a_piecewise_profile_with_an_unbounded_branch_is_refused(f):
+    with pytest.raises(InputError, match="not shown to stay bounded"):
+        Model(f=f).limit()
+
+
 def test_a_rate_that_depends_on_the_size_is_taken_to_its_limit():
     assert Model("N", rates="1/N,1/2,1/3,1/5").cumulants(1, asymptotic=True) == [
         sympy.Rational(26, 49)
