@@ -36,6 +36,7 @@ PROFILES = [
     ),
     *("(-1)^j", "(-1)^j*j/N", "mod(j,3)", "floor(j/4)/N", "cos(pi*j/3)", "sin(pi*j/N)", "1/j"),
     *("1/(N-j)", "N/j^2", "sin(j)", "min(j,3)", "abs(j-3)/N", "exp(-j)", "(-1)^(N/2)", "sqrt(j/N)"),
+    *("floor(2*j/N)", "min(j,N-j)/N"),
 ]
 PATTERNS = ["n", "m", "n*m", "(n-m)^2", "(1-n)*m", "1", "n-m", "n[0]", "n[0]*n[2]*(2*n[1]-1)"]
 FUNCTIONS = {
@@ -78,7 +79,7 @@ class Case:
         patterns = PATTERNS[: self.draw.choice([7, 7, 7, 9]) if self.rule == 54 else 7]
         if self.rule not in (54, 147):
             patterns = ["(1-n[1])*(1-n[2])*(1-(n[0]-n[3])^2)" if self.forbid else "(n-m)^2"]
-        profiles = PROFILES[: self.draw.choice([4, 17, 27])]
+        profiles = PROFILES[: self.draw.choice([4, 17, 29])]
         terms = range(self.draw.randint(1, 2))
         return " + ".join(
             f"({self.draw.choice(profiles)})*({self.draw.choice(patterns)})" for _ in terms

@@ -34,6 +34,7 @@ from .curve import Curve, at_rates, extremes, layout, vanishes
 from .scgf import Scgf
 
 MEAN_SLOPE = Letter("v", "", "")
+_AT_THE_END = "its value at the right end, divided by N,"
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +131,11 @@ def _density(observable: Observable, pattern: Monomial) -> Expr:
     if observable.shape:
         totals = (observable.total(counts, r) / N for r in range(0, observable.shape[0], 2))
         return _common(totals, "its sum over bonds, divided by N,")
-    return expanded(sum(growth.density(observable.summand(row), j) for j, row in counts.items()))
+    inside = sum(growth.density(observable.summand(row), j) for j, row in counts.items())
+    overhang = observable.total_overhang(counts).xreplace({N: J})
+    parts = periodic_parts(overhang)
+    ends = (frozen(overhang, parts, r) / N for r in range(0, lcm(2, *parts.values()), 2))
+    return expanded(inside + _common((x.xreplace({J: N}) for x in ends), _AT_THE_END))
 
 
 def _end_value(observable: Observable, weight: Weight) -> Expr:
@@ -150,7 +155,7 @@ def _end_value(observable: Observable, weight: Weight) -> Expr:
         return found / N
 
     period = lcm(2, *parts.values(), *(observable.shape or ())[:1])
-    return _common(map(value, range(0, period, 2)), "its value at the right end, divided by N,")
+    return _common(map(value, range(0, period, 2)), _AT_THE_END)
 
 
 def _limit_of_rate(rate: Expr) -> Expr:

@@ -90,15 +90,18 @@ class Catalogue:
         return range(self.scheme.opening + 1 + (letter == "V"), size - (letter == "W"))
 
     def matrices(self, dual: bool) -> dict[str, Term]:
-        """The matrices of every site if the chain is short, or else of a general cell."""
+        """The matrices of every site if the chain is short, or else of a general cell and of the
+        sites near the right end where its formulas do not hold."""
         listed = (self.fit.chain.size or MAX_SITE) <= LISTED_SIZE
         general = {name: Site(BULK, parity) for parity, name in enumerate(PARITIES)}
+        general |= {f"Nm{d}": Site(RIGHT, -d) for d in range(self.fit.edge, 0, -1)}
         return {
             f"{letter}{n}_{label}": self.matrix_at(letter, n, site, dual)
             for letter in "WVX"
             for label, site in (
                 {str(j): Site(LEFT, j) for j in self.sites(letter)} if listed else general
             ).items()
+            if (letter, label) != ("W", "Nm1")
             for n in (0, 1)
         }
 
@@ -314,6 +317,10 @@ class Catalogue:
                     f"{sites.stop - 1}"
                 )
             return self.matrix_at(letter, int(match[2]), Site(LEFT, int(match[3])), bool(match[4]))
+        match = re.fullmatch(r"([WVX])([01])_Nm([1-9][0-9]?)(_hat)?", name)
+        if match and (match[1] == "W") < int(match[3]) <= self.fit.edge:
+            site = Site(RIGHT, -int(match[3]))
+            return self.matrix_at(match[1], int(match[2]), site, bool(match[4]))
         if (match := re.fullmatch(r"([lmrh]p?_[01]+)\[(\d\d?)\]", name)) and match[
             1
         ] in self.entries:

@@ -109,9 +109,7 @@ class Specialiser:
         tree, rates = term(base), self.fit.rates
         if base in letters:
             return term(self.abbreviator.letter(base) if rates[base] != se.Symbol(base) else base)
-        if (is_sum(base) or base in rates) and all(
-            x in rates and x not in letters for x in tree.leaves()
-        ):
+        if _is_rational_in(base, rates.keys() - set(letters)):
             plain = all(rates[x].is_Symbol for x in tree.leaves()) and len(
                 {rates[x] for x in tree.leaves()}
             ) == len(tree.names())
@@ -194,7 +192,8 @@ class Specialiser:
             return node(
                 "product", in_order(body), Given(self._index), 1, self.finish(add([SIZE, windows]))
             )
-        result = term(1)
+        observable = self.fit.chain.observable
+        result = exponential(observable.total_overhang(rows) / self._bulk.root if observable else 0)
         for first in (1, 2):
             cell = Monomial(
                 {Weight(head, Site(BULK, first - 2)): k for head, k in rows[first].items()}
@@ -202,6 +201,12 @@ class Specialiser:
             last = add([term(SIZE) * term(2) ** -1, (windows + 2 - first) // 2])
             result *= self._over_cells(cell, 1, last)
         return result
+
+
+def _is_rational_in(base: Name, names: Collection[Name]) -> bool:
+    if not is_sum(base):
+        return base in names
+    return all(_is_rational_in(x, names) for inner in base.terms for x, _ in inner.factors)
 
 
 def _expression(tree: Term, values: dict[Name, Expr]) -> Expr:

@@ -144,6 +144,11 @@ class Observable:
             )
         )
 
+    def total_overhang(self, counts: Mapping[int, Mapping[Head, int]]) -> Expr:
+        """What `total` holds besides the sums of its summands."""
+        row = counts[1 + self.width % 2]
+        return expanded(se.Add(ZERO, *(k * self.overhang(head) for head, k in row.items())))
+
     def rows(self) -> tuple[list[tuple[Number, ...]], list[int]]:
         """The distinct rows of values, in the order of `heads` and at the current precision, and
         the number of the row for each j."""
@@ -182,7 +187,7 @@ class Observable:
                     "give the size as a number"
                 )
             return first
-        parts = [k * self.overhang(head) for head, k in counts[1 + self.width % 2].items()]
+        parts = [self.total_overhang(counts)]
         for start, row in counts.items():
             for head, k in row.items():
                 if isinstance(column := self.columns[head], tuple):

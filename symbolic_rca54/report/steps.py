@@ -190,6 +190,12 @@ def bulk(sheet: Sheet) -> None:
             f"{left_free * (letter == 'W')}At the sites $2k$ and $2k + 1$ the entries of "
             f"${letter}$ are",
         )
+    if edge := catalogue.fit.edge:
+        sheet.say(
+            f"From the site $N − {edge}$ on, the observable's windows reach the end of the chain, "
+            "and these formulas change. `rca54 show` gives those matrices, under names such as "
+            "`V0_Nm1` for the site $N − 1$."
+        )
     sheet.note("matrices")
 
 

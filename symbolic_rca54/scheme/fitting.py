@@ -10,7 +10,7 @@ import itertools
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import symengine as se
 
@@ -30,7 +30,7 @@ from .derivation import Derivation, derive
 from .matrices import Bulk
 from .narrowing import impossible, narrowed
 from .relations import Scheme
-from .variables import BULK, LEFT, RIGHT, Site, Unit, Weight, moved
+from .variables import BULK, LEFT, RIGHT, Site, Unit, Weight, is_weight, moved
 
 K = own("k")
 
@@ -53,6 +53,25 @@ class Fit:
     def exponent(self, monomial: Monomial) -> Expr:
         """E such that a monomial in the weights and whole-chain products equals exp(−s E)."""
         return _exponent(self.derivation.bulk, self.observable, monomial)
+
+    @cached_property
+    def edge(self) -> int:
+        """How far from site N the matrices differ from a general site's, for a given observable.
+
+        They do where they hold a window that leaves the chain, or the last one with its overhang.
+        """
+        bulk, observable = self.derivation.bulk, self.chain.observable
+        if observable is None:
+            return 0
+        found = [0]
+        for entry, value in bulk.entries.items():
+            previous = (moved(bulk.steps[x], BULK, -2) for x in value if x in bulk.steps)
+            for x in filter(is_weight, itertools.chain(value, *previous)):
+                plain = all(observable.overhang(x.head._replace(letter=y)) == 0 for y in "fg")
+                d = x.site.offset - entry.site.offset + observable.width - 1 - plain
+                d -= (d - entry.site.offset) % 2
+                found.append(d if d > (entry.letter == "W") else 0)
+        return max(found)
 
 
 def _exponent(bulk: Bulk, observable: Observable, monomial: Monomial) -> Expr:

@@ -221,3 +221,35 @@ def test_ghost_driving_allows_more_four_site_observables_than_the_papers():
     assert close(model.scgf("0.3", 30), chain.theta("0.3"), 29)
     with pytest.raises(NoSolutionError, match="at the ends"):
         Model(8, f=f).scgf("0.3")
+
+
+WIDE = "n[0]*n[2]*(2*n[1]-1)"
+
+
+@pytest.mark.parametrize("f", ["n/j", "n*cos(pi*j/3)"])
+def test_a_product_without_a_closed_form_keeps_the_last_terms_of_a_narrower_f(f):
+    leading = derive(f=f, g=WIDE, rates="1/3,1/8,1/2,2/5")["leading"]
+    lam = mp.exp(Model(8, f=f, g=WIDE).direct_scgf("1/2", 30))
+    at = leading.subs("N", 8).doit().subs({"s": sympy.S.Half, "lam": sympy.Float(str(lam), 30)})
+    assert abs(at.evalf(30)) < 1e-25
+
+
+@pytest.mark.parametrize(
+    "options", [PXP | {"observable": "pxp-gaps"}, {"f": "n*j+1+0*n[3]", "g": f"j*{WIDE}+1"}]
+)
+def test_the_matrices_for_any_size_are_those_of_each_site_up_to_the_right_end(options):
+    general = derive(**options)
+    for name, matrix in derive(size=12, **options).matrices.items():
+        stem, j = name[:2], int(name[3:])
+        near_end = f"{stem}_Nm{12 - j}"
+        key = near_end if near_end in general.matrices else f"{stem}_{('even', 'odd')[j % 2]}"
+        difference = (general[key].subs({"k": j // 2, "N": 12}) - matrix).doit()
+        at = {x: sympy.Rational(1, 7 + len(x.name)) for x in difference.free_symbols}
+        assert difference.subs(at).evalf(30).norm() < 1e-15, name
+
+
+def test_an_unnamed_kernel_may_hold_an_irrational_number():
+    left = "000=2/3,001=2/3,010=1,011=sqrt(2)/2,100=2/3,101=2/3,110=sqrt(2)/2,111=2/3"
+    solved = derive(size=8, left=left, right="3/7,1/5,3/7,2/3", f="m")
+    difference = (solved["factorisation"] - solved.polynomial).doit().subs({"s": 0, "lam": 2})
+    assert abs(difference.evalf(30)) < 1e-25
