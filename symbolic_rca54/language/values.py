@@ -126,8 +126,12 @@ def sympy_form(expr: Expr, known: Mapping[Any, Any] | None = None) -> Any:
 
 
 def highest_index(value: Any) -> int | None:
-    """The highest k of any n[k] in a formula as it was given, even if that term cancels."""
-    return max(map(int, re.findall(r"\bn\s*\[\s*([0-9]{1,2})\s*\]", str(value))), default=None)
+    """The highest k of any n[k] in a formula as it was given, even if that term cancels.
+
+    Beside an indexed site, m counts as n[1].
+    """
+    indices = list(map(int, re.findall(r"\bn\s*\[\s*([0-9]{1,2})\s*\]", str(value))))
+    return max(*indices, int(bool(re.search(r"\bm\b", str(value))))) if indices else None
 
 
 SITES = {"n": site(0), "m": site(1), "j": J}

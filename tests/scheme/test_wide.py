@@ -253,3 +253,8 @@ def test_an_unnamed_kernel_may_hold_an_irrational_number():
     solved = derive(size=8, left=left, right="3/7,1/5,3/7,2/3", f="m")
     difference = (solved["factorisation"] - solved.polynomial).doit().subs({"s": 0, "lam": 2})
     assert abs(difference.evalf(30)) < 1e-25
+
+
+@pytest.mark.parametrize("f", ["n[0] + 0*m", "n[0] + 0*n[1]", "n[0] + m - m"])
+def test_a_term_that_cancels_still_sets_the_width(f):
+    assert Model(6, f=f).cumulants(2) == Model(6, f="n").direct_cumulants(2)
