@@ -89,3 +89,10 @@ def test_rates_that_leave_the_unit_interval_or_vanish_too_fast_are_refused():
         Model(6, rates="N/100,1/2,1/3,1/5").limit()
     with pytest.raises(InputError, match="not established"):
         _ = Model(6, rates="exp(-N),1/2,1/3,1/5").limit().x_min
+
+
+def test_the_last_term_of_a_narrower_f_counts_in_the_limit_when_it_grows_with_the_size():
+    options = {"f": "j*n", "g": "sqrt(j/N)*n[0]*n[2]*(2*n[1]-1) - j*n[0]"}
+    limit, chain = Model(**options).limit(), Model(2000, **options)
+    assert chain.scgf(sympy.Rational(1, 2000)) == pytest.approx(limit.scaling(1), abs=1e-3)
+    assert float(chain.support()[1]) == pytest.approx(float(limit.x_max), abs=1e-3)
