@@ -21,6 +21,7 @@ from .formats import Report
 from .sheet import Sheet, listed
 
 _SHORT = 420  # characters of a formula that is still given in full on the first page
+_PAGE = 570  # characters that the first page holds of the polynomial and the variance together
 _REFERENCES = (
     "B. Buča, J. P. Garrahan, T. Prosen and M. Vanicat, arXiv:1901.00845. The method, and its "
     "solution for rule 54; “the paper” in this text.",
@@ -199,7 +200,8 @@ def _summary(catalogue: Catalogue, checks: Sequence[Check], body: Sheet | None) 
     write("result", [[term(0), polynomial]], [x for x in polynomial.names() if type(x) is Letter])
     try:
         asymptotics = catalogue.asymptotics
-        short = len(text(asymptotics.by_powers[1])) < _SHORT
+        room = _PAGE - sum(len(text(x)) for x in shown) if body else _SHORT
+        short = len(text(asymptotics.by_powers[1])) < min(room, _SHORT)
         moments = asymptotics.by_powers if short else asymptotics.cumulants[:2]
         sheet.say(
             "For large $N$, the mean of $O_T$ grows as $C₁ N T$ and its variance as $C₂ N² T$, with"

@@ -29,7 +29,7 @@ _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage{amsmath,amssymb,array,booktabs,longtable}
 \setcounter{MaxMatrixCols}{16}
 \setlength{\parindent}{0pt}
-\setlength{\parskip}{5pt plus 2pt}
+\setlength{\parskip}{5pt plus 2pt minus 2pt}
 \setlength{\emergencystretch}{4em}
 \widowpenalty=10000 \clubpenalty=10000
 % A displayed formula that TeX may break after any term or, if it must, after any factor.

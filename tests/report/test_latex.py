@@ -37,6 +37,24 @@ def test_a_document_compiles_within_its_margins(run, typeset, command):
     assert typeset(out) == []
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        "",
+        "--driving bernoulli",
+        "--driving bernoulli --observable current",
+        "--left bernoulli --right conditional",
+        "--rule 147 --driving flipped-bernoulli",
+        "--rule 201 --forbid 11",
+    ],
+)
+def test_the_result_and_the_verdict_are_on_page_one(run, typeset, tmp_path, model):
+    source = run("derive", *model.split(), "--format", "latex").out
+    assert typeset(source.replace(r"\newpage", r"\label{verdict}\newpage", 1)) == []
+    labels = (tmp_path / "document.aux").read_text()
+    assert re.findall(r"\\newlabel\{verdict\}\{\{\d*\}\{(\d+)\}", labels) == ["1"]
+
+
 def test_a_file_name_stays_text(run, typeset, tmp_path):
     path = tmp_path / r"50%_of\input{α}$&#~^.csv"
     path.write_text(
