@@ -49,13 +49,14 @@ def mapped(
     if digits is not None and precision(digits) > 17:
         raise InputError(f"digits {digits}: an array gives float64; pass a list for more digits")
     array = np.asarray(value)
+    if np.ma.is_masked(value):
+        raise InputError(f"{option}: an array must hold finite real numbers, with none masked")
     if array.dtype.kind in "OU" and array.ndim:
         return np.array([float(one(x)) for x in array.ravel().tolist()]).reshape(array.shape)
-    if array.dtype.kind not in "fiu" or np.ma.is_masked(value) or not np.isfinite(array).all():
-        raise InputError(f"{option}: an array must hold finite real numbers, with none masked")
-    short = (
-        array.dtype.kind == "f" and array.itemsize < 8
-    )  # a float is the decimal that it prints as
+    if array.dtype.kind not in "fiu" or not np.isfinite(array).all():
+        raise InputError(f"{option}: an array must hold finite real numbers")
+    # A float is the decimal that it prints as.
+    short = array.dtype.kind == "f" and array.itemsize < 8
     points = (array.astype(str) if short else array).astype(float).ravel()
     return in_floats(floats, points).reshape(array.shape)
 

@@ -16,7 +16,7 @@ import symbolic_rca54 as library
 
 from ..errors import InputError, NoSolutionError
 from ..progress import reporter
-from .output import Destination, Progress, prepare_streams
+from .output import Destination, Progress, for_terminal, prepare_streams
 
 
 def _option(name: str, metavar: str, text: str, **settings: Any) -> click.Option:
@@ -232,7 +232,7 @@ def _complain(message: object, code: int) -> int:
     options = {p.name for command in rca54.commands.values() for p in command.params} - {"name"}
     line = " ".join(str(message).split())
     prefix = "--" if re.split(r"\W", line)[0] in options else ""
-    print(f"rca54: {prefix}{line}", file=sys.stderr)
+    print(for_terminal(f"rca54: {prefix}{line}", sys.stderr), file=sys.stderr)
     return code
 
 

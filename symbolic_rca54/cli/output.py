@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import os
+import re
 import shutil
 import stat
 import sys
@@ -15,7 +16,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TextIO
 
 from ..errors import InputError
 from ..progress import reporter
@@ -23,9 +24,17 @@ from ..progress import reporter
 ENDINGS = {"": "text", ".txt": "text", ".json": "json", ".tex": "latex", ".csv": "csv"}
 ENDINGS[".wl"] = "mathematica"
 PICTURES = (".png", ".pdf", ".svg")
+_SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _ASCII = {
     **{"−": "-", "′": "'", "″": "''", "×": "x", "→": "->", "∞": "inf", "≥": ">=", "≤": "<="},
-    **{"⟨": "<", "⟩": ">", "∏": "prod", "…": "...", "·": ".", "ᵀ": "^T", "⁻": "^-"},
+    **{
+        "⟨": "<",
+        "⟩": ">",
+        "∏": "prod",
+        "…": "...",
+        "·": ".",
+        "ᵀ": "^T",
+    },
     **{"∑": "sum", "∼": "~", "≠": "!=", "–": "-", "“": '"', "”": '"', "č": "c"},
     **{"\u0303": "~", "\u0302": "^", "\u0304": "_bar"},
 }
@@ -37,15 +46,23 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
     def plain(character: str) -> str:
         bare = unicodedata.normalize("NFKD", character)
         if character in _ASCII or bare.isascii():
-            return _ASCII.get(
-                character, "^" * ("SUPERSCRIPT" in unicodedata.name(character, "")) + bare
-            )
+            return _ASCII.get(character, bare)
         name = unicodedata.name(bare[0], "?").lower().replace("lamda", "lambda")
         return name.split()[-1] if name.startswith("greek") else ascii(character)[1:-1]
 
     if not isinstance(error, UnicodeEncodeError):
         raise error
     return "".join(map(plain, error.object[error.start : error.end])), error.end
+
+
+def for_terminal(text: str, stream: TextIO) -> str:
+    """Exponents with a caret, unless the encoding has every superscript. Some have only ¹, ², ³."""
+    try:
+        _SUPERSCRIPTS.encode(stream.encoding or "utf-8")
+    except UnicodeEncodeError:
+        lowered = str.maketrans(_SUPERSCRIPTS, "-0123456789")
+        return re.sub(f"[{_SUPERSCRIPTS}]+", lambda run: "^" + run[0].translate(lowered), text)
+    return text
 
 
 def prepare_streams() -> None:
@@ -202,7 +219,7 @@ class Destination:
         if isinstance(progress := reporter.get(), Progress):
             progress.clear()
         if self.file is None:
-            sys.stdout.write(text)
+            sys.stdout.write(for_terminal(text, sys.stdout))
         else:
             write_file("output", self.file, lambda f: f.write(text.encode(errors="replace")))
 

@@ -37,6 +37,9 @@ class _Side:
         self.k, self.e, self.c = terms.T
         self.rows = self.k.astype(int)
         self.by_power = (self.rows == np.arange(self.degree + 1)[:, None]) * self.c
+        # A term that is held at exp(−700), or underflows, is wrong by up to this much. A large E
+        # multiplies that error in the derivatives.
+        self.underflow = np.maximum(1, np.abs(self.c))[:, None] * np.exp(-_LOST) / _EPSILON
         self.is_flat = not self.e.any()
         scales = np.abs([*self.e[self.e != 0], *self.c])
         self.in_range = bool(scales.min() > 1e-100 and scales.max() < 1e100)
@@ -63,6 +66,7 @@ class _Side:
         terms *= np.matmul(self.by_power.T, powers, sizes)
         np.subtract(2, noise, noise)
         noise *= np.abs(terms, sizes)  # in units of 2 ε
+        noise += self.underflow
         gain, u = self.k @ terms, np.log(root)
         shift = (2 * _EPSILON * noise.sum(axis=0) + 1e-285) / gain + np.abs(step) / root
         simple = shift * (self.k**2 @ sizes) < 1e-4 * gain  # or else first order is not enough

@@ -19,10 +19,11 @@ from ..certified.balls import certify, working
 from ..certified.roots import crossing
 from ..errors import InputError, excerpt
 from ..language import growth
+from ..language.density import density
 from ..language.enclosure import ball
 from ..language.expression import ZERO, Expr, J, N, expanded, from_ratio, is_constant, to_ratio
 from ..language.operations import substitute
-from ..language.signs import is_zero, sign
+from ..language.signs import sign
 from ..language.sums import frozen, periodic_parts
 from ..model.observable import Observable
 from ..scheme.derivation import Derivation
@@ -120,10 +121,8 @@ def cumulants_in_moments(order: int) -> list[Ratio]:
 
 
 def _common(values: Iterable[Expr], what: str) -> Expr:
-    first, *others = map(growth.limit, dict.fromkeys(values))
-    if not all(is_zero(expanded(other - first)) for other in others):
-        raise InputError(f"{what} oscillates with N")
-    return first
+    limits = map(growth.limit, dict.fromkeys(values))
+    return growth.common_value(limits, f"{what} oscillates with N")
 
 
 def _density(observable: Observable, pattern: Monomial) -> Expr:
@@ -131,7 +130,7 @@ def _density(observable: Observable, pattern: Monomial) -> Expr:
     if observable.shape:
         totals = (observable.total(counts, r) / N for r in range(0, observable.shape[0], 2))
         return _common(totals, "its sum over bonds, divided by N,")
-    inside = sum(growth.density(observable.summand(row), j) for j, row in counts.items())
+    inside = sum(density(observable.summand(row), j) for j, row in counts.items())
     overhang = observable.total_overhang(counts).xreplace({N: J})
     parts = periodic_parts(overhang)
     ends = (frozen(overhang, parts, r) / N for r in range(0, lcm(2, *parts.values()), 2))

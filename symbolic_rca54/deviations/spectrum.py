@@ -273,7 +273,7 @@ def _by_modulus(row: tuple[arb, arb, int]) -> tuple[arb, arb, arb]:
 
 def _orbital_roots(quartic: dict[int, acb], period: int, ones: int) -> list[acb]:
     """With c₀ = q⁴, X = q² ζ^a and λ = q ω ζ^b, the orbital is a five-term polynomial in ζ."""
-    shared = gcd(period, ones)
+    shared = gcd(2 * period, period - 2 * ones)
     a, b = 2 * period // shared, (period - 2 * ones) // shared
     c0 = quartic[0].real
     q = acb(abs(c0).root(4)) * (acb(1) if c0 > 0 else (acb(1) / 4).exp_pi_i())

@@ -15,7 +15,9 @@ from .operations import apply
 
 MAX_LENGTH = 10_000
 MAX_DEPTH = 100
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+# Fortran marks the exponent with D or Q. Wolfram Language writes 1.5`20.*^-3, with its precision.
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:``?[0-9.]*)?(?:(?:[eEdDqQ]|\*\^)[+-]?[0-9]+)?"
+_FOREIGN = re.compile(r"(`[`0-9.]*)|[dq]|\*\^")
 _TOKEN = re.compile(rf"{_NUMBER}|[^\W\d]\w*|\*\*|\S")
 _PLAIN = re.compile(rf"[+-]?{_NUMBER}")
 _SIGNS = str.maketrans("−–‒﹣×·⋅∗÷⁄", "----****//")
@@ -44,10 +46,15 @@ def parse(text: str, bound: Mapping[str, Expr] | None = None) -> Expr:
 
 
 def literal(text: str) -> fmpq | None:
-    """The value of a plain decimal number; None for any other text."""
+    """The value of a plain decimal number; None for any other text.
+
+    >>> literal("1.5e-3"), literal("1.5D-03"), literal("1.5`20.*^-3"), literal("3/2")
+    (3/2000, 3/2000, 3/2000, None)
+    """
     if not _PLAIN.fullmatch(text):
         return None
-    digits, _, power = text.lower().partition("e")
+    spelled = _FOREIGN.sub(lambda mark: "" if mark[1] else "e", text.lower())
+    digits, _, power = spelled.partition("e")
     whole, _, decimals = digits.lstrip("+").partition(".")
     if not power and len(digits) < 100:
         return fmpq(int(whole + decimals), 10 ** len(decimals))

@@ -14,19 +14,11 @@ from flint import fmpq
 from ..certified.balls import Number, Undecided, working
 from ..progress import tracked
 from .enclosure import CHEAP_BITS, Function, compiled, number, terms_of
-from .expression import MAX_BITS, ONE, ZERO, Expr, J, call, expanded, from_fmpq, head
+from .expression import MAX_BITS, ONE, TRIGONOMETRIC, ZERO, Expr, J, call, expanded, from_fmpq, head
 from .operations import is_moderate, substitute
 
 MAX_DEGREE = 200
 MAX_SAMPLES = 4000  # period × (degree + 1)
-
-
-def _slope(expr: Expr, unit: Expr = ONE) -> Expr | None:
-    """The rational q with expr = q × unit × j + constant, if there is one."""
-    if (shape := quasi_polynomial(expr)) is None or shape[0] > 1 or shape[1] > 1:
-        return None
-    slope = expanded((substitute(expr, {J: 1}) - substitute(expr, {J: 0})) / unit)
-    return slope if slope.is_Rational else None
 
 
 def _denominator(expr: Expr) -> int | None:
@@ -36,6 +28,17 @@ def _denominator(expr: Expr) -> int | None:
     if all(base in (1, J) and k.is_Integer and k > 0 for base, k in powers):
         return lcm(*(int(se.sympify(c).q) for c in terms.values()))
     return None
+
+
+def _period_modulo(expr: Expr, unit: Expr) -> tuple[int, int] | None:
+    """A period of a polynomial in j modulo `unit`, and its degree.
+
+    If expr/unit is a constant plus P(j)/d, where P has integer coefficients, the period is d.
+    """
+    if (shape := quasi_polynomial(expr)) is None or shape[0] > 1 or not shape[1]:
+        return None
+    period = _denominator((expr - substitute(expr, {J: 0})) / unit)
+    return (period, shape[1]) if period else None
 
 
 @lru_cache(maxsize=4096)
@@ -56,12 +59,11 @@ def _special(expr: Expr) -> tuple[int, int] | None:
     name, first, last = head(expr), expr.args[0], expr.args[-1]
     if name == "pow" and first == -1 and (denominator := _denominator(last)):
         return 2 * denominator, 0
-    if name in ("sin", "cos", "tan", "cot") and (slope := _slope(first, 2 * se.pi)):
-        return int(slope.q), 0
-    if name == "mod" and last.is_Number and (slope := _slope(first, last)):
-        return int(slope.q), 0
-    if name in ("floor", "ceiling") and (slope := _slope(first)):
-        return int(slope.q), 1
+    if name in ("floor", "ceiling"):
+        return _period_modulo(first, ONE)
+    if name in TRIGONOMETRIC or (name == "mod" and not last.has(J)):
+        shape = _period_modulo(first, last if name == "mod" else 2 * se.pi)
+        return shape and (shape[0], 0)
     return None
 
 

@@ -10,7 +10,7 @@ from numbers import Rational, Real
 from typing import Any
 
 import symengine as se
-from flint import fmpq
+from flint import arb, fmpq
 
 from ..errors import InputError, blaming, excerpt
 from .enclosure import CONSTANTS
@@ -44,20 +44,46 @@ def to_expression(value: Any, bound: Mapping[str, Expr] | None = None) -> Expr:
         return _from_tree(value, bound or {})
     if isinstance(value, Rational):
         return se.Rational(int(value.numerator), int(value.denominator))
-    if isinstance(value, Real) and not hasattr(value, "_mpf_") and not isfinite(value):
+    if hasattr(value, "_mpi_") or hasattr(value, "_mpf_"):
+        return _from_multiprecision(value)
+    if isinstance(value, Real) and not isfinite(value):
         raise InputError("it is not a finite number")
-    if hasattr(value, "_mpf_"):
-        sign, mantissa, exponent, _ = value._mpf_
-        if exponent and not mantissa:
-            raise InputError("it is not a finite number")
-        if abs(exponent) > MAX_BITS:
-            raise InputError(TOO_LARGE)
-        return from_fmpq(int(-mantissa if sign else mantissa) * fmpq(2) ** int(exponent))
     if isinstance(value, Real) or type(value).__name__ in ("Decimal", "fmpq", "fmpz"):
         return parse(str(value))
     if getattr(value, "shape", None) == () and not getattr(value, "mask", False):
         return to_expression(value.item() if value.dtype.kind in "bO" else _scalar(value), bound)
     raise InputError(f"a {type(value).__name__} is not a real number or a formula")
+
+
+def _from_multiprecision(value: Any) -> Expr:
+    """A number of mpmath's or of FLINT's. Only a point is a number, and a constant is exact."""
+    if "constant" in type(value).__name__:  # it has as many digits as the caller happens to use
+        return _mpmath_constant(value)
+    low, high = getattr(value, "_mpi_", None) or [value._mpf_] * 2
+    if low != high or (isinstance(value, arb) and value.is_finite() and not value.is_exact()):
+        raise InputError("it is an interval, not one number; give its midpoint if that is meant")
+    sign, mantissa, exponent, _ = low
+    if (exponent and not mantissa) or (isinstance(value, arb) and not value.is_finite()):
+        raise InputError("it is not a finite number")
+    if abs(exponent) > MAX_BITS:
+        raise InputError(TOO_LARGE)
+    return from_fmpq(int(-mantissa if sign else mantissa) * fmpq(2) ** int(exponent))
+
+
+def _mpmath_constant(constant: Any) -> Expr:
+    name = str(getattr(constant, "name", ""))
+    if re.fullmatch(r"-?\d+/\d+|pi|ln\(\d+\)", name):
+        return parse(name)
+    known = {
+        "e = exp(1)": se.E,
+        "Euler's constant": se.EulerGamma,
+        "Catalan's constant": se.Catalan,
+        "Golden ratio phi": _CONSTANTS["goldenratio"],
+        "1 deg = pi / 180": se.pi / 180,
+    }
+    if name not in known:
+        raise InputError("this constant is known only to mpmath's precision; give its digits")
+    return known[name]
 
 
 def _scalar(array: Any) -> Any:

@@ -10,7 +10,7 @@ from ..errors import InputError, blaming, excerpt
 from ..language.expression import N, symbols
 from ..language.operations import substitute
 from ..language.values import sympy_symbols, to_expression
-from .driving import Kernel, read_kernels
+from .driving import FAMILIES, SIDES, Kernel, families, rate_names, read_kernels
 from .observable import Observable
 from .observable_input import read_observable
 from .rule import Rule, read_rule
@@ -59,6 +59,13 @@ class Chain:
             raise InputError("size must be a number here, got N; only formulas keep it symbolic")
         if self.observable is None:
             raise InputError("an observable is needed here")
+        for family in FAMILIES:
+            if _is_without_rates(self, family):
+                names = rate_names(family)
+                raise InputError(
+                    f"rates must be given for the driving {family}, which has no default: "
+                    f"{len(names)} values, for {','.join(names)}"
+                )
         for where, names in (
             ("the driving", symbols(*self.probabilities)),
             ("the observable", self.observable.parameters),
@@ -66,6 +73,11 @@ class Chain:
             if names:
                 raise InputError(f"{excerpt(names[0])} in {where} has no value; give a number")
         return self.size or 0, self.observable
+
+
+def _is_without_rates(chain: Chain, family: str) -> bool:
+    """Whether both kernels are those of a family, with its rates still as letters."""
+    return chain.driving == tuple(families(side, chain.rule).get(family) for side in SIDES)
 
 
 def _read_size(size: Any) -> int | None:

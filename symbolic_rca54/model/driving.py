@@ -176,7 +176,7 @@ def _family(name: Any) -> str | None:
 
 
 @cache
-def _rate_names(family: str) -> list[str]:
+def rate_names(family: str) -> list[str]:
     return [x for side in SIDES for key, x in RATE_NAMES[side].items() if key in FAMILIES[family]]
 
 
@@ -186,10 +186,16 @@ def _named_rates(rates: Any, names: list[str]) -> list[Any]:
     elif hasattr(rates, "items") and not _is_numbered(rates):
         pairs = list(rates.items())
     else:
-        return _listed(rates, len(names))
+        try:
+            return _listed(rates, len(names))
+        except InputError as error:
+            raise InputError(f"{error}; they are {', '.join(names)}") from None
     given = {str(to_expression(key)): value for key, value in pairs}
-    if len(pairs) != len(names) or set(given) != set(names):
-        raise InputError(f"its names must be {', '.join(names)}, got {excerpt(', '.join(given))}")
+    if not set(given) <= set(names) or len(given) < len(pairs):
+        typed = ", ".join(str(key).strip() for key, _ in pairs)
+        raise InputError(f"its names must be {', '.join(names)}, each once, got {excerpt(typed)}")
+    if missing := [name for name in names if name not in given]:
+        raise InputError(f"it lacks {', '.join(missing)}")
     return [given[name] for name in names]
 
 
@@ -202,7 +208,7 @@ def read_kernels(
             raise InputError(f"it must be one of {', '.join(FAMILIES)}")
     if rates is not None and any(end is not None for end in ends):
         raise InputError("rates sets both ends; give either rates, or left and right")
-    names, values = _rate_names(family), {}
+    names, values = rate_names(family), {}
     if rates is not None or default:
         with blaming("rates", rates):
             given = _named_rates(DEFAULT_RATES[len(names)] if rates is None else rates, names)

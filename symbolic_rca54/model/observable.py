@@ -16,6 +16,7 @@ from flint import fmpq
 
 from ..certified.balls import Number
 from ..errors import InputError, excerpt
+from ..language.cells import Cell
 from ..language.enclosure import number
 from ..language.expression import ZERO, Expr, J, N, expanded, from_fmpq, summands, symbols
 from ..language.operations import substitute
@@ -34,7 +35,6 @@ from .rule import Bits, Rule
 MAX_BONDS = 10**6
 WRITTEN_OUT = 64  # up to this size a sum is written out, which lets more terms cancel exactly
 
-Cell = Any  # an fmpq, which is small and quick, or else a formula
 Column = Expr | tuple[Cell, ...]  # a formula in j, or a value for each j
 Part = tuple[tuple[Bits, Column], ...]  # f or g: a column for each word of its own width
 

@@ -75,6 +75,19 @@ def _csv(rows: list[dict[str, Any]] | None) -> str:
     return output.getvalue()
 
 
+def _wolfram_decimal(decimal: str) -> str:
+    """With its precision marked, since a bare decimal would be read as a machine number.
+
+    >>> _wolfram_decimal("-1.9127282e+361"), _wolfram_decimal("0.0250"), _wolfram_decimal("0")
+    ('-1.9127282`8*^361', '0.0250`3', '0')
+    """
+    mantissa, _, exponent = decimal.partition("e")
+    digits = len(mantissa.replace(".", "").lstrip("-0"))
+    if not digits:
+        return decimal
+    return f"{mantissa}`{digits}" + (f"*^{int(exponent)}" if exponent else "")
+
+
 def _wolfram(formulas: dict[str, Term | str] | None) -> str:
     """Assignments. A string is a decimal number."""
     if formulas is None:
@@ -88,11 +101,7 @@ def _wolfram(formulas: dict[str, Term | str] | None) -> str:
     }
     lines = [f"(* {new} is {ascii(old)[1:-1]} *)" for old, new in renamed.items()]
     for name, value in formulas.items():
-        shown = (
-            printer(value)
-            if isinstance(value, Term)
-            else value.replace("e+", "*10^").replace("e-", "*10^-")
-        )
+        shown = printer(value) if isinstance(value, Term) else _wolfram_decimal(value)
         lines.append(f"{wolfram_name(name)} = {shown};")
     if any(" = " in line and "Product[" in line for line in lines):
         lines.insert(
