@@ -10,12 +10,12 @@ from flint import acb_poly, arb, ctx, fmpq
 
 from symbolic_rca54.certified.balls import bits_for, to_mpf
 from symbolic_rca54.deviations.curve import at_rates, layout
+from symbolic_rca54.fitting.fit import fit
 from symbolic_rca54.model.chain import read_chain
 from symbolic_rca54.model.rule import Rule
 from symbolic_rca54.paper.printed import QUARTIC
 from symbolic_rca54.paper.reading import read
 from symbolic_rca54.scheme.bulk import minimal_bulk
-from symbolic_rca54.scheme.fitting import fit
 from symbolic_rca54.scheme.matrices import quotient
 from symbolic_rca54.scheme.variables import BULK, Site, is_weight
 

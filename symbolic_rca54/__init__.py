@@ -10,7 +10,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import InputError, NoSolutionError
+from .errors import InputError, NoSolutionError, VerificationError
 
 if TYPE_CHECKING:
     from . import solvers
@@ -27,6 +27,7 @@ __all__ = [
     "Model",
     "NoSolutionError",
     "Solution",
+    "VerificationError",
     "audit",
     "charges",
     "derive",

@@ -9,7 +9,22 @@ class InputError(ValueError):
 
 
 class NoSolutionError(Exception):
-    """The model has no matrix product solution of this form, or a check failed (exit 1)."""
+    """The model has no matrix product solution of this form (exit 1).
+
+    `stage` says where the scheme stops: "bulk", "left", "right", "polynomial", "ergodicity",
+    "observable" or "size". `relation` names the relation that fails, if one does.
+    """
+
+    def __init__(self, message: str, stage: str | None = None, relation: str | None = None) -> None:
+        super().__init__(message)
+        self.stage, self.relation = stage, relation
+
+    def reworded(self, message: str) -> "NoSolutionError":
+        return NoSolutionError(message, self.stage, self.relation)
+
+
+class VerificationError(Exception):
+    """A derived result fails its own check. That is a fault of the package (exit 1)."""
 
 
 class PrecisionError(InputError):

@@ -6,6 +6,10 @@ LAYERS = [
     "language",
     "model",
     "scheme",
+    "verification",
+    "search",
+    "reflection",
+    "fitting",
     "deviations",
     "paper",
     "formula",
@@ -53,6 +57,13 @@ def test_the_check_shares_only_the_model_with_the_matrix_product_route(root):
     reached = {n.module for n in nodes(root / "symbolic_rca54/model/direct.py", ast.ImportFrom)}
     assert "matrix" in reached
     assert not reached & {"certified.roots", "algebra.series"}
+
+
+def test_mpmaths_second_opinion_uses_none_of_the_usual_numerics(root):
+    path = root / "symbolic_rca54/verification/second_opinion.py"
+    reached = {n.module for n in nodes(path, ast.ImportFrom)}
+    assert "certified.by_mpmath" in reached
+    assert not reached & {"certified.roots", "certified.balls", "language.enclosure", "flint"}
 
 
 def test_derivation_scripts_use_only_the_public_api(root):

@@ -1,13 +1,13 @@
 """Wherever two paths lead to one result, they agree, on models drawn from a grammar.
 
-The only errors are InputError and NoSolutionError. For a long round, set RCA54_CASES, and perhaps
-RCA54_SEED: each test then runs that many cases from that seed on.
+Every model of the grammar has a solution, so NoSolutionError fails a test. A case is drawn again
+only if it meets a documented limit, and has the feature that causes it. For a long round, set
+RCA54_CASES, and perhaps RCA54_SEED: each test then runs that many cases from that seed on.
 """
 
 import os
 import random
 import re
-from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
@@ -37,6 +37,10 @@ PROFILES = [
     *("(-1)^j", "(-1)^j*j/N", "mod(j,3)", "floor(j/4)/N", "cos(pi*j/3)", "sin(pi*j/N)", "1/j"),
     *("1/(N-j)", "N/j^2", "sin(j)", "min(j,3)", "abs(j-3)/N", "exp(-j)", "(-1)^(N/2)", "sqrt(j/N)"),
     *("floor(2*j/N)", "min(j,N-j)/N"),
+]
+OPEN = [  # the profiles whose sums over j have no closed form
+    *("sin(pi*j/N)", "1/j", "1/(N-j)", "N/j^2", "sin(j)", "min(j,3)", "abs(j-3)/N", "exp(-j)"),
+    *("sqrt(j/N)", "floor(2*j/N)", "min(j,N-j)/N"),
 ]
 PATTERNS = ["n", "m", "n*m", "(n-m)^2", "(1-n)*m", "1", "n-m", "n[0]", "n[0]*n[2]*(2*n[1]-1)"]
 FUNCTIONS = {
@@ -133,6 +137,23 @@ class Case:
             halves.append(np.array(chain.half_step(letter, weights, float), float))
         return halves[1] @ halves[0]
 
+    def excuses(self, error):
+        """Whether a refusal is one that docs/commands.md lists, for a feature of this case."""
+        rates, formulas = [x for side in self.rates for x in side], self.f + self.g
+        is_extreme = bool({"0", "1"} & set(rates))
+        if isinstance(error, NoSolutionError):  # an unnamed kernel is solved as it stands
+            return is_extreme and "unnamed" in self.families
+        is_open = any(f"({x})" in formulas for x in OPEN)
+        causes = {
+            "move a rate away from 0 and 1": is_extreme,
+            "the gap cannot be proved|the spectrum cannot|the check cannot": is_extreme,
+            "no closed form": is_open,
+            "depends on N modulo|oscillates with N": re.search("mod|/4|/3|N/2", formulas),
+            "no finite limit|not shown to stay bounded": re.search(r"\(j\)|N/j|N/2", formulas),
+            "does not tend to a function": "sin(j)" in formulas,
+        }
+        return any(has and re.search(text, str(error)) for text, has in causes.items())
+
     def __repr__(self):
         return f"{self.options()}, s = {self.s}"
 
@@ -140,11 +161,13 @@ class Case:
 def cases(test):
     @pytest.mark.parametrize("seed", range(FIRST, FIRST + CASES))
     def run(seed):
-        case = Case(f"{test.__name__} {seed}")
-        try:
-            test(case)
-        except (InputError, NoSolutionError) as error:
-            pytest.skip(f"{error}: {case}")
+        for attempt in range(20):
+            case = Case(f"{test.__name__} {seed}" + " again" * attempt)
+            try:
+                return test(case)
+            except (InputError, NoSolutionError) as error:
+                assert case.excuses(error), (error, case)
+        pytest.fail("every case was refused")
 
     run.__name__ = test.__name__
     return run
@@ -157,12 +180,13 @@ def test_theta_and_cumulants_by_the_scheme_by_our_matrix_and_by_the_definition(c
     theta, radius = model.scgf(case.s, 20), max(abs(np.linalg.eigvals(case.matrix(size))))
     assert theta == pytest.approx(np.log(radius), abs=1e-4), case
     assert close(theta, model.direct_scgf(case.s, 20), 19), case
+    assert model.report("scgf", s=case.s, check=True).holds, case
     for ours, theirs in zip(model.cumulants(3, 20), model.direct_cumulants(3, 20), strict=True):
         assert close(ours, theirs, 19), case
 
 
 @cases
-def test_eigenvectors_and_the_gap_against_the_definition(case):
+def test_eigenvectors_against_the_definition(case):
     size = 8 if case.forbid else case.draw.choice([4, 6, 6, 8])
     model, matrix = Model(size, **case.options()), case.matrix(size)
     lam = float(mp.exp(model.scgf(case.s)))
@@ -176,9 +200,23 @@ def test_eigenvectors_and_the_gap_against_the_definition(case):
     assert model.profile(case.s) == pytest.approx(q * p @ ups, abs=1e-12), case
     run = model.doob(case.s).sample(2000, seed=1)
     assert abs(run.mean - run.exact) <= 6 * run.error + 0.02 * (1 + abs(run.exact)), case
-    if case.rule not in (105, 150):
-        *_, second, first = np.sort(abs(np.linalg.eigvals(matrix)))
-        assert float(mp.exp(-model.gap(case.s))) == pytest.approx(second / first, abs=0.02), case
+
+
+@cases
+def test_all_eigenvalues_and_roots_against_the_definition(case):
+    size = 8 if case.forbid else case.draw.choice([4, 6, 6, 8])
+    model, matrix = Model(size, **case.options()), case.matrix(size)
+    spectrum = model.spectrum(case.s)
+    lam = float(abs(spectrum.eigenvalues[0][0]))
+    values, counts = (np.array(x) for x in zip(*spectrum.eigenvalues, strict=True))
+    values, power = values.astype(complex) / lam, np.eye(len(matrix))
+    for k in range(25):  # the traces fix the eigenvalues, and unlike them are well conditioned
+        assert counts @ values**k == pytest.approx(np.trace(power), abs=1e-9), (k, case)
+        power = power @ matrix / lam
+    second = np.sort(np.repeat(abs(values), counts))[-2]
+    assert float(mp.exp(-spectrum.gap)) == pytest.approx(second, abs=1e-12), case
+    for root, _ in model.roots(case.s):
+        assert min(abs(complex(root) / lam - values)) < 1e-12, case
 
 
 @cases
@@ -187,16 +225,21 @@ def test_closed_forms_against_a_table_on_both_sides_of_each_threshold(case):
     narrowest = min(map(case.width, (case.f, case.g)))
     table = {"j": range(1, size + 2 - narrowest)}
     for letter, formula in (("f", case.f), ("g", case.g)):
-        for word in configurations(case.width(formula), case.forbid):
-            column = [
-                Fraction(int(mp.nint(x * 2**200)), 2**200) for x in case.values(formula, word, size)
-            ]
+        words = configurations(case.width(formula), case.forbid)
+        values = {word: np.zeros(size + 1 - len(word), object) for word in words}
+        for term in formula.split(" + "):  # rounded one by one, so that the conditions stay exact
+            profile, _, pattern = term.partition(")*(")
+            for word in words if pattern else ():
+                rounded = [
+                    mp.nint(x * 2**200) / 2**200 for x in case.values(profile + ")", word, size)
+                ]
+                values[word] += np.array(rounded) * case.values("(" + pattern, word, size)
+        for word in words:
+            column = [Fraction(int(mp.nint(x * 2**200)), 2**200) for x in values[word]]
             table[letter + word] = column + [0] * (len(word) - narrowest)
     theta = Model(size, **case.options()).scgf(case.s, 25)
-    with suppress(NoSolutionError):  # rounding may break the conditions
-        assert abs(
-            theta - Model(**case.options(f=None, g=None, table=table)).scgf(case.s, 25)
-        ) <= 1e-20 * (1 + abs(theta)), case
+    tabulated = Model(**case.options(f=None, g=None, table=table)).scgf(case.s, 25)
+    assert abs(theta - tabulated) <= 1e-20 * (1 + abs(theta)), case
 
 
 @cases

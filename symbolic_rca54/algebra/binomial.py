@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from math import gcd
+from fractions import Fraction
+from math import gcd, lcm
 from typing import Any
 
 from flint import fmpz_mat
@@ -65,6 +66,21 @@ def _without(row: Row, column: int, pivot: Row) -> Row:
             row[i] = value
     divisor = gcd(*row.values())
     return row if divisor <= 1 else {i: k // divisor for i, k in row.items()}
+
+
+def value_of(name: Name, rows: dict[Name, Monomial]) -> Monomial:
+    """A variable in terms of the free ones, from `row_reduce`. Exponents may be fractions."""
+    if name not in rows:
+        return Monomial.of(name)
+    power = rows[name][name]
+    rest = ((x, k) for x, k in rows[name].items() if x != name)
+    return Monomial({x: Fraction(-k, power) if k % power else -k // power for x, k in rest})
+
+
+def whole_powers(monomial: Monomial) -> Monomial:
+    """The least power of a monomial in which no exponent is a fraction."""
+    power = lcm(*(k.denominator for _, k in monomial.items()))
+    return Monomial({name: int(k * power) for name, k in monomial.items()})
 
 
 def solved_for(name: Name, equation: Monomial) -> Monomial:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any
 
-Name = Any  # a variable: any hashable value whose repr tells it from the others
+Name = Any  # a variable: any hashable value whose `sort_key`, or else repr, is its own
 
 
 class _Interned(type):
@@ -24,11 +24,19 @@ class Variable(metaclass=_Interned):
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), tuple(vars(self).values())
 
+    def __repr__(self) -> str:
+        return str(self)
+
+    @property
+    def sort_key(self) -> str:
+        fields = (getattr(x, "sort_key", None) or repr(x) for x in vars(self).values())
+        return f"{type(self).__name__}({', '.join(fields)})"
+
 
 @cache
 def order(name: Name) -> str:
     """A sort key for variables of any type, the same in every run."""
-    return name if isinstance(name, str) else repr(name)
+    return name if isinstance(name, str) else getattr(name, "sort_key", None) or repr(name)
 
 
 class Monomial:
@@ -40,7 +48,7 @@ class Monomial:
 
     __slots__ = ("_powers",)
 
-    def __init__(self, powers: Mapping[Name, int] | None = None) -> None:
+    def __init__(self, powers: Mapping[Name, Any] | None = None) -> None:
         self._powers = dict(powers) if powers else {}
         if 0 in self._powers.values():
             self._powers = {name: k for name, k in self._powers.items() if k}
@@ -89,9 +97,16 @@ class Monomial:
     def __hash__(self) -> int:
         return hash(frozenset(self.items()))
 
-    def __repr__(self) -> str:
-        powers = sorted((order(name), k) for name, k in self.items())
+    def _spelled(self, spell: Callable[[Name], str]) -> str:
+        powers = ((spell(name), self[name]) for name in sorted(self, key=order))
         return "*".join(name if k == 1 else f"{name}^{k}" for name, k in powers) or "1"
+
+    def __repr__(self) -> str:
+        return self._spelled(str)
+
+    @property
+    def sort_key(self) -> str:
+        return self._spelled(order)
 
     @property
     def length(self) -> int:

@@ -15,16 +15,31 @@ _MAX_TERMS = 1500  # in one entry
 
 
 @dataclass(frozen=True)
+class Pivot:
+    """A `factor` of a pivot that was set to zero, and solved for `parameter`.
+
+    The pivot stood in a combination of the equations `rows`.
+    """
+
+    parameter: Name
+    factor: Ratio
+    rows: frozenset[Name]
+
+
+@dataclass(frozen=True)
 class NullVector:
     """With the parameters set to `fixed`, `vector` and `implicit` solve the system.
 
-    Each polynomial in `assumed` was taken to be non-zero.
+
+    Each polynomial in `assumed` was taken to be non-zero, and each of `pivots` to be zero. Vectors
+    with the same `fixed` and `assumed` follow each other, and form a basis.
     """
 
     fixed: dict[Name, Ratio]
     vector: Row
     implicit: Row
     assumed: tuple[Ratio, ...]
+    pivots: tuple[Pivot, ...]
 
 
 @dataclass(frozen=True)
@@ -36,6 +51,8 @@ class _Case:
     eliminated: tuple[tuple[Name, Row], ...] = ()
     assumed: tuple[Ratio, ...] = ()
     fixed: dict[Name, Ratio] = field(default_factory=dict)
+    pivots: tuple[Pivot, ...] = ()
+    sources: dict[Name, frozenset[Name]] = field(default_factory=dict)  # of each combined row
 
 
 class NullSpaceSearch:
@@ -47,7 +64,8 @@ class NullSpaceSearch:
     in the case that went furthest, and `gave_up` says that the formulas grew too long.
 
     The `implicit` unknowns are eliminated first, and are returned in terms of the parameters and
-    the other unknowns. That is far shorter than their value.
+    the other unknowns. That is far shorter than their value. No case is followed in which one of
+    `nonzero` vanishes; they must include the factors of the entries' denominators.
     """
 
     def __init__(
@@ -56,10 +74,14 @@ class NullSpaceSearch:
         unknowns: Sequence[Name],
         parameters: Sequence[Name],
         implicit: Collection[Name] = (),
+        nonzero: Collection[Ratio] = (),
     ) -> None:
         entries = iter(Ratio.aligned(value for row in rows.values() for value in row.values()))
         aligned = {name: {column: next(entries) for column in row} for name, row in rows.items()}
-        self._start = _Case(_without_zeros(aligned), tuple(unknowns))
+        sources = {name: frozenset([name]) for name in rows}
+        self._start = _Case(
+            _without_zeros(aligned), tuple(unknowns), assumed=tuple(nonzero), sources=sources
+        )
         self._parameters = parameters
         self._implicit = implicit
         self._furthest, self._work, self.gave_up = -1, 0, False
@@ -87,7 +109,9 @@ class NullSpaceSearch:
             self._furthest, self.obstacle = len(case.fixed), name
         for factor in doubtful:
             for special in self._restricted(case, factor):
-                yield from self._search(special)
+                (parameter,) = special.fixed.keys() - case.fixed.keys()
+                pivots = (*case.pivots, Pivot(parameter, factor, case.sources[name]))
+                yield from self._search(replace(special, pivots=pivots))
             case = replace(case, assumed=(*case.assumed, factor))
 
     def _cheapest(self, case: _Case) -> tuple[Name, Name]:
@@ -118,9 +142,12 @@ class NullSpaceSearch:
         """The case constant + slope × name = 0, unless that contradicts an assumption."""
         root = {name: -constant / slope}
         assumed = [p.subs(root).numerator for p in case.assumed]
-        fixed = root | {key: value.subs(root) for key, value in case.fixed.items() if all(assumed)}
-        if not all(assumed) or not all(fixed.values()):
+        # Every denominator is a product of parameters and of assumed factors, so once those are
+        # seen not to vanish, nothing has a pole at the root.
+        parameters = (value.numerator.subs(root) for value in case.fixed.values())
+        if not constant or not all(assumed) or not all(parameters):
             return None
+        fixed = root | {key: value.subs(root) for key, value in case.fixed.items()}
         irreducible = [q for p in (*assumed, slope) for q in p.factors()[1] if q.size > 2]
         rows = {key: _subs(row, root) for key, row in case.rows.items()}
         assumptions = tuple(dict.fromkeys(irreducible))
@@ -143,8 +170,10 @@ def _eliminate(case: _Case, name: Name, column: Name, assumed: list[Ratio]) -> _
     source = case.rows[name]
     solved = {other: -value / source[column] for other, value in source.items() if other != column}
     rows = {key: dict(row) for key, row in case.rows.items() if key != name}
-    for row in rows.values():
+    sources = dict(case.sources)
+    for key, row in rows.items():
         if weight := row.pop(column, None):
+            sources[key] |= sources[name]
             for other, value in solved.items():
                 row[other] = row[other] + weight * value if other in row else weight * value
     return _Case(
@@ -153,6 +182,8 @@ def _eliminate(case: _Case, name: Name, column: Name, assumed: list[Ratio]) -> _
         (*case.eliminated, (column, solved)),
         (*case.assumed, *assumed),
         case.fixed,
+        case.pivots,
+        sources,
     )
 
 
@@ -171,4 +202,4 @@ def _back_substitute(case: _Case, implicit: Collection[Name]) -> Iterator[NullVe
         vector = {column: Ratio.of(int(column == free)) for column in case.unknowns}
         for column, row in steps:
             vector[column] = combine(row, vector)
-        yield NullVector(case.fixed, vector, recipes, case.assumed)
+        yield NullVector(case.fixed, vector, recipes, case.assumed, case.pivots)

@@ -20,6 +20,7 @@ from .rings import (
     one,
     projected,
     ring_of,
+    spelled,
     terms_of,
     union,
     variables,
@@ -150,7 +151,17 @@ class Ratio:
         return hash((self.names, self.size))
 
     def __repr__(self) -> str:
-        top, bottom = (" + ".join(f"{c}*{m}" for m, c in part) for part in self._parts)
+        """The formula; of a long one, the first terms and their number.
+
+        >>> (1 - Ratio.of("x")) ** 2 / "y"
+        (x^2 - 2*x + 1)/(y)
+        """
+        top, bottom = map(spelled, (self.num, self.den))
+        return top if self.den.is_one() else f"({top})/({bottom})"
+
+    @property
+    def sort_key(self) -> str:
+        top, bottom = (" + ".join(f"{c}*{m.sort_key}" for m, c in part) for part in self._parts)
         return f"({top})" if self.den.is_one() else f"({top})/({bottom})"
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
-from itertools import compress, count
+from itertools import compress, count, islice
 from math import gcd, lcm
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -64,6 +64,15 @@ def terms_of(polynomial: fmpq_mpoly) -> Iterator[tuple[Monomial, fmpq]]:
     for exponents, coefficient in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
         powers = zip(compress(names, exponents), map(int, filter(None, exponents)), strict=True)
         yield Monomial(dict(powers)), coefficient
+
+
+def spelled(polynomial: fmpq_mpoly, most: int = 8) -> str:
+    terms = (
+        f"{c}*{monomial}".removesuffix("*1") if abs(c) != 1 else f"{'-' * (c < 0)}{monomial}"
+        for monomial, c in islice(terms_of(polynomial), most)
+    )
+    shown = " + ".join(terms).replace("+ -", "- ") or "0"
+    return shown if len(polynomial) <= most else f"{shown} + … ({len(polynomial):,} terms)"
 
 
 def by_power(polynomial: fmpq_mpoly, index: int) -> Iterator[fmpq_mpoly]:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from ..fitting.fit import fit
 from ..formula.catalogue import Catalogue
 from ..model.chain import read_chain
 from ..paper.audit import findings
 from ..report.audit import Verdict, audit_report
 from ..report.formats import Report
-from ..scheme.fitting import fit
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,20 @@ from typing import TYPE_CHECKING, Any
 from ..algebra.ratio import Ratio
 from ..certified.balls import to_mpf
 from ..deviations.analysis import Analysis
+from ..deviations.roots import roots
 from ..errors import InputError, excerpt
-from ..language.values import real_number, sympy_form
+from ..language.values import complex_number, real_number, sympy_form
 from ..model.chain import read_chain
-from .results import Doob, Limit, RatePoint, Spectrum, evaluate, mapped, precision
+from .results import (
+    Doob,
+    Limit,
+    RatePoint,
+    Spectrum,
+    evaluate,
+    mapped,
+    precision,
+    with_multiplicities,
+)
 
 if TYPE_CHECKING:
     from ..report.formats import Report
@@ -204,20 +214,29 @@ class Model:
         self._analysis.doob(point, shown)  # bad input is refused here
         return Doob(self._analysis, point, shown)
 
+    def roots(self, s: Any = 0, digits: int | None = None) -> list[tuple[Any, int]]:
+        """Pairs (root, multiplicity) of the derived polynomial, by falling modulus.
+
+        s may be complex. mpmath finds the roots, and balls prove the digits of both parts.
+
+        >>> print(Model(size=6).roots("-0.2+0.7i")[0][0])
+        (...j)
+        """
+        shown = precision(digits)
+        return with_multiplicities(roots(self._analysis.fit, *complex_number(s, "s"), shown), shown)
+
     def gap(self, s: Any = 0, digits: int | None = None) -> Any:
         """ln |λ₀/λ₁| for N ≤ 200. Large-deviation results apply once T is well above 1/gap."""
         shown = precision(digits)
         return to_mpf(self._analysis.spectrum(s, shown).gap(shown), shown)
 
     def spectrum(self, s: Any = 0, digits: int | None = None) -> Spectrum:
-        """The eigenvalues of M(s), by a product formula that is confirmed but not proved."""
-        import mpmath
-
+        """The eigenvalues of M(s), by the product over orbitals. `proved` says whether that is
+        proved."""
         shown = precision(digits)
         whole = self._analysis.spectrum(s, shown)
-        listed = (
-            (mpmath.mp.make_mpc((to_mpf(a, shown)._mpf_, to_mpf(b, shown)._mpf_)), count)
-            for a, b, count in whole.listed(shown)
-        )
-        coefficients = tuple(to_mpf(c, shown) for c in whole.coefficients(shown))
-        return Spectrum(tuple(listed), to_mpf(whole.gap(shown), shown), coefficients)
+        listed = with_multiplicities(whole.listed(shown), shown)
+        coefficients = tuple(to_mpf(c, shown) for c in whole.whole_coefficients(shown))
+        found = Spectrum(tuple(listed), to_mpf(whole.gap(shown), shown), coefficients)
+        found._proved = not whole.form.doubt
+        return found

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,6 +13,7 @@ from ..certified.balls import bits_for, decimal, to_mpf
 from ..deviations.analysis import Analysis
 from ..deviations.cumulants import MAX_ORDER
 from ..deviations.doob import DoobTables
+from ..deviations.roots import Root
 from ..deviations.scgf import Scgf
 from ..errors import InputError
 from ..language.expression import Expr
@@ -72,6 +73,13 @@ def evaluate(scgf: Scgf, s: Any, digits: int | None, derivative: int, option: st
     )
 
 
+def with_multiplicities(roots: Iterable[Root], digits: int) -> list[tuple[Any, int]]:
+    import mpmath
+
+    parts = ((tuple(to_mpf(x, digits)._mpf_ for x in root[:2]), root[2]) for root in roots)
+    return [(mpmath.mp.make_mpc(z), count) for z, count in parts]
+
+
 class RatePoint(NamedTuple):
     """φ_N(x), and the s at which x is typical: ±inf at and beyond the ends of the support."""
 
@@ -79,16 +87,26 @@ class RatePoint(NamedTuple):
     s: Any
 
 
-class Spectrum(NamedTuple):
-    """Pairs (eigenvalue, multiplicity) by falling modulus, zero included, and ln |λ₀/λ₁|.
-
-    `eigenvalues` is empty above N = 60. `quartic` holds the coefficients c₀, c₁, … of the derived
-    polynomial, without its leading 1.
-    """
-
+class _SpectrumFields(NamedTuple):
     eigenvalues: tuple[tuple[Any, int], ...]
     gap: Any
     quartic: tuple[Any, ...]
+
+
+class Spectrum(_SpectrumFields):
+    """Pairs (eigenvalue, multiplicity) by falling modulus, zero included, and ln |λ₀/λ₁|.
+
+    `eigenvalues` is empty above N = 60. `quartic` holds the coefficients c₀, c₁, … of the derived
+    polynomial, without its leading 1. It unpacks as `eigenvalues, gap, quartic`.
+    """
+
+    _proved = False
+
+    @property
+    def proved(self) -> bool:
+        """Whether the formula is proved for this model, and not only confirmed on small
+        matrices."""
+        return self._proved
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,9 @@ from ..language.values import sympy_form, sympy_symbols, to_expression, whole_nu
 from ..model.rule import MAX_READS, read_rule
 from ..report.formats import Report
 from ..report.searches import charges_report, drivings_report
-from ..scheme import charges as conserved
-from ..scheme.bulk import minimal_bulk
-from ..scheme.drivings import census
-from ..scheme.fitting import named_solutions
+from ..search import charges as conserved
+from ..search.drivings import census
+from ..search.solving import minimal_bulk, named_solutions
 
 
 @dataclass(frozen=True)
@@ -81,10 +80,14 @@ class Drivings(_Listing):
 
 @dataclass(frozen=True, repr=False)
 class Charges(_Listing):
-    """`charges` are formulas in n[k] and j; each of `observables` has a model's `f` and `g`."""
+    """`charges` are formulas in n[k] and j; each of `observables` has a model's `f` and `g`.
+
+    They are solved with the named `driving`. If that is None, only the bulk is known to close.
+    """
 
     charges: tuple[str, ...]
     observables: tuple[dict[str, str], ...]
+    driving: str | None = None
 
 
 def drivings(rule: Any = 54, forbid: Any = None, reads: Any = 2) -> Drivings:
@@ -116,16 +119,17 @@ def charges(rule: Any = 54, forbid: Any = None, reads: Any = None) -> Charges:
     automaton = read_rule(rule, forbid)
     default = 4 if automaton.forbidden else 2
     width = whole_number(default if reads is None else reads, "reads", 2, MAX_READS)
-    observables, obstacle = [], ""
+    observables, obstacle, driving = [], "", None
     try:
         bulk = minimal_bulk(automaton, width)
-        solved = next((derivation for _, derivation in named_solutions(automaton, width)), bulk)
+        driving, solved = next(named_solutions(automaton, width), (None, bulk))
         observables = conserved.solvable(automaton, width, solved.conditions_at)
     except NoSolutionError as error:
         obstacle = str(error)
     found = conserved.charges(automaton, width)
     return Charges(
-        charges_report(automaton, width, found, observables, obstacle),
+        charges_report(automaton, width, found, observables, obstacle, driving),
         tuple(found),
         tuple(observables),
+        driving,
     )

@@ -3,26 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..algebra.monomial import Monomial
 from ..errors import InputError, excerpt
+from ..fitting.fit import fit
 from ..formula.catalogue import Catalogue
 from ..formula.names import spelling
 from ..formula.tree import Term, add, term
 from ..language.expression import to_fmpq
 from ..model.chain import Chain, read_chain
+from ..reflection.round_trip import established
+from ..reflection.tiles import NotEstablished
 from ..report.blocks import Paragraph
 from ..report.derivation import brief_report, derivation_report
 from ..report.export import derivation_data, shown
 from ..report.formats import Report
 from ..report.typeset import notebook
 from ..scheme.ansatz import Ansatz
-from ..scheme.fitting import fit
 from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, Letter, Site, Transition
-from ..scheme.verify import Check, verify
+from ..verification.checks import Check, verify
 
 if TYPE_CHECKING:
     from ..paper.comparison import Paper
@@ -52,7 +55,7 @@ class Solution:
     """The solved cancellation scheme. Get one from `derive`.
 
     Formulas are SymPy objects. An abbreviation such as ω prints as its letter, and is its value to
-    every operation. `doit` writes it out.
+    SymPy's algebra. `doit` writes it out.
     """
 
     _chain: Chain = field(repr=False)
@@ -182,9 +185,11 @@ class Solution:
     def _checks(self) -> Verification:
         derivation, given = self._catalogue.derivation, self._catalogue.fit.rates
         rates = {name: to_fmpq(x) for name, x in given.items() if x.is_Number}
-        return Verification(
-            (*verify(derivation, rates), *verify(derivation.dual), *self._paper.checks())
-        )
+        checks = [*verify(derivation, rates), *verify(derivation.dual)]
+        with suppress(NotEstablished):
+            name = "the round trip's det(1 − A) is the polynomial, for every N"
+            checks.append(Check(name, established(derivation).gives(derivation.matching.factors)))
+        return Verification((*checks, *self._paper.checks()))
 
     def verify(self) -> Verification:
         """Check the solution with SymEngine, against the 2^N matrix, and against the paper."""

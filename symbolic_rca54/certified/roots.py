@@ -1,11 +1,11 @@
-"""Real roots, enclosed in balls."""
+"""Roots, enclosed in balls."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from flint import arb, arb_poly, ctx
+from flint import acb, arb, arb_poly, ctx
 
 from ..progress import tracked
 from .balls import Undecided, working
@@ -167,3 +167,21 @@ def log_root_series(coefficients: Sequence[Any], length: int) -> list[Any]:
     with working(ctx.prec, length):
         found = root.log().coeffs()
     return [*found, *[0] * length][1:length]
+
+
+def around(z: acb, step: acb, degree: int) -> acb:
+    """A box that holds a root, given Newton's step P/P′ at z: one lies within degree × |P/P′|."""
+    radius = arb(0, (degree * step.abs_upper()).upper())
+    return z + acb(radius, radius)
+
+
+def disjoint(roots: list[acb]) -> list[acb]:
+    """As many boxes as the degree, each with a root. If no two overlap, each holds just one."""
+    by_real_part = sorted(roots, key=lambda z: z.real.lower())
+    for i, z in enumerate(by_real_part):
+        for other in by_real_part[i + 1 :]:
+            if other.real > z.real:
+                break
+            if z.overlaps(other):
+                raise Undecided
+    return roots

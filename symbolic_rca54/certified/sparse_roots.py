@@ -9,6 +9,7 @@ import numpy as np
 from flint import acb, arb, ctx
 
 from .balls import Undecided
+from .roots import around, disjoint
 
 
 def _starting_points(logs: dict[int, complex]) -> np.ndarray:
@@ -56,10 +57,7 @@ def _aberth(logs: dict[int, complex]) -> np.ndarray:
 
 
 def sparse_roots(terms: Mapping[int, acb]) -> list[acb]:
-    """The non-zero roots of Σ terms[k] z^k, which must be simple; no coefficient may be 0.
-
-    A disc of radius degree × |P/P′| holds a root, so disjoint discs hold one each.
-    """
+    """The non-zero roots of Σ terms[k] z^k, which must be simple; no coefficient may be 0."""
     lowest = min(terms)
     terms = {k - lowest: c for k, c in terms.items()}
     degree = max(terms)
@@ -76,13 +74,5 @@ def sparse_roots(terms: Mapping[int, acb]) -> list[acb]:
             if step.contains(0) or not abs(step) > abs(z) * noise:
                 break
             z = (z - step).mid()
-        radius = arb(0, (degree * step.abs_upper()).upper())
-        roots.append(z + acb(radius, radius))
-    by_real_part = sorted(roots, key=lambda z: z.real.lower())
-    for i, z in enumerate(by_real_part):
-        for other in by_real_part[i + 1 :]:
-            if other.real > z.real:
-                break
-            if z.overlaps(other):
-                raise Undecided
-    return roots
+        roots.append(around(z, step, degree))
+    return disjoint(roots)

@@ -14,7 +14,7 @@ import click
 
 import symbolic_rca54 as library
 
-from ..errors import InputError, NoSolutionError
+from ..errors import InputError, NoSolutionError, VerificationError
 from ..progress import reporter
 from .output import Destination, Progress, for_terminal, prepare_streams
 
@@ -31,21 +31,39 @@ RULE = [
     _option("rule", "R", "One of the 16 reversible rules.", default="54"),
     _option("forbid", "WORDS", "Keep only configurations without these words, such as 11."),
 ]
-MODEL = [
-    _option("size", "N", "Even, at least 4 (default 100). N keeps it symbolic in formulas."),
-    _option("rates", "A,B,C,D", "The rates of the driving (default 1/3,1/8,1/2,2/5)."),
-    _option("left", "KERNEL", "P(site 1 becomes 0): for 00,01,10,11, as WORD=P,..., or a family."),
-    _option("right", "KERNEL", "The same for site N, with words read from the end inward."),
-    _option("driving", "NAME", "conditional (default), bernoulli, ghost, symmetric, pxp, ..."),
-    *RULE,
-    _option("observable", "NAME", "up-sites (default), domain-walls, up-pairs, current, pxp-gaps."),
-    _option("f", "EXPR", "f_j, a formula in n, m (or n[0], n[1], n[2], ...), j and N."),
-    _option("g", "EXPR", "g_j, read half a step later."),
-    _option("table", "FILE", "CSV with the columns j,f00,f01,f10,f11,g00,g01,g10,g11."),
-]
+
+
+def _model(size: str, rates: str, observable: str) -> list[click.Option]:
+    """The options that state a model, with what each is if it is not given."""
+    return [
+        _option(
+            "size", "N", f"Even, at least 4 (default: {size}). N keeps it symbolic in formulas."
+        ),
+        _option("rates", "A,B,C,D", f"The rates of the driving (default: {rates})."),
+        _option(
+            "left", "KERNEL", "P(site 1 becomes 0): for 00,01,10,11, as WORD=P,..., or a family."
+        ),
+        _option("right", "KERNEL", "The same for site N, with words read from the end inward."),
+        _option("driving", "NAME", "conditional (default), bernoulli, ghost, symmetric, pxp, ..."),
+        *RULE,
+        _option(
+            "observable",
+            "NAME",
+            f"up-sites, domain-walls, up-pairs, current or pxp-gaps (default: {observable}).",
+        ),
+        _option("f", "EXPR", "f_j, a formula in n, m (or n[0], n[1], n[2], ...), j and N."),
+        _option("g", "EXPR", "g_j, read half a step later."),
+        _option("table", "FILE", "CSV with the columns j,f00,f01,f10,f11,g00,g01,g10,g11."),
+    ]
+
+
+MODEL = _model("100", "1/3,1/8,1/2,2/5", "up-sites")
+SYMBOLIC_MODEL = _model("symbolic", "symbolic", "symbolic weights")
 DIGITS = _option("digits", "D", "Significant digits, each of them proved.", default="15")
 PLOT = _option("plot", "FILE", "Draw a picture (.png, .pdf or .svg).")
-CHECK = _flag("check", "Recompute from the 2^N matrix (to 1,024 rows) and show both.")
+CHECK = _flag(
+    "check", "Recompute with mpmath, and from the 2^N matrix if it has at most 1,024 rows."
+)
 S = _option("s", "S", "The counting field.", default="0")
 LIST = "One value, a list such as -0.1,0,0.1, or start:stop:count."
 
@@ -148,12 +166,14 @@ _command(
     _derive,
     "The whole derivation, and its checks. What is not given stays symbolic.",
     [_flag("brief", "Only the model, the result and the verdict, on one screen.")],
+    SYMBOLIC_MODEL,
 )
 _command(
     "show",
     _show,
-    "One derived formula, ready to paste. Without a name, list them.",
+    "One derived formula, or without a name their list. What is not given stays symbolic.",
     [click.Argument(["name"], required=False), _flag("expand", "Write out the abbreviations.")],
+    SYMBOLIC_MODEL,
 )
 _listing("audit", "A verdict on each formula that the paper prints.", [], [])
 _listing(
@@ -224,6 +244,12 @@ _numeric(
     _option("seed", "K", "Makes the run repeatable (default: drawn, and reported)."),
     DIGITS,
 )
+_numeric(
+    "roots",
+    "All roots of the derived polynomial, found by mpmath and proved by balls.",
+    _option("s", "S", "The counting field; it may be complex, as in -0.2+0.7i.", default="0"),
+    DIGITS,
+)
 _numeric("spectrum", "All eigenvalues of the tilted operator, and the gap.", S, DIGITS)
 
 
@@ -257,7 +283,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _complain(error.format_message(), 2)
     except InputError as error:
         return _complain(error, 2)
-    except NoSolutionError as error:
+    except (NoSolutionError, VerificationError) as error:
         return _complain(error, 1)
     except KeyboardInterrupt:
         return _complain("interrupted", 130)

@@ -13,6 +13,7 @@ from flint import arb, fmpq
 from ..algebra.ratio import Ratio
 from ..certified.balls import Number, bits_for, certify, decimal
 from ..errors import InputError, excerpt
+from ..fitting.fit import Fit, fit
 from ..language.enclosure import number
 from ..language.expression import Expr, expanded, height, to_fmpq
 from ..language.signs import sign
@@ -21,10 +22,9 @@ from ..language.values import real_number, whole_number
 from ..model.chain import Chain
 from ..model.direct import Direct
 from ..model.rule import Bits, spell
-from ..scheme.fitting import Fit, fit
 from ..scheme.variables import LEFT, RIGHT
 from . import cumulants, rate, states
-from .curve import Curve, curve_of
+from .curve import Curve, at_rates, curve_of, layout
 from .doob import DoobTables
 from .limit import LargeSize, large_size
 from .scgf import Scgf
@@ -196,9 +196,12 @@ class Analysis:
         )
 
     def spectrum(self, s: Any, digits: int) -> Spectrum:
+        from ..reflection.orbitals import factorisation
         from . import spectrum
 
         bits_for(digits)
         whole_number(digits, "digits", 1, spectrum.MAX_DIGITS)
         point = real_number(s, "s")
-        return spectrum.Spectrum(self.scgf.curve, spectrum.factorisation(self.fit), point)
+        form = factorisation(self.fit.derivation, self.chain.numeric()[0])
+        curves = [at_rates(layout(p, self.fit.exponent), self.fit.rates) for p in form.factors]
+        return spectrum.Spectrum(curves, form, point)

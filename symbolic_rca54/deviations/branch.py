@@ -22,12 +22,12 @@ from flint import arb, fmpq
 from ..algebra.monomial import Monomial, Name, order
 from ..algebra.ratio import Factored, Ratio
 from ..certified.balls import Undecided
+from ..fitting.fit import Fit
 from ..language.enclosure import ball
 from ..language.expression import Expr, Given, to_ratio
 from ..language.signs import sign
 from ..model.rule import words
 from ..scheme.derivation import Derivation
-from ..scheme.fitting import Fit
 from ..scheme.variables import LAM, LAM_L, Values, is_tilt, written_out
 from .curve import exponentials
 

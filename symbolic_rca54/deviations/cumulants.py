@@ -17,7 +17,7 @@ from ..language.enclosure import ball
 from ..language.expression import Expr, N, expanded, symbols, to_fmpq, to_ratio
 from ..language.signs import sign
 from ..language.sums import summed
-from .curve import Curve, Term
+from .curve import Curve, CurveTerm
 
 MAX_ORDER = 1000
 MAX_SYMBOLIC_ORDER = {1: 100, 2: 20, 3: 12, 4: 8}  # by the number of symbols
@@ -105,7 +105,7 @@ def _vanishing_orders(curve: Curve, order: int, bits: int) -> set[int]:
     first = {1} if not sign(curve.moment(0, 1)) else set()
     if any(factor == [-1, 1] for _, factor in curve.straightened[1]):  # θ is linear in s
         return first | set(range(2, order + 1))
-    mirrored = (Term(k, expanded(-e), -c) for k, e, c in centred.terms)
+    mirrored = (CurveTerm(k, expanded(-e), -c) for k, e, c in centred.terms)
     if not Curve.merged([*centred.terms, *mirrored]).terms:  # θ + s × centre is even in s
         return first | set(range(3, order + 1, 2))
     low = min(order, _MANY_SYMBOLS_ORDER)

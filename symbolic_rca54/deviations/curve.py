@@ -14,7 +14,9 @@ from flint import arb, fmpz
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio, total
 from ..errors import InputError
+from ..fitting.fit import Fit
 from ..language.expression import (
+    ONE,
     ZERO,
     Expr,
     Given,
@@ -27,13 +29,12 @@ from ..language.expression import (
     to_ratio,
 )
 from ..language.signs import enclosures, is_zero, sign
-from ..scheme.fitting import Fit
 from ..scheme.variables import LAM, is_tilt
 
 Layout = list[tuple[int, Expr, Ratio]]  # terms whose coefficients are polynomials in the rates
 
 
-class Term(NamedTuple):
+class CurveTerm(NamedTuple):
     power: int
     exponent: Expr
     coefficient: Expr
@@ -102,17 +103,23 @@ def _pairing_slopes(points: tuple[tuple[int, Expr], ...]) -> list[Expr]:
 class Curve:
     """Terms with distinct (power, exponent); the highest power is the single term λ^degree."""
 
-    terms: tuple[Term, ...]
+    terms: tuple[CurveTerm, ...]
 
     @staticmethod
-    def merged(terms: Iterable[Term]) -> Curve:
+    def merged(terms: Iterable[CurveTerm]) -> Curve:
         terms = list(terms)
         same = _representatives(term.exponent for term in terms)
         totals: dict[tuple[int, Expr], Expr] = {}
         for power, exponent, coefficient in terms:
             totals[power, same[exponent]] = totals.get((power, same[exponent]), ZERO) + coefficient
         sums = ((key, expanded(value)) for key, value in totals.items())
-        return Curve(tuple(Term(*key, value) for key, value in sums if not vanishes(value)))
+        return Curve(tuple(CurveTerm(*key, value) for key, value in sums if not vanishes(value)))
+
+    def __mul__(self, other: Curve) -> Curve:
+        pairs = ((a, b) for a in self.terms for b in other.terms)
+        return Curve.merged(
+            CurveTerm(a[0] + b[0], expanded(a[1] + b[1]), a[2] * b[2]) for a, b in pairs
+        )
 
     @cached_property
     def degree(self) -> int:
@@ -149,7 +156,7 @@ class Curve:
     def sheared(self, slope: Expr) -> Curve:
         """The curve of λ exp(s × slope). At an edge, no term grows on that side of s = 0."""
         pairs = zip(self.terms, _sheared(self._points, slope), strict=True)
-        return Curve(tuple(Term(k, exponent, c) for (k, _, c), exponent in pairs))
+        return Curve(tuple(CurveTerm(k, exponent, c) for (k, _, c), exponent in pairs))
 
     def moment(self, powers: int, exponents: int = 0, slope: Expr = 0) -> Expr:
         """Σ c k^powers (E + k × slope)^exponents, a derivative at λ = 1 and s = 0."""
@@ -187,7 +194,7 @@ class Curve:
                     repeated *= factor ** (count - 1)
                     branches.append((slope, list(map(from_ratio, factor.coefficients(LAM)))))
             curve = Curve.merged(
-                Term(power, exponent, from_ratio(c))
+                CurveTerm(power, exponent, from_ratio(c))
                 for exponent, polynomial in polynomials.items()
                 for power, c in enumerate((polynomial / repeated).coefficients(LAM))
             ).sheared(-slope)
@@ -202,9 +209,13 @@ class Curve:
 def exponentials(s: Expr, exponents: list[Expr], most: int) -> dict[Expr, Ratio]:
     """Each exp(−s E) as a product of powers of a few exponentials, so that algebra sees when two
     are related. A part of E that would need a power above `most` gets its own."""
-    parts: dict[Expr, Expr] = {
-        x: x.as_coefficients_dict() if x != 0 and sign(s) else {} for x in exponents
-    }
+
+    def by_irrational_part(exponent: Expr) -> dict[Expr, Expr]:
+        if exponent == 0 or vanishes(s):
+            return {}
+        return {ONE: exponent} if exponent.is_Number else dict(exponent.as_coefficients_dict())
+
+    parts = {x: by_irrational_part(x) for x in exponents}
     found = dict.fromkeys(parts, Ratio.of(1))
     for key in {key for row in parts.values() for key in row}:
         counts = {
@@ -239,9 +250,9 @@ def at_rates(terms: Layout, rates: Mapping[Name, Expr]) -> Curve:
     if all(rate.is_Number for rate in rates.values()):
         exact = {name: to_fmpq(rate) for name, rate in rates.items()}
         values = ((k, e, c.at(exact)) for k, e, c in terms)
-        return Curve(tuple(Term(k, e, from_fmpq(c)) for k, e, c in values if c))
+        return Curve(tuple(CurveTerm(k, e, from_fmpq(c)) for k, e, c in values if c))
     ratios = {name: to_ratio(rate) for name, rate in rates.items()}
-    return Curve.merged(Term(k, e, from_ratio(c.subs(ratios))) for k, e, c in terms)
+    return Curve.merged(CurveTerm(k, e, from_ratio(c.subs(ratios))) for k, e, c in terms)
 
 
 def curve_of(fit: Fit) -> Curve:

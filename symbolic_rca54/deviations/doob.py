@@ -16,6 +16,7 @@ from flint import arb, fmpq
 
 from ..algebra.ratio import Ratio, factored_product
 from ..certified.balls import Number
+from ..fitting.fit import Fit
 from ..language.enclosure import ball
 from ..language.expression import Expr
 from ..language.signs import sign
@@ -23,7 +24,6 @@ from ..model.driving import Kernel
 from ..model.observable import Head
 from ..model.rule import Bits, Rule, index, spell
 from ..scheme.derivation import Derivation
-from ..scheme.fitting import Fit
 from ..scheme.relations import Scheme
 from ..scheme.variables import LEFT, RIGHT, Anchor, Component, Site, Weight
 from . import states
@@ -31,7 +31,7 @@ from .branch import at_zero
 from .scgf import Scgf
 
 
-def reach(scheme: Scheme, size: int | None = None) -> int:
+def sites_read(scheme: Scheme, size: int | None = None) -> int:
     """The number of sites at an end that its Doob probability may depend on."""
     return min(scheme.memory + 3 & ~1, size or 99)
 
@@ -75,7 +75,7 @@ def odds(derivation: Derivation, end: Anchor) -> dict[str, tuple[Ratio, Ratio]]:
         return vector, Ratio.of(bulk.reduced(weight))
 
     found = {}
-    for key, bits in rows(scheme.rule, end, boundary.kernel, reach(scheme)).items():
+    for key, bits in rows(scheme.rule, end, boundary.kernel, sites_read(scheme)).items():
         zero, one = (
             [Ratio.of(p), *left(word)] if p else [Ratio.of(0)]
             for p, word in _outcomes(scheme.rule, end, bits, boundary.kernel)
@@ -98,7 +98,7 @@ class DoobTables:
 
     @property
     def sites(self) -> int:
-        return reach(self.fit.derivation.bulk.scheme, self.fit.chain.size)
+        return sites_read(self.fit.derivation.bulk.scheme, self.fit.chain.size)
 
     def _probabilities(self, at: states.States, end: Anchor) -> list[Any]:
         """P(the end site becomes 0), by the sites at that end in binary order.

@@ -18,6 +18,8 @@ from ..algebra.series import root_series
 from ..certified.balls import certify, working
 from ..certified.roots import crossing
 from ..errors import InputError, excerpt
+from ..fitting.exponents import by_parity, linear
+from ..fitting.fit import Fit, fit
 from ..language import growth
 from ..language.density import density
 from ..language.enclosure import ball
@@ -27,7 +29,6 @@ from ..language.signs import sign
 from ..language.sums import frozen, periodic_parts
 from ..model.observable import Observable
 from ..scheme.derivation import Derivation
-from ..scheme.fitting import Fit, by_parity, fit, linear
 from ..scheme.matrices import SCALES, Bulk
 from ..scheme.variables import LAM, LEFT, Letter, Weight, is_tilt, is_weight
 from .cumulants import certified_cumulants

@@ -1,198 +1,134 @@
-"""The whole spectrum of the tilted operator, from the derived polynomial. Observed, not proved.
+"""The eigenvalues of the tilted operator as numbers, from the product over orbitals.
 
 For a quartic λ⁴ + c₃λ³ + c₂λ² + c₁λ + c₀, let X and Y solve X + Y = −(c₃λ + c₂ + c₁/λ) and
-X Y = c₀. Each orbital (ℓ, p), with ℓ dividing n and p ≤ ℓ/2, gives the eigenvalues that obey
-λ^(2ℓ) = X^(ℓ−p) Y^p, once for each binary Lyndon word of length ℓ with p ones. All others are 0.
-The number n is N − 1, N − 2 or N − 3. For some models the first orbital, the polynomial itself, is
-the only one. Which form holds is found from the model's own matrix at two small sizes.
+X Y = c₀; they are λ² times the eigenvalues of the round trip. The orbital (ℓ, p) holds the λ with
+λ^(2ℓ) = X^(ℓ−p) Y^p. For a quadratic with the roots X and Y, it holds those with λ^ℓ = X^(ℓ−p) Y^p.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
-from math import comb, gcd, prod
-from typing import Any, NamedTuple
+from functools import cache, cached_property, reduce
+from math import gcd
+from operator import mul
 
-from flint import acb, arb, ctx, fmpq, fmpz, nmod_poly
+from flint import acb, arb, ctx, fmpq
 
 from ..algebra.ratio import Ratio, total
 from ..certified.balls import Undecided, bits_for, certify, decimal, working
 from ..certified.sparse_roots import sparse_roots
-from ..errors import InputError, NoSolutionError
 from ..language.enclosure import ball
 from ..language.expression import ZERO, Expr, from_ratio, height
 from ..language.signs import sign
 from ..progress import tracked
-from ..scheme.derivation import Derivation, Sample
-from ..scheme.fitting import Fit
+from ..reflection.orbitals import Factorisation, Orbital, orbital_polynomial
 from ..scheme.variables import LAM
 from .curve import Curve, vanishes
+from .roots import Root, by_modulus, layers
 from .scgf import coefficient_series
 
 MAX_LISTED = 60
-MAX_SIZE = 200
 MAX_DIGITS = 1000
+Coefficients = dict[int, acb]  # those that are not identically zero, by power
 
 
-class Orbital(NamedTuple):
-    period: int
-    ones: int
-    multiplicity: int
-
-
-def orbitals(n: int) -> list[Orbital]:
-    """The factors of the characteristic polynomial, by rising p/ℓ; the first is the derived one."""
-
-    def lyndon(length: int, ones: int) -> int:
-        shared = [d for d in range(1, length + 1) if gcd(length, ones) % d == 0]
-        return (
-            sum(int(fmpz(d).moebius_mu()) * comb(length // d, ones // d) for d in shared) // length
-        )
-
-    found = (
-        Orbital(period, ones, lyndon(period, ones))
-        for period in range(1, n + 1)
-        if n % period == 0
-        for ones in range(period // 2 + 1)
-    )
-    return sorted((o for o in found if o.multiplicity), key=lambda o: fmpq(o.ones, o.period))
-
-
-def orbital_polynomial(lam: Any, c: Sequence[Any], orbital: Orbital) -> Any:
-    """λ^(4ℓ) + c₀^ℓ − c₀^p λ^(2ℓ−k) D_k(u, c₀λ²), with k = ℓ − 2p and the Dickson polynomial D.
-
-    For k = 0 that is a square, and the orbital is its root.
-    """
-    period, ones, _ = orbital
-    if period == 1:
-        return sum(x * lam**i for i, x in enumerate(c))
-    if not (k := period - 2 * ones):
-        return lam ** (2 * period) - c[0] ** ones
-    u = -(c[1] + c[2] * lam + c[3] * lam**2)
-    previous, dickson = 2, u
-    for _ in range(k - 1):
-        previous, dickson = dickson, u * dickson - c[0] * lam**2 * previous
-    return lam ** (4 * period) + c[0] ** period - c[0] ** ones * lam ** (2 * period - k) * dickson
-
-
-def _matches(derivation: Derivation, sample: Sample, n: int) -> bool:
-    c = sample.reduced(derivation.leading)
-    lam = nmod_poly([0, 1], c.modulus())
-    whole: Any = prod(orbital_polynomial(lam, c.coeffs(), o) ** o.multiplicity for o in orbitals(n))
-    zeros = len(sample.matrix) - whole.degree()
-    return bool(whole * lam ** max(zeros, 0) == sample.characteristic * lam ** max(-zeros, 0))
-
-
-@cache
-def _shortfall(derivation: Derivation) -> int | None:
-    """N − n, or None if the polynomial is the only orbital."""
-    first = derivation.sample_size
-    second = first + 2 if derivation.bulk.scheme.rule.count(first + 2) <= 256 else first - 2
-    for short in (None, 3, 2, 1) if derivation.leading.degree(LAM) == 4 else (None,):
-        sizes = sorted((first, second))
-        if all(
-            _matches(derivation, derivation.confirm(x), x - short if short else 1) for x in sizes
-        ):
-            return short
-    raise NoSolutionError(
-        f"the whole spectrum of {derivation.bulk.scheme.rule} does not follow from its polynomial "
-        "by the product over orbitals"
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class Factorisation:
-    """The characteristic polynomial is λ^zeros times the orbitals' polynomials."""
-
-    orbitals: list[Orbital]
-    states: int
-    degree: int
-    n: int
-
-    @property
-    def zeros(self) -> int:
-        return self.states - (self.degree << self.n - 1)
-
-
-def factorisation(fit: Fit) -> Factorisation:
-    """The form that is confirmed for this model's rule and kinds of kernel."""
-    size, short = fit.chain.size, _shortfall(fit.derivation)
-    if size is None or size > MAX_SIZE:
-        raise InputError(
-            f"size must be a number up to {MAX_SIZE} for the spectrum, got {size or 'N'}"
-        )
-    n, derivation = size - short if short else 1, fit.derivation
-    if size < derivation.sample_size and not _matches(derivation, derivation.confirm(size), n):
-        raise NoSolutionError(f"at size {size} the product over orbitals does not hold")
-    return Factorisation(orbitals(n), fit.chain.rule.count(size), derivation.leading.degree(LAM), n)
-
-
-def _layers(polynomial: Ratio) -> Iterator[Ratio]:
-    """Polynomials with simple roots, whose product has the roots of this one."""
-    while polynomial.degree(LAM):
-        repeated = polynomial.gcd(polynomial.derivative(LAM))
-        yield polynomial / repeated
-        polynomial = repeated
-
-
-def _in_balls(polynomial: Ratio) -> dict[int, acb]:
+def _in_balls(polynomial: Ratio) -> Coefficients:
     values = map(from_ratio, polynomial.coefficients(LAM))
     return {k: acb(ball(c)) for k, c in enumerate(values) if not vanishes(c)}
 
 
 @dataclass(frozen=True, eq=False)
-class Spectrum:
+class _Sector:
+    """One factor of the derived polynomial at one s, with its orbitals."""
+
     curve: Curve
+    s: Expr
+
+    def coefficients(self) -> Coefficients:
+        rows = coefficient_series(self.curve, ball(self.s))
+        return {term.power: acb(rows[term.power][0]) for term in self.curve.terms}
+
+    @cache  # noqa: B019
+    def _exact(self, orbital: Orbital) -> list[Ratio]:
+        c = self.curve.polynomial(self.s).coefficients(LAM)
+        return layers(orbital_polynomial(Ratio.of(LAM), c, orbital).numerator)
+
+    def roots(self, orbital: Orbital) -> list[acb]:
+        """The non-zero eigenvalues of an orbital."""
+        (period, ones, _), c, degree = orbital, self.coefficients(), self.curve.degree
+        if ones and 0 not in c:
+            return []
+        if period == 2 * ones:
+            return sparse_roots({degree * ones: acb(1), 0: -(c[0] ** ones)})
+        if ones and degree == 2:
+            x, y = self.roots(Orbital(1, 0, 1))
+            powers = x ** (period - ones) * y**ones, y ** (period - ones) * x**ones
+            return [z for power in powers for z in sparse_roots({period: acb(1), 0: -power})]
+        try:
+            return _orbital_roots(c, period, ones) if ones else sparse_roots(c)
+        except Undecided:  # Some roots may be repeated. Algebra is slow, so try more bits first.
+            if period > 15 and sign(self.s) and ctx.prec < 1000:
+                raise
+        return [z for layer in self._exact(orbital) for z in sparse_roots(_in_balls(layer))]
+
+    def inner_radius(self, orbitals: list[Orbital], known: arb) -> arb:
+        """The largest modulus in these orbitals, or `known` if that is larger.
+
+        They come by rising p/ℓ, and are solved until a bound shows that the rest lie further in.
+        """
+        c = self.coefficients()
+        for orbital in tracked(orbitals if 0 in c else [], "finding the gap"):
+            share = fmpq(orbital.ones, orbital.period)
+            if self.curve.degree == 4 and _all_inside(c, share, known.lower()):
+                break
+            for z in self.roots(orbital):
+                known = known.max(abs(z))
+            if self.curve.degree == 2:  # |λ| = |X|^(1−p/ℓ) |Y|^(p/ℓ) falls with p/ℓ
+                break
+        return known
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """`curves` are the factors of `form`, for one model."""
+
+    curves: list[Curve]
     form: Factorisation
     s: Expr
 
     @cached_property
-    def _at_s(self) -> Curve:
-        """At s = 0 terms of different exponents may cancel."""
-        if sign(self.s):
-            return self.curve
-        return Curve.merged(term._replace(exponent=ZERO) for term in self.curve.terms)
+    def _sectors(self) -> list[_Sector]:
+        def at_zero(curve: Curve) -> Curve:  # terms of different exponents may then cancel
+            return Curve.merged(term._replace(exponent=ZERO) for term in curve.terms)
 
-    def coefficients(self, digits: int) -> list[arb]:
-        """c₀, c₁, … of the monic polynomial."""
+        return [_Sector(x if sign(self.s) else at_zero(x), self.s) for x in self.curves]
 
+    @property
+    def _height(self) -> int:
+        return max(curve.height for curve in self.curves) + height(self.s)
+
+    @cached_property
+    def _whole(self) -> Curve:
+        return reduce(mul, (sector.curve for sector in self._sectors))
+
+    def _certified(self, curve: Curve, digits: int) -> list[arb]:
         def compute() -> list[arb]:
-            known = self._coefficients()
-            return [known[k].real if k in known else arb(0) for k in range(self.curve.degree)]
+            known = _Sector(curve, self.s).coefficients()
+            return [known[k].real if k in known else arb(0) for k in range(curve.degree)]
 
-        return certify(compute, digits, "the polynomial", self.curve.height + height(self.s))
+        return certify(compute, digits, "the polynomial", self._height)
 
-    def _coefficients(self) -> dict[int, acb]:
-        """The coefficients that are not identically zero."""
-        rows = coefficient_series(self._at_s, ball(self.s))
-        return {term.power: acb(rows[term.power][0]) for term in self._at_s.terms}
+    def coefficients(self, digits: int) -> list[list[arb]]:
+        """c₀, c₁, … of each monic factor."""
+        return [self._certified(sector.curve, digits) for sector in self._sectors]
 
-    @cache  # noqa: B019
-    def _exact(self, orbital: Orbital) -> list[Ratio]:
-        c = self._at_s.polynomial(self.s).coefficients(LAM)
-        return list(_layers(orbital_polynomial(Ratio.of(LAM), c, orbital).numerator))
-
-    def _roots(self, c: dict[int, acb], orbital: Orbital) -> list[acb]:
-        """The non-zero eigenvalues of an orbital."""
-        period, ones, _ = orbital
-        if ones and 0 not in c:
-            return []
-        try:
-            if period == 2 * ones:
-                return sparse_roots({2 * period: acb(1), 0: -(c[0] ** ones)})
-            return _orbital_roots(c, period, ones) if ones else sparse_roots(c)
-        except Undecided:
-            if (
-                period > 15 and sign(self.s) and ctx.prec < 1000
-            ):  # algebra is slow, so try more bits
-                raise
-        return [z for layer in self._exact(orbital) for z in sparse_roots(_in_balls(layer))]
+    def whole_coefficients(self, digits: int) -> list[arb]:
+        """The same for their product."""
+        return self._certified(self._whole, digits)
 
     def _is_degenerate(self, leading: arb) -> bool:
         """Whether the leading root is repeated, or is still a root when it is rotated."""
-        first, *rest = self._exact(self.form.orbitals[0])
+        first, *rest = layers(self._whole.polynomial(self.s).numerator)
         parts, shared = first.coefficients(LAM), rest[:1]
         for period in (2, 3, 5):
             common = Ratio.of(0)
@@ -204,7 +140,7 @@ class Spectrum:
         others = (_in_balls(first / factor).items() for factor in shared)
         return any(not acb(sum(c * leading**k for k, c in terms)).contains(0) for terms in others)
 
-    def eigenvalues(self, digits: int) -> list[tuple[arb, arb, int]]:
+    def eigenvalues(self, digits: int) -> list[Root]:
         """Real part, imaginary part and multiplicity of the eigenvalues, by falling modulus.
 
         A part is 0 if it is far below the last digit of the modulus, and eigenvalues that agree in
@@ -213,62 +149,48 @@ class Spectrum:
         counts: list[int] = []
 
         def compute() -> list[arb]:
-            quartic, parts = self._coefficients(), []
+            parts = []
             counts.clear()
             for orbital in tracked(self.form.orbitals, "finding eigenvalues"):
-                for z in self._roots(quartic, orbital):
+                for z in (z for sector in self._sectors for z in sector.roots(orbital)):
                     resolution = abs(z) * arb(2) ** -bits_for(digits)
                     parts += [arb(0) if abs(x) < resolution else x for x in (z.real, z.imag)]
                     counts.append(orbital.multiplicity)
             return parts
 
-        parts = certify(compute, digits, "the spectrum", self.curve.height + height(self.s), 1024)
-        rows = list(zip(parts[::2], parts[1::2], counts, strict=True))
-        with working(bits_for(digits) - 16):  # equal moduli round alike, and then sort by phase
-            rows.sort(key=_by_modulus, reverse=True)
-        leading = max(range(len(rows)), key=lambda i: rows[i][0].mid())
-        merged: dict[tuple[str, str], tuple[arb, arb, int]] = {}
-        for real, imaginary, count in [
-            rows.pop(leading),
-            *rows,
-            (arb(0), arb(0), self.form.states - sum(counts)),
-        ]:
-            key = decimal(real, digits), decimal(imaginary, digits)
-            merged[key] = real, imaginary, count + merged.get(key, (0,))[-1]
-        return [row for row in merged.values() if row[2]]
+        parts = certify(compute, digits, "the spectrum", self._height, 1024)
+        rows = by_modulus(list(map(Root, parts[::2], parts[1::2], counts)), digits)
+        leading = rows.pop(max(range(len(rows)), key=lambda i: rows[i].real.mid()))
+        merged: dict[tuple[str, str], Root] = {}
+        for row in [leading, *rows, Root(arb(0), arb(0), self.form.states - sum(counts))]:
+            key = decimal(row.real, digits), decimal(row.imaginary, digits)
+            earlier = merged[key].multiplicity if key in merged else 0
+            merged[key] = row._replace(multiplicity=earlier + row.multiplicity)
+        return [row for row in merged.values() if row.multiplicity]
 
-    def listed(self, digits: int) -> list[tuple[arb, arb, int]]:
+    def listed(self, digits: int) -> list[Root]:
         """The eigenvalues, unless there are too many. Those that agree to 30 digits are one."""
         return self.eigenvalues(max(digits, 30)) if self.form.n < MAX_LISTED else []
 
     def gap(self, digits: int) -> arb:
-        """ln |λ₀/λ₁|. Orbitals are solved until a bound shows that the rest lie further in."""
-        if not sign(self.s) and self.curve.multiplicity > 1:
+        """ln |λ₀/λ₁|."""
+        if not sign(self.s) and self._whole.multiplicity > 1:
             return arb(0)
-        if min(term.power for term in self._at_s.terms) == self.curve.degree - 1:
+        if min(term.power for term in self._whole.terms) == self._whole.degree - 1:
             return arb("inf")
 
         def compute() -> list[arb]:
-            c, (first, *rest) = self._coefficients(), self.form.orbitals
-            roots = sorted(self._roots(c, first), key=lambda z: abs(z).mid())
-            leading, second = abs(roots.pop()), arb(0)
-            for z in roots:
-                second = second.max(abs(z))
+            first, *rest = self.form.orbitals
+            moduli = (abs(z) for sector in self._sectors for z in sector.roots(first))
+            *others, leading = sorted(moduli, key=arb.mid)
+            second = reduce(arb.max, others)
             if leading.overlaps(second) and self._is_degenerate(leading):
                 return [arb(0)]
-            for orbital in tracked(rest if 0 in c else [], "finding the gap"):
-                if _all_inside(c, fmpq(orbital.ones, orbital.period), second.lower()):
-                    break
-                for z in self._roots(c, orbital):
-                    second = second.max(abs(z))
+            for sector in self._sectors:
+                second = sector.inner_radius(rest, second)
             return [(leading / second).log()]
 
-        return certify(compute, digits, "the gap", self.curve.height + height(self.s), 4096)[0]
-
-
-def _by_modulus(row: tuple[arb, arb, int]) -> tuple[arb, arb, arb]:
-    real, imaginary = (+row[0]).mid(), (+row[1]).mid()
-    return (real * real + imaginary * imaginary).mid(), real, imaginary
+        return certify(compute, digits, "the gap", self._height, 4096)[0]
 
 
 def _orbital_roots(quartic: dict[int, acb], period: int, ones: int) -> list[acb]:

@@ -13,6 +13,7 @@ from ..algebra.monomial import Monomial
 from ..algebra.ratio import Ratio
 from ..certified.balls import Number, Undecided, bits_for, certify
 from ..errors import InputError, PrecisionError
+from ..fitting.fit import Fit
 from ..language.enclosure import ball, number
 from ..language.expression import Expr, height
 from ..language.signs import sign
@@ -22,7 +23,6 @@ from ..model.observable import Head
 from ..model.rule import Bits, words
 from ..progress import tracked
 from ..scheme.derivation import Derivation
-from ..scheme.fitting import Fit
 from ..scheme.matrices import Bulk
 from ..scheme.variables import BULK, Component, Entry, Site, is_weight
 from .branch import Branch, at_zero, has_extreme_rate
@@ -157,7 +157,7 @@ class States:
         (rows, which), tilt, width = self._rows, -ball(self.s), self.fit.observable.width
         heads = [Head(letter, word) for word in words(width)]
         table = cache(lambda i: [(tilt * rows[i].get(head, 0)).exp() for head in heads])
-        dual = self._vector(self.fit.derivation.dual, primed=letter == "f")
+        dual = self._vector(self.fit.dual, primed=letter == "f")
         return dual.tilted(lambda j: table(which[j]), width)
 
     @cached_property

@@ -16,7 +16,7 @@ from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio, factored_product, total
 from ..scheme.boundary import Boundary
 from ..scheme.derivation import Derivation
-from ..scheme.variables import LAM, Letter, Whole, is_weight, unpacked, written_out
+from ..scheme.variables import LAM, Letter, WholeChainProduct, is_weight, unpacked, written_out
 from .names import DRIFT, is_eigenvalue, is_parameter, rank, spelling
 from .tidy import Tidier
 from .tree import Node, Term, add, multiply, term
@@ -30,11 +30,11 @@ def _is_entry(name: Name) -> bool:
 
 
 def _is_fugacity(name: Name) -> bool:
-    return type(name) is Whole and name.letter not in "afg"
+    return type(name) is WholeChainProduct and name.letter not in "afg"
 
 
 def _is_tilt(name: Name) -> bool:
-    return is_weight(name) or (type(name) is Whole and name.letter in "afg")
+    return is_weight(name) or (type(name) is WholeChainProduct and name.letter in "afg")
 
 
 def _is_unit(name: Name) -> bool:
@@ -56,7 +56,7 @@ def _in_units(factor: Ratio, known: tuple[tuple[Name, Monomial], ...]) -> tuple[
     """A polynomial as a monomial times a polynomial whose weights form the `known` units."""
     groups, units = written_out(factor).collect(_is_tilt), dict(known)
     short = cache(partial(_shortened, units=units))
-    options = sorted(groups, key=repr)[:8]
+    options = sorted(groups, key=lambda m: m.sort_key)[:8]
     common = min(options, key=lambda m: sum(short(other / m).length for other in groups))
     inside = total(c * short(m / common) for m, c in groups.items())
     return common / inside.denominator.terms()[0][0].subs(units), inside.numerator
@@ -107,7 +107,7 @@ class Abbreviator(Tidier):
         ratios = {a / b for p in factors for a, b in product(p.collect(is_weight), repeat=2)}
 
         def key(m: Monomial) -> tuple[object, ...]:
-            return m.length, sum(k * x.head.word.count(0) for x, k in m.items()), repr(m)
+            return m.length, sum(k * x.head.word.count(0) for x, k in m.items()), m.sort_key
 
         excited = sorted(ratios, key=key)
         return (m for m in excited if m.length > 1 and shorten(m, self._units)[1].length > 1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,10 +15,11 @@ from ..algebra.ratio import Ratio
 from ..deviations import doob
 from ..deviations.limit import derived_limit
 from ..errors import InputError, NoSolutionError, excerpt
+from ..fitting.fit import Fit
+from ..model.observable import Head
 from ..model.rule import words
+from ..reflection.orbitals import factorisation
 from ..scheme.boundary import Boundary
-from ..scheme.derivation import untilted
-from ..scheme.fitting import Fit
 from ..scheme.notation import SHORTHAND, Local
 from ..scheme.variables import (
     BULK,
@@ -27,20 +29,23 @@ from ..scheme.variables import (
     SIDE,
     Anchor,
     Entry,
-    Letter,
     Site,
+    is_weight,
+    moved,
+    untilted,
     written_out,
 )
 from .asymptotics import Asymptotics, limit_shape
 from .names import Label, Vector, hatted, is_eigenvalue, is_parameter, rank, spelling
+from .orbitals import coefficient, orbital_product, traces
 from .specialise import Specialiser
 from .tidy import Tidier
 from .tree import Term, add, multiply, node, operands, term
 
 PARITIES = ("even", "odd")
+CUMULANTS = ("mean", "variance", "cumulant3", "cumulant4")
 MAX_SITE = 2000
 LISTED_SIZE = 100  # up to this size, the matrices of every site are listed
-DICKSON = Letter("U", "", "")
 
 
 class End(NamedTuple):
@@ -87,14 +92,38 @@ class Catalogue:
     def sites(self, letter: str) -> range:
         """Where the vectors and the relations use a letter."""
         size = min(self.fit.chain.size or MAX_SITE, MAX_SITE)
-        return range(self.scheme.opening + 1 + (letter == "V"), size - (letter == "W"))
+        return range(self.scheme.bra_sites + 1 + (letter == "V"), size - (letter == "W"))
+
+    @cached_property
+    def irregular_sites(self) -> int:
+        """How far from site N the matrices differ from a general site's, for a given observable.
+
+        The general formula puts in the observable's value for every weight. That is wrong for a
+        weight whose word leaves the chain. It is also wrong for the last one that fits, if that
+        takes up the last terms of a narrower f or g.
+        """
+        bulk, observable = self.derivation.bulk, self.fit.chain.observable
+        if observable is None:
+            return 0
+        found = [0]
+        for entry, value in bulk.entries.items():
+            last_steps = (moved(bulk.steps[x], BULK, -2) for x in value if x in bulk.steps)
+            for weight in filter(is_weight, itertools.chain(value, *last_steps)):
+                # With the entry this far from site N, the weight's word ends on site N.
+                distance = weight.site.offset - entry.site.offset + observable.width - 1
+                if all(observable.overhang(Head(x, weight.head.word)) == 0 for x in "fg"):
+                    distance -= 1
+                distance -= (distance - entry.site.offset) % 2  # N is even
+                if distance > (1 if entry.letter == "W" else 0):  # no W stands on site N − 1
+                    found.append(distance)
+        return max(found)
 
     def matrices(self, dual: bool) -> dict[str, Term]:
         """The matrices of every site if the chain is short, or else of a general cell and of the
         sites near the right end where its formulas do not hold."""
         listed = (self.fit.chain.size or MAX_SITE) <= LISTED_SIZE
         general = {name: Site(BULK, parity) for parity, name in enumerate(PARITIES)}
-        general |= {f"Nm{d}": Site(RIGHT, -d) for d in range(self.fit.edge, 0, -1)}
+        general |= {f"Nm{d}": Site(RIGHT, -d) for d in range(self.irregular_sites, 0, -1)}
         return {
             f"{letter}{n}_{label}": self.matrix_at(letter, n, site, dual)
             for letter in "WVX"
@@ -222,13 +251,12 @@ class Catalogue:
 
     def characteristic(self) -> Term:
         """det(λ − M(s)), as the product over orbitals."""
-        from .orbitals import DICKSON_ARGUMENT, coefficient, orbital_product
-
-        product = orbital_product(self.fit)
-        row = self.factors[self.derivation.matching.factors.index(self.derivation.leading)]
-        self.specialiser.finished |= {coefficient(k): c for k, c in enumerate(row[:0:-1])}
-        self.specialiser.finished[DICKSON] = self.finish(DICKSON_ARGUMENT)
-        return self.finish(product)
+        form = factorisation(self.derivation, self.fit.chain.size)
+        for sector, factor in enumerate(form.factors):
+            row = self.factors[self.derivation.matching.factors.index(factor)][:0:-1]
+            self.specialiser.finished |= {coefficient(k, sector): c for k, c in enumerate(row)}
+        self.specialiser.finished |= {name: self.finish(x) for name, x in traces(form).items()}
+        return self.finish(orbital_product(form))
 
     def _eigenvector(self, dual: bool) -> dict[str, Callable[[], Term]]:
         def of_end(end: Anchor, name: Name) -> Term:
@@ -260,7 +288,7 @@ class Catalogue:
             "scaling": lambda: self.asymptotics.polynomial,
             "limit_shape": lambda: limit_shape(self.asymptotics.limit),
         }
-        for k, name in enumerate(("mean", "variance", "cumulant3", "cumulant4")):
+        for k, name in enumerate(CUMULANTS):
             found[name] = partial(lambda k: self.asymptotics.cumulants[k], k)
         for k, name in enumerate(("mean_in_rates", "variance_in_rates")):
             found[name] = partial(lambda k: self.asymptotics.in_rates[k], k)
@@ -318,7 +346,7 @@ class Catalogue:
                 )
             return self.matrix_at(letter, int(match[2]), Site(LEFT, int(match[3])), bool(match[4]))
         match = re.fullmatch(r"([WVX])([01])_Nm([1-9][0-9]?)(_hat)?", name)
-        if match and (match[1] == "W") < int(match[3]) <= self.fit.edge:
+        if match and (match[1] == "W") < int(match[3]) <= self.irregular_sites:
             site = Site(RIGHT, -int(match[3]))
             return self.matrix_at(match[1], int(match[2]), site, bool(match[4]))
         if (match := re.fullmatch(r"([lmrh]p?_[01]+)\[(\d\d?)\]", name)) and match[
@@ -336,5 +364,13 @@ class Catalogue:
             offset = int(match[4].replace("m", "-").lstrip("p") or 0)
             if value := self.definition(Local(match[1], match[2], Site(Anchor(match[3]), offset))):
                 return value
-        hint = "".join(f"try {near}, or " for near in get_close_matches(name, self.entries, 1))
+        near = self.nearest(name)
+        hint = f"try {', '.join(near)}, or " if near else ""
         raise InputError(f"name {excerpt(name)} is not a derived formula; {hint}see `rca54 show`")
+
+    def nearest(self, name: str) -> list[str]:
+        """The names that a user may have meant."""
+        if order := re.fullmatch(r"(?:[Cc]|cumulant)_?([1-4])", name):
+            return [CUMULANTS[int(order[1]) - 1]]
+        longer = [x for x in self.entries if x.lower().startswith(f"{name.lower()}_")]
+        return longer[:4] or get_close_matches(name, self.entries, 3)

@@ -81,7 +81,7 @@ class Latex(Code):
                 return self.join([self.unsigned(rest, False), self.power(base, power)])
             bottom = rf"\bigl[{self.join(below)}\bigr]" if below[1:] else below[0]
             return rf"{self.join(above)}\big/\allowbreak {bottom}"
-        top, bottom = (_unwrapped(parts) for parts in (above, below))
+        top, bottom = (Latex()(side) for side in _sides(tree))
         return rf"\frac{{{top}}}{{{bottom}}}"
 
     def group(self, inner: str) -> str:
@@ -137,12 +137,6 @@ class Latex(Code):
             f"D_{{{parts.pop(0)}}}" if base.kind == "dickson" else rf"\operatorname{{{base.kind}}}"
         )
         return name + self.group(comma.join(parts))
-
-
-def _unwrapped(factors: list[str]) -> str:
-    """One side of a stacked fraction; a lone sum needs no brackets there."""
-    match = re.fullmatch(r"\{?(?:\\[Bb]igl)?\((.*?)(?:\\[Bb]igr)?\)\}?", factors[0])
-    return match[1] if match and len(factors) == 1 else r"\, ".join(factors)
 
 
 latex = Latex()

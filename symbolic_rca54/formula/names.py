@@ -14,12 +14,22 @@ from ..language.expression import Given, N, own
 from ..model.rule import Bits, spell
 from ..scheme.matrices import PARAMETERS, SCALES
 from ..scheme.notation import Local
-from ..scheme.variables import BULK, LAM, Component, Entry, Letter, Running, Site, Weight, Whole
+from ..scheme.variables import (
+    BULK,
+    LAM,
+    Component,
+    Entry,
+    Letter,
+    RunningProduct,
+    Site,
+    Weight,
+    WholeChainProduct,
+)
 from .markup import FRAKTUR, GREEK, SUBSCRIPTS, escaped, math_latex, math_text
 from .tree import Node, is_sum
 
 SIZE, CELL, S, SIGMA = Given(N), Given(own("k")), Given(own("s")), Given(own("sigma"))
-DRIFT = Whole("a", False)
+DRIFT = WholeChainProduct("a", False)
 _ACCENTS = {"tilde": ("\u0303", r"\tilde"), "hat": ("\u0302", r"\hat"), "bar": ("\u0304", r"\bar")}
 _DUAL_VECTORS = {"l": "m", "lp": "mp", "r": "hp", "rp": "h"}
 _CONSTANTS = {"pi": ("π", r"\pi"), "EulerGamma": ("γ_E", r"\gamma_E"), "Catalan": ("G", "G")}
@@ -56,6 +66,11 @@ class Spelling(NamedTuple):
     code: str
 
 
+def cumulant_name(order: int, asymptotic: bool) -> Letter:
+    """C_k at a given size, or its coefficient of N^k as N → ∞."""
+    return Letter("C", str(order), "infinity" if asymptotic else "")
+
+
 def is_parameter(name: Name) -> bool:
     return (name.name if type(name) is Hat else name) in PARAMETERS
 
@@ -66,7 +81,11 @@ def is_eigenvalue(name: Name) -> bool:
 
 
 def hatted(name: Name) -> Name:
-    is_own = type(name) in (Running, Component, Vector) or is_parameter(name) or is_eigenvalue(name)
+    is_own = (
+        type(name) in (RunningProduct, Component, Vector)
+        or is_parameter(name)
+        or is_eigenvalue(name)
+    )
     return Hat(name) if is_own and name != LAM else name
 
 
@@ -91,12 +110,14 @@ def _composed(stem: tuple[str, str], index: str, accent: str, place: str, code: 
     text, latex = stem
     if accent == "prime":
         text, latex = text + "′", latex + "'"
-    elif accent:
+    elif accent and accent != "infinity":
         text, latex = text + _ACCENTS[accent][0], f"{_ACCENTS[accent][1]}{{{latex}}}"
     if index:
         low, deep = _letter(index) if index in GREEK else (index, index)
         text += low.translate(SUBSCRIPTS) if low.isdigit() else f"_{low}"
         latex += f"_{{{deep}}}"
+    if accent == "infinity":
+        text, latex = text + "^∞", latex + r"^{\infty}"
     if place:
         text, latex = f"{text}({place.replace('-', '−')})", f"{latex}^{{({place})}}"
     return Spelling(text, latex, code)
@@ -143,12 +164,12 @@ def spelling(name: Name) -> Spelling:
             return Spelling(
                 f"{text}[{row + 1}]", f"{latex}[{row + 1}]", f"{letter}{n}[{row + 1}]_{site}"
             )
-        case Running(letter) if name in SCALES:
+        case RunningProduct(letter) if name in SCALES:
             site = Site(BULK, SCALES.index(name))
             return _composed(("x", "x"), "1", hat, str(site), f"x1_{_identifier(site)}{suffix}")
-        case Running(letter):
+        case RunningProduct(letter):
             return _composed((letter, letter), "", hat, "k", f"{letter}_k{suffix}")
-        case Whole(letter, dual):
+        case WholeChainProduct(letter, dual):
             fraktur = FRAKTUR[letter], rf"\mathfrak{{{letter}}}"
             return _composed(fraktur, "N", "hat" * dual, "", f"{letter}_N{'_hat' * dual}")
         case Vector() | Component():
@@ -191,8 +212,12 @@ def rank(base: Name) -> tuple[int, int, str]:
     match name:
         case Weight(site=site) | Local(site=site):
             return _WEIGHT, site.offset, spelling(name).code
-        case Running() | Whole():
-            return (8 if type(name) is Whole and name.letter in "afg" else 1), 0, name.letter
+        case RunningProduct() | WholeChainProduct():
+            return (
+                (8 if type(name) is WholeChainProduct and name.letter in "afg" else 1),
+                0,
+                name.letter,
+            )
         case Letter(accent=accent) if not is_eigenvalue(name):
             place = 5 if accent == "prime" else 4 if accent == "tilde" or stem == "tau" else _OTHER
             return place, greek, order(name)

@@ -2,35 +2,49 @@
 
 from __future__ import annotations
 
-from ..deviations.spectrum import factorisation
-from ..scheme.fitting import Fit
+from ..reflection.orbitals import Factorisation, Orbital
 from ..scheme.variables import LAM, Letter
-from .tree import Term, add, node, term
+from .tree import Term, add, multiply, node, term
+
+_LAM = term(LAM)
 
 
-def coefficient(k: int) -> Letter:
-    return Letter("c", str(k), "")
+def coefficient(k: int, sector: int) -> Letter:
+    """A prime marks the second factor, which belongs to the sector that is odd under 0 ↔ 1."""
+    return Letter("c", str(k), "prime" if sector else "")
 
 
-_LAM, _C0, _U = term(LAM), term(coefficient(0)), term(Letter("U", "", ""))
-DICKSON_ARGUMENT = add(-term(coefficient(k)) * _LAM ** (k - 1) for k in (3, 2, 1))
+def _trace(sector: int) -> Letter:
+    return Letter("U", "", "prime" if sector else "")
 
 
-def orbital_product(fit: Fit) -> Term:
-    """D_k is the Dickson polynomial, and U its first argument."""
-    form = factorisation(fit)
-    result = term(1) * _LAM**form.zeros
-    if form.degree != 4:
-        lower = (term(coefficient(k)) * _LAM**k for k in reversed(range(form.degree)))
-        return result * add([_LAM**form.degree, *lower])
-    for period, ones, multiplicity in form.orbitals:
-        k = period - 2 * ones
-        dickson = node("dickson", k, _U, _C0 * _LAM**2) if k > 1 else _U
-        middle = -term(1) * (_C0**ones * _LAM ** (2 * period - k)) * dickson
-        parts = (
-            [_LAM ** (4 * period), middle, _C0**period]
-            if k
-            else [_LAM ** (2 * period), -(_C0**ones)]
-        )
-        result *= add(parts) ** multiplicity
-    return result
+def traces(form: Factorisation) -> dict[Letter, Term]:
+    """U, the first argument of the Dickson polynomials, for each factor that has orbitals."""
+    return {
+        _trace(i): add(-term(coefficient(k, i)) * _LAM ** (k - 1) for k in range(degree - 1, 0, -1))
+        for i, degree in enumerate(p.degree(LAM) for p in form.factors)
+        if degree in (2, 4)
+    }
+
+
+def _factor(degree: int, sector: int, orbital: Orbital) -> Term:
+    """The tree of `orbital_polynomial`."""
+    if degree not in (2, 4):
+        lower = (term(coefficient(k, sector)) * _LAM**k for k in reversed(range(degree)))
+        return add([_LAM**degree, *lower])
+    (period, ones, _), half = orbital, degree // 2
+    c0, u, k = term(coefficient(0, sector)), term(_trace(sector)), period - 2 * ones
+    if not k:
+        return add([_LAM ** (half * period), -(c0**ones)])
+    dickson = node("dickson", k, u, c0 * _LAM ** (degree - 2)) if k > 1 else u
+    middle = c0**ones * _LAM ** (half * period - (half - 1) * k) * dickson
+    return add([_LAM ** (degree * period), -middle, c0**period])
+
+
+def orbital_product(form: Factorisation) -> Term:
+    factors = (
+        _factor(p.degree(LAM), sector, orbital) ** orbital.multiplicity
+        for sector, p in enumerate(form.factors)
+        for orbital in form.orbitals
+    )
+    return multiply([_LAM**form.zeros, *factors])

@@ -12,12 +12,23 @@ import symengine as se
 from ..algebra.binomial import modulo, shorten
 from ..algebra.monomial import Monomial, Name
 from ..errors import InputError
+from ..fitting.exponents import K, by_parity
+from ..fitting.fit import Fit
 from ..language.expression import Expr, Given, expanded, from_fmpq, own, symbols
 from ..language.operations import substitute
-from ..scheme.fitting import Fit, K, by_parity
 from ..scheme.matrices import Bulk
 from ..scheme.notation import SHORTHAND, Local, is_shorthand, shorthand
-from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, Running, Site, Weight, Whole, is_weight
+from ..scheme.variables import (
+    BULK,
+    LEFT,
+    RIGHT,
+    Anchor,
+    RunningProduct,
+    Site,
+    Weight,
+    WholeChainProduct,
+    is_weight,
+)
 from .abbreviations import Abbreviator
 from .names import CELL, SIZE, Hat, S, rank, require_free
 from .tidy import expression_tree
@@ -88,9 +99,9 @@ class Specialiser:
             inner, bulk = (name.name, self._bulk.dual) if type(name) is Hat else (name, self._bulk)
             if name in self.abbreviator.definitions:
                 self.finished[name] = self.finish(self.abbreviator.definitions[name])
-            elif type(inner) is Running:
+            elif type(inner) is RunningProduct:
                 self.finished[name] = self._running(bulk, inner)
-            elif type(name) is Whole:
+            elif type(name) is WholeChainProduct:
                 self.finished[name] = self._chain(name)
             elif is_shorthand(name):
                 self.finished[name] = in_order(term(self._on_chain(shorthand(name))))
@@ -169,7 +180,7 @@ class Specialiser:
             body if empty else node("product", body, Given(self._index), first, self.finish(last))
         )
 
-    def _running(self, bulk: Bulk, name: Running) -> Term:
+    def _running(self, bulk: Bulk, name: RunningProduct) -> Term:
         step, observable, last = bulk.steps[name], self.fit.chain.observable, add([CELL, -1])
         if observable is None or observable.tabulated:
             return self._over_cells(step, 0, last)
@@ -180,7 +191,7 @@ class Specialiser:
             return self._weights(start) * self._over_cells(step, full, last)
         return exponential(expanded(self.fit.exponent(start) + (K - full) * each))
 
-    def _chain(self, name: Whole) -> Term:
+    def _chain(self, name: WholeChainProduct) -> Term:
         if self.fit.chain.observable:
             with suppress(InputError):  # without a closed form the product stays a product
                 return exponential(self.fit.exponent(Monomial.of(name)))

@@ -47,7 +47,7 @@ def _monomial(monomial: Monomial, coefficient: Any = 1) -> Term:
 
 @lru_cache(maxsize=4096)
 def _rank(name: Name) -> tuple[int, int, str]:
-    return (7, 0, repr(name)) if type(name) is Given and _leaf(name).only != name else rank(name)
+    return (7, 0, name.sort_key) if type(name) is Given and _leaf(name).only != name else rank(name)
 
 
 class Tidier:
@@ -64,7 +64,7 @@ class Tidier:
 
         def key(p: Ratio) -> tuple[object, ...]:
             is_tied = sum((q.size, q.names) == (p.size, p.names) for q in factors) > 1
-            return p.size, sorted(map(_rank, p.names)), repr(p) if is_tied else ""
+            return p.size, sorted(map(_rank, p.names)), p.sort_key if is_tied else ""
 
         bases = (
             (_leaf(*p.names) if p.size == 2 else self.factor(p)) ** factors[p]

@@ -109,13 +109,17 @@ def expanded(expr: Expr) -> Expr:
     return se.Add(*(se.expand(t) if _expansion_size(t) <= _MAX_EXPANSION else t for t in terms))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Given(Variable):
     """A symbol or an irrational part of a formula, as a variable of a `Ratio`."""
 
     expr: Expr
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
+        return str(self.expr)
+
+    @property
+    def sort_key(self) -> str:
         return f"{self.expr}:{type(self.expr).__name__}"
 
 

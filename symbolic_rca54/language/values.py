@@ -19,12 +19,16 @@ from .expression import (
     MAX_BITS,
     TOO_LARGE,
     Expr,
+    Given,
     J,
     from_fmpq,
+    from_ratio,
     head,
     height,
+    own,
     site,
     symbols,
+    to_ratio,
 )
 from .operations import apply
 from .parser import parse
@@ -195,6 +199,38 @@ def real_number(value: Any, option: str) -> Expr:
         if expr.free_symbols:
             raise InputError(f"{symbols(expr)[0]} has no value; give a number such as 0.1 or 1/3")
     return expr
+
+
+def complex_number(value: Any, option: str) -> tuple[Expr, Expr]:
+    """The real and the imaginary part of a user's number, exact. Text may use i, I or j.
+
+    >>> complex_number("-0.2+0.7i", "s"), complex_number(0.5j, "s")
+    ((-1/5, 7/10), (0, 1/2))
+    """
+    if hasattr(value, "free_symbols") and hasattr(value, "as_real_imag"):
+        value = value.as_real_imag() if value.is_number else (value, 0)
+    elif isinstance(value, se.Basic):
+        return complex_number(value._sympy_(), option)
+    elif hasattr(value, "imag") and not isinstance(value, Real) and not getattr(value, "ndim", 0):
+        value = value.real, value.imag
+    elif not isinstance(value, str):
+        value = value, 0
+    if not isinstance(value, str):
+        return real_number(value[0], option), real_number(value[1], option)
+
+    unit = own("imaginary unit")
+    with blaming(option, value):
+        text = re.sub(r"(?<=[\d.)])\s*([iIj])\b", r"*\1", value)
+        ratio = to_ratio(parse(text, dict.fromkeys("iIj", unit)))
+        inner = (x.expr for x in ratio.names if x.expr != unit)
+        if (
+            any(x.has(unit) for x in inner)
+            or ratio.degree(Given(unit)) > 1
+            or Given(unit) in ratio.denominator.names
+        ):
+            raise InputError("write a complex number as a sum, such as -0.2+0.7i")
+    real, imaginary, *_ = *map(from_ratio, ratio.coefficients(Given(unit))), 0
+    return real_number(real, option), real_number(imaginary, option)
 
 
 def grid(value: Any, option: str) -> list[Expr]:

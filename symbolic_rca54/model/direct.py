@@ -19,11 +19,20 @@ from ..progress import tracked
 from .chain import Chain
 from .matrix import Columns, Dynamics, classes, closed_classes, dense, reachable, times_from_left
 from .observable import Head
-from .rule import words
+from .rule import Rule, words
 
 MAX_STATES = 1024
 MAX_ORDER = 100
 Path = tuple[int, int, Any, Any]  # source, target, probability, the observable's increment
+
+
+def largest_size(rule: Rule, states: int) -> int:
+    """The longest chain, up to 38 sites, that has at most so many configurations."""
+    return max((n for n in range(4, 40, 2) if rule.count(n) <= states), default=2)
+
+
+def fits(chain: Chain, order: int = 0) -> bool:
+    return chain.numeric()[0] <= largest_size(chain.rule, MAX_STATES) and order <= MAX_ORDER
 
 
 class Direct:
@@ -31,15 +40,10 @@ class Direct:
 
     def __init__(self, chain: Chain, order: int = 0) -> None:
         self._size, self._observable = chain.numeric()
-        sizes = range(4, min(self._size, 40) + 1, 2)
-        too_large = (n for n in sizes if len(chain.rule.words(n)) > MAX_STATES or n == 40)
-        if (first := next(too_large, None)) or order > MAX_ORDER:
-            raise InputError(
-                f"check builds the 2^N matrix, so it needs a size of at most {first - 2}, "
-                f"got {self._size}"
-                if first
-                else f"check needs an order of at most {MAX_ORDER}, got {order}"
-            )
+        if self._size > (largest := largest_size(chain.rule, MAX_STATES)):
+            raise InputError(f"size must be at most {largest} for the 2^N matrix, got {self._size}")
+        if order > MAX_ORDER:
+            raise InputError(f"order must be at most {MAX_ORDER} for the 2^N matrix, got {order}")
         kernels = [
             kernel.map(lambda p: ZERO if is_zero(p) else p**0 if is_zero(p - 1) else p)
             for kernel in chain.kernels

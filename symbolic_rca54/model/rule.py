@@ -65,8 +65,8 @@ class Rule:
         return f" --forbid {','.join(map(spell, self.forbidden))}" if self.forbidden else ""
 
     @property
-    def reach(self) -> int:
-        """The length of the longest forbidden word."""
+    def longest_forbidden(self) -> int:
+        """The number of sites in the longest forbidden word."""
         return max(map(len, self.forbidden), default=0)
 
     def allows(self, bits: Bits) -> bool:
@@ -78,12 +78,12 @@ class Rule:
         if not length or not self.forbidden:
             return words(length)
         longer = ((*bits, n) for bits in self.words(length - 1) for n in (0, 1))
-        return [bits for bits in longer if self.allows(bits[-self.reach :])]
+        return [bits for bits in longer if self.allows(bits[-self.longest_forbidden :])]
 
     def count(self, length: int) -> int:
         """The number of allowed configurations."""
-        counts = dict.fromkeys(self.words(min(length, self.reach)), 1)
-        for _ in range(length - self.reach):
+        counts = dict.fromkeys(self.words(min(length, self.longest_forbidden)), 1)
+        for _ in range(length - self.longest_forbidden):
             counts = {word: sum(counts.get((n, *word)[:-1], 0) for n in (0, 1)) for word in counts}
         return sum(counts.values())
 
@@ -103,8 +103,12 @@ class Rule:
     @cache  # noqa: B019
     def outcomes(self, word: Bits) -> set[int]:
         """The values that site 1 may take without leaving the sector, if `word` starts there."""
-        longer = (w for w in self.words(max(len(word), self.reach + 1)) if w[: len(word)] == word)
-        rests = [self.updated(bits, 2)[1 : max(self.reach, 1)] for bits in longer]
+        longer = (
+            w
+            for w in self.words(max(len(word), self.longest_forbidden + 1))
+            if w[: len(word)] == word
+        )
+        rests = [self.updated(bits, 2)[1 : max(self.longest_forbidden, 1)] for bits in longer]
         return {new for new in (0, 1) if all(self.allows((new, *rest)) for rest in rests)}
 
 
@@ -125,7 +129,7 @@ def read_rule(number: Any, forbid: Any) -> Rule:
         rule = Rule(rule.number, tuple(sorted(needed)))
         if not rule.count(2**MAX_READS):  # a word this long repeats a part, and so can go on
             raise InputError("no long configuration is left")
-        for bits, first in product(rule.words(rule.reach + 2), (1, 2)):
+        for bits, first in product(rule.words(rule.longest_forbidden + 2), (1, 2)):
             after = rule.updated(bits, first)
             if not rule.allows(after[1:-1]) or (first == 1 and not rule.allows(after[:-1])):
                 raise InputError(

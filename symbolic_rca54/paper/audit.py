@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from ..scheme.derivation import Derivation
 from ..scheme.variables import SIDE
-from ..scheme.verify import failing_relations, is_eigenvector
+from ..verification.checks import is_eigenvector
+from ..verification.relations import failing_relations
+from ..verification.sample import random_sample
 from . import comparison, formulas, statements
 from .finding import Finding, statement
 
@@ -30,7 +32,7 @@ def findings(derivation: Derivation) -> list[Finding]:
     scheme = statement(
         "cancellation_scheme",
         "Supplement, cancellation scheme",
-        solved and is_eigenvector(derivation, derivation.sample(6, seed=3)),
+        solved and is_eigenvector(derivation, random_sample(derivation, 6, seed=3)),
         "the bulk and boundary relations make p an eigenvector of M(s)",
         "their solution against the 2^N matrix at N = 6, with random weights",
     )

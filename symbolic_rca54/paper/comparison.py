@@ -15,10 +15,21 @@ from ..deviations.cumulants import symbolic_cumulants
 from ..deviations.limit import general_limit
 from ..model.rule import Rule, spell, words
 from ..scheme.boundary import Boundary
-from ..scheme.derivation import Derivation, untilted
+from ..scheme.derivation import Derivation
 from ..scheme.matrices import Bulk
-from ..scheme.variables import BULK, LAM, LEFT, RIGHT, SIDE, Component, Entry, Site, written_out
-from ..scheme.verify import Check
+from ..scheme.variables import (
+    BULK,
+    LAM,
+    LEFT,
+    RIGHT,
+    SIDE,
+    Component,
+    Entry,
+    Site,
+    untilted,
+    written_out,
+)
+from ..verification.checks import Check
 from . import printed
 from .reading import multiplied_out, read, variable
 

@@ -9,8 +9,9 @@ from flint import fmpq
 
 from ..algebra.monomial import Name
 from ..algebra.ratio import Ratio
-from ..scheme.derivation import Derivation, Sample
+from ..scheme.derivation import Derivation
 from ..scheme.variables import LAM
+from ..verification.sample import Sample, sample_at
 from .printed import Product
 from .reading import variable
 
@@ -67,7 +68,7 @@ def rational_example(
 
     def sample(free: fmpq) -> Sample:
         given = {**HALVES, **weights, "f01_2": free}
-        return derivation.sample_at(size, {variable(name): x for name, x in given.items()})
+        return sample_at(derivation, size, {variable(name): x for name, x in given.items()})
 
     def residual(free: int) -> fmpq:
         values = sample(fmpq(free)).values

@@ -14,6 +14,7 @@ from ..certified.balls import working
 from ..deviations.cumulants import rational_cumulants
 from ..deviations.curve import curve_of
 from ..deviations.limit import LargeSize, large_size
+from ..fitting.fit import fit
 from ..language.enclosure import ball
 from ..language.expression import Expr
 from ..language.operations import substitute
@@ -23,9 +24,9 @@ from ..model.matrix import classes, times
 from ..model.observable import Head
 from ..model.rule import Bits, index, words
 from ..scheme.derivation import Derivation
-from ..scheme.fitting import fit
 from ..scheme.variables import LEFT, Entry, Site, is_tilt, is_weight
-from ..scheme.verify import is_eigenvector_at
+from ..verification.checks import is_eigenvector_at
+from ..verification.sample import random_sample
 from . import comparison, printed
 from .comparison import Comparison
 from .finding import EIGENVALUE, HALVES, Finding, listed, rational_example, statement
@@ -48,7 +49,7 @@ def model(derivation: Derivation) -> Iterator[Finding]:
     )
     agrees = agrees and all(sum(row) == 1 for row in permutation)
     yield statement("P", where, agrees, "the 8 × 8 matrix P", "all 64 entries")
-    sample = derivation.sample(6, seed=3)
+    sample = random_sample(derivation, 6, seed=3)
     local = {"P": permutation}
     for name, text in (("L", printed.L_MATRIX), ("R", printed.R_MATRIX)):
         local[name] = [[cell.evaluate(sample.values) for cell in row] for row in _matrix(text)]

@@ -16,7 +16,16 @@ from ..language.parser import parse
 from ..model.observable import Head
 from ..scheme.matrices import SCALES
 from ..scheme.notation import Local, is_shorthand, shorthand
-from ..scheme.variables import BULK, Anchor, Letter, Running, Site, Weight, Whole, is_weight
+from ..scheme.variables import (
+    BULK,
+    Anchor,
+    Letter,
+    RunningProduct,
+    Site,
+    Weight,
+    WholeChainProduct,
+    is_weight,
+)
 from . import printed
 
 _PLACED = re.compile(r"([a-z]\d*)\{([^}]*)\}")
@@ -54,7 +63,7 @@ def variable(name: str) -> Name:
         if rest != "N" or stem not in "abcfg":
             return Local(match[1], match[2], site)
     if rest in ("N", "k"):
-        return Whole(stem, False) if rest == "N" else Running(stem)
+        return WholeChainProduct(stem, False) if rest == "N" else RunningProduct(stem)
     return Letter(stem, *(("", rest) if len(rest) > 1 else (rest, ""))) if rest else name
 
 

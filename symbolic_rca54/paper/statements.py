@@ -13,10 +13,12 @@ from ..model.driving import Kernel
 from ..model.matrix import Dynamics, dense, times_from_left
 from ..model.observable import Head
 from ..model.rule import Bits, words
-from ..scheme.derivation import Derivation, Sample
+from ..scheme.derivation import Derivation
 from ..scheme.matrices import Bulk
 from ..scheme.variables import LAM_L, LAM_R, LEFT, RIGHT, Entry, Site, exchanged, is_weight
-from ..scheme.verify import eigenvector, failing_relations
+from ..verification.checks import eigenvector
+from ..verification.relations import failing_relations
+from ..verification.sample import Sample
 from . import printed
 from .finding import EIGENVALUE, Finding, rational_example, statement
 

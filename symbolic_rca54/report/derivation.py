@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from ..deviations.doob import reach
+from ..deviations.doob import sites_read
 from ..deviations.limit import moment_name
 from ..errors import InputError, excerpt
 from ..formula.asymptotics import limit_shape
 from ..formula.catalogue import Catalogue
-from ..formula.names import SIGMA, spelling
+from ..formula.names import SIGMA, cumulant_name, spelling
 from ..formula.printers import text
 from ..formula.tidy import expression_tree
 from ..formula.tree import Term, add, node, term
-from ..scheme.variables import LEFT, SIDE, Letter, Whole
-from ..scheme.verify import Check
+from ..scheme.variables import LEFT, SIDE, Letter, WholeChainProduct
+from ..verification.checks import Check
 from . import statement, steps
 from .blocks import Heading, Paragraph, Quoted, Table, math
 from .formats import Report
@@ -35,7 +35,7 @@ _REFERENCES = (
 
 
 def _cumulant(k: int) -> Letter:
-    return Letter("C", str(k), "")
+    return cumulant_name(k, asymptotic=True)
 
 
 def _factorisation(sheet: Sheet) -> None:
@@ -59,7 +59,10 @@ def _scaling(sheet: Sheet) -> None:
     )
     sheet.write(
         "densities",
-        [[Whole(x, False), node("exp", -term(name) * SIGMA)] for x, name in letters.items()],
+        [
+            [WholeChainProduct(x, False), node("exp", -term(name) * SIGMA)]
+            for x, name in letters.items()
+        ],
     )
     if values := [
         [letters[x], expression_tree(v)] for x, v in limit.densities.items() if v != letters[x].expr
@@ -144,7 +147,7 @@ def _left(sheet: Sheet) -> None:
 
 
 def _doob(sheet: Sheet) -> None:
-    sites = reach(sheet.catalogue.scheme)
+    sites = sites_read(sheet.catalogue.scheme)
     sheet.say(
         "The Doob dynamics makes the rare trajectories of a given $s$ typical. Each half step is "
         "weighted by the left vector at its outcome, and normalised. The bulk stays "

@@ -15,7 +15,7 @@ from ..formula.printers import code
 from ..formula.tree import Node, Term, term
 from ..scheme.notation import is_shorthand
 from ..scheme.variables import LEFT, RIGHT, SIDE
-from ..scheme.verify import Check
+from ..verification.checks import Check
 from .blocks import words
 from .formats import Report
 from .sheet import Sheet

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from ..algebra.monomial import Monomial, Name
 from ..formula.tree import Term
 from ..model.rule import spell
-from ..scheme.relations import Relation, Scheme
+from ..scheme.relations import Equation, Scheme
 from ..scheme.variables import (
     BULK,
     LEFT,
@@ -23,7 +23,7 @@ from ..scheme.variables import (
 from .blocks import math
 
 
-def _in_matrices(scheme: Scheme, relation: Relation, origin: int) -> tuple[str, str]:
+def _in_matrices(scheme: Scheme, relation: Equation, origin: int) -> tuple[str, str]:
     """Both sides. A site in the bulk is counted from j, which is the offset `origin`."""
     letter = next(x.head.letter for x in relation.lhs[0] if is_weight(x))
 
@@ -53,7 +53,7 @@ def _in_matrices(scheme: Scheme, relation: Relation, origin: int) -> tuple[str, 
                 return f"|{name.replace('p', '′')}_{{{bits(first, len(word), after)}}}⟩"
             case Transition(end, word, _):
                 site, step = (Site(LEFT, 1), 1) if end == LEFT else (Site(RIGHT, 0), -1)
-                read = bits(site, 2, step=step) + " …" * (scheme.opening > 1)
+                read = bits(site, 2, step=step) + " …" * (scheme.bra_sites > 1)
                 return f"∑_{{{bits(site, 1)}}} {'LR'[step < 0]}({bits(site, 1, True)} | {read})"
         return f"λ_{x.index}"
 
@@ -66,7 +66,7 @@ def _in_matrices(scheme: Scheme, relation: Relation, origin: int) -> tuple[str, 
 
 def matrix_relations(scheme: Scheme, part: Anchor) -> list[list[Term]]:
     """The two relations of the bulk or of one end; that of the half step M_e F comes first."""
-    groups: list[tuple[Iterable[Relation], int]] = (
+    groups: list[tuple[Iterable[Equation], int]] = (
         [(scheme.bulk(Site(BULK, j)), j) for j in (1, 0)]
         if part == BULK
         else [(scheme.boundary(part), 0)]

@@ -9,8 +9,8 @@ from ..formula.tidy import Tidier
 from ..formula.tree import Term
 from ..model.driving import Kernel
 from ..model.rule import Rule, spell
-from ..scheme.drivings import Census, bounded_entries, family_name, parameters
 from ..scheme.variables import LEFT, SIDE, Anchor
+from ..search.drivings import Census, bounded_entries, family_name, parameters
 from .blocks import Block, Equations, Heading, Paragraph, Part, Quoted, Table
 from .formats import Report
 from .sheet import listed
@@ -103,7 +103,12 @@ def drivings_report(census: Census) -> Report:
 
 
 def charges_report(
-    rule: Rule, reads: int, charges: list[str], observables: list[dict[str, str]], obstacle: str
+    rule: Rule,
+    reads: int,
+    charges: list[str],
+    observables: list[dict[str, str]],
+    obstacle: str,
+    driving: str | None,
 ) -> Report:
     def table(header: list[str], rows: list[list[str]]) -> Block:
         return (
@@ -112,6 +117,12 @@ def charges_report(
             else Paragraph("There are none.")
         )
 
+    scope = (
+        f"With the driving {driving}, the scheme solves"
+        if driving
+        else "Only the bulk is known to close: no named driving solves the ends at this width, so "
+        "the other commands may refuse these observables. The bulk's conditions allow"
+    )
     blocks: list[Block] = [
         Heading("Conserved charges"),
         Paragraph(
@@ -120,13 +131,14 @@ def charges_report(
             "gradients."
         ),
         table(["density"], [[x] for x in charges]),
-        Heading("Solvable observables"),
+        Heading(
+            "Solvable observables" if driving or obstacle else "Observables that the bulk allows"
+        ),
         Paragraph(
             Quoted(f"The scheme solves none: {obstacle}.")
             if obstacle
-            else "The scheme's conditions allow every linear combination of these, which are a "
-            "basis of those with period 2. They include constants and total time derivatives, "
-            "which do not fluctuate."
+            else f"{scope} every linear combination of these, which are a basis of those with "
+            "period 2. They include constants and total time derivatives, which do not fluctuate."
         ),
         *[table(["$f$", "$g$"], [list(x.values()) for x in observables])] * (not obstacle),
     ]
@@ -137,6 +149,6 @@ def charges_report(
     return Report(
         f"Charges of {rule}",
         blocks,
-        {"model": model, "charges": charges, "observables": observables},
+        {"model": model, "charges": charges, "observables": observables, "driving": driving},
         rows,
     )

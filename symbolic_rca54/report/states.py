@@ -7,9 +7,11 @@ from typing import Any
 
 from flint import acb
 
+from ..deviations.roots import Root, roots
 from ..formula.printers import code
 from ..formula.tree import term
-from ..scheme.variables import LEFT, SIDE, Letter
+from ..language.values import complex_number
+from ..scheme.variables import LEFT, SIDE
 from .blocks import Block, Equations, Heading, Paragraph, Table, math
 from .formats import Report
 from .tables import Tables, table
@@ -20,14 +22,22 @@ _VECTORS = {
     "left": ("Left eigenvector $q$, with $q·p = 1$", "$q_n$"),
     "conditioned": ("Conditioned distribution $q p$", "$q_n p_n$"),
 }
-_STATUS = (
-    "This product formula is observed, not proved. It has been confirmed against the full matrix "
-    "at two small sizes, for this rule and these kinds of kernel."
-)
+_FACTORS_SHOWN = 8  # of the characteristic polynomial; more are left to the general formula
+
+
+def _status(doubt: str) -> str:
+    if not doubt:
+        return (
+            "This product formula is proved for this rule and these kinds of kernel, for every N."
+        )
+    return (
+        f"This product formula is observed, not proved, since {doubt}. It has been confirmed "
+        "against the full matrix at two small sizes, for this rule and these kinds of kernel."
+    )
 
 
 class StateTables(Tables):
-    COMMANDS = (*Tables.COMMANDS, "vector", "profile", "sample", "spectrum")
+    COMMANDS = (*Tables.COMMANDS, "vector", "profile", "sample", "spectrum", "roots")
 
     def vector(self, s: Any = 0, kind: str = "right", config: Any = ()) -> Report:
         (point,) = self._points(s, "s", 1)
@@ -110,32 +120,61 @@ class StateTables(Tables):
             configurations=kept,
         )
 
+    def _eigenvalues(self, found: list[Root]) -> list[dict[str, Any]]:
+        return [
+            {"re": self._number(a), "im": self._number(b), "multiplicity": count}
+            for a, b, count in found
+        ]
+
+    def roots(self, s: Any = 0) -> Report:
+        real, imaginary = complex_number(s, "s")
+        found = roots(self._analysis.fit, real, imaginary, self._digits)
+        rows, shown = self._eigenvalues(found), self._input(real)
+        if imaginary != 0:
+            shown += f" + {self._input(imaginary)}$i$".replace("+ -", "- ")
+        return self._report(
+            f"Roots of the polynomial at $s$ = {shown}",
+            [table(["real part", "imaginary part", "multiplicity"], rows)],
+            {"rows": rows},
+            lambda plots: plots.complex_plane([acb(a, b) for a, b, _ in found]),
+        )
+
     def spectrum(self, s: Any = 0) -> Report:
         from ..deviations.spectrum import MAX_LISTED
-        from ..formula.orbitals import DICKSON_ARGUMENT, coefficient, orbital_product
+        from ..formula.orbitals import coefficient, orbital_product, traces
 
         (point,), digits = self._points(s, "s", 1), self._digits
         whole = self._analysis.spectrum(point, digits)
         found = whole.listed(digits)
-        rows = [
-            {"re": self._number(a), "im": self._number(b), "multiplicity": count}
-            for a, b, count in found
-        ]
-        gap, product = self._number(whole.gap(digits)), orbital_product(self._analysis.fit)
-        known = {coefficient(k): self._number(c) for k, c in enumerate(whole.coefficients(digits))}
-        dickson = [[term(Letter("U", "", "")), DICKSON_ARGUMENT]] * (len(known) == 4)
+        rows = self._eigenvalues(found)
+        form, gap = whole.form, self._number(whole.gap(digits))
+        known = {
+            coefficient(k, sector): self._number(c)
+            for sector, row in enumerate(whole.coefficients(digits))
+            for k, c in enumerate(row)
+        }
+        product, status = orbital_product(form), _status(form.doubt)
+        dickson = [[term(name), value] for name, value in traces(form).items()]
+        if len(product.factors) <= _FACTORS_SHOWN:
+            formula = [*dickson, [math("det(λ − M)"), product]]
+            letters = " $D$ is the Dickson polynomial." if dickson else ""
+        else:
+            formula = [[math("det(1 − M/λ)"), math("∏_w (1 − μ_+^{ones(w)} μ_−^{zeros(w)})")]]
+            letters = (
+                f" The product runs over the binary Lyndon words whose length divides {form.n}"
+                f"{', and over both factors of the polynomial' if form.factors[1:] else ''}. Here "
+                "$μ_+ μ_−$ is the polynomial's last term over its first, and $1 − μ_+ − μ_− + μ_+ "
+                "μ_−$ is the polynomial over its first term. The JSON has the product written out."
+            )
         blocks: list[Block] = [
             Paragraph(
                 f"The gap is $ln |λ₀/λ₁|$ = {gap}. Large-deviation results apply once $T$ is well "
                 "above 1/gap."
             ),
             Heading("Characteristic polynomial"),
-            Paragraph(
-                f"{_STATUS} The derived polynomial has the coefficients "
-                f"below.{' $D$ is the Dickson polynomial.' * len(dickson)}"
-            ),
+            Paragraph(f"{status} The derived polynomial has the coefficients below.{letters}"),
             Table(["", "value"], [[term(name), value] for name, value in known.items()]),
-            Equations([*dickson, [math("det(λ − M)"), product]]),
+            Equations(formula),
             Heading("Eigenvalues"),
             table(["real part", "imaginary part", "multiplicity"], rows)
             if rows
@@ -148,7 +187,8 @@ class StateTables(Tables):
             "gap": gap,
             "characteristic": code(product),
             "definitions": definitions,
-            "status": _STATUS,
+            "status": status,
+            "proved": not form.doubt,
         }
         draw = (
             (lambda plots: plots.complex_plane([acb(a, b) for a, b, _ in found])) if rows else None

@@ -35,7 +35,7 @@ def letters(names: Iterable[Name]) -> str:
 
 def scheme(sheet: Sheet) -> None:
     own = sheet.catalogue.scheme
-    first = own.opening
+    first = own.bra_sites
 
     def bra(name: str, count: int) -> str:
         return f"⟨{name}_{{{' '.join(f'n_{j}' for j in range(1, count + 1))}}}|"
@@ -190,7 +190,7 @@ def bulk(sheet: Sheet) -> None:
             f"{left_free * (letter == 'W')}At the sites $2k$ and $2k + 1$ the entries of "
             f"${letter}$ are",
         )
-    if edge := catalogue.fit.edge:
+    if edge := catalogue.irregular_sites:
         sheet.say(
             f"From the site $N − {edge}$ on, the observable's windows reach the end of the chain, "
             "and these formulas change. `rca54 show` gives those matrices, under names such as "

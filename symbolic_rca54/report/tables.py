@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -11,19 +12,49 @@ from flint import arb
 from ..algebra.ratio import Ratio
 from ..certified.balls import MAX_DIGITS, Number, bits_for, decimal, working
 from ..deviations.analysis import Analysis, as_decimal
+from ..deviations.cumulants import MAX_ORDER
+from ..deviations.opinions import cumulants_by_mpmath, theta_by_mpmath
 from ..errors import InputError, NoSolutionError, excerpt
 from ..formula.asymptotics import limit_shape
+from ..formula.names import cumulant_name
 from ..formula.printers import code
 from ..formula.tidy import expression_tree, ratio_tree
 from ..formula.tree import term
 from ..language.enclosure import ball
 from ..language.expression import Expr
 from ..language.values import MAX_POINTS, grid, whole_number
+from ..model.direct import fits
 from ..progress import tracked
-from ..scheme.variables import Letter
 from .blocks import Block, Equations, Paragraph, Part, Table, math
 from .formats import Report
 from .statement import describe, introduce
+
+Opinions = Iterable[Sequence[bool | None]]  # for each of these sources, a verdict on each row
+_SOURCES = (
+    ("The $2^N$ matrix", "the 2^N matrix", "is too large"),
+    ("mpmath", "mpmath", "cannot reach these digits"),
+)
+_HEADINGS = {
+    "size": "$N$",
+    "s": "$s$",
+    "x": "$x$",
+    "theta": "$θ(s)$",
+    "dtheta": "$θ′(s)$",
+    "d2theta": "$θ″(s)$",
+    "theta_matrix": "$θ$ from the matrix",
+    "theta_mpmath": "$θ$ from mpmath",
+    "phi": "$φ(x)$",
+    "order": "$k$",
+    "matrix": "from the matrix",
+    "mpmath": "from mpmath",
+}
+
+
+def headed(rows: Sequence[dict[str, Any]]) -> Table:
+    """A table under the usual headings of its keys. The verdict comes last."""
+    keys = sorted(rows[0], key=lambda key: key == "agrees")
+    ordered = [{key: row[key] for key in keys} for row in rows]
+    return table([_HEADINGS.get(key, key) for key in keys], ordered)
 
 
 def table(header: Sequence[Part], rows: Sequence[dict[str, Any]]) -> Table:
@@ -84,11 +115,7 @@ class Tables:
         draw: Callable[[Any], Any] | None,
         **more: Any,
     ) -> Report:
-        chain, rows = self._analysis.chain, more.get("rows") or data.get("rows")
-        if rows and "agrees" in rows[0]:
-            holds = more["holds"] = all(row["agrees"] for row in rows)
-            blocks.append(Paragraph(f"The $2^N$ matrix {'agrees' if holds else 'DISAGREES'}."))
-            data["checks"] = [{"name": "equal to the result from the 2^N matrix", "holds": holds}]
+        chain = self._analysis.chain
         return Report(
             title,
             [introduce(chain), *blocks],
@@ -96,6 +123,40 @@ class Tables:
             draw=draw,
             **more,
         )
+
+    def _checked(self, report: Report, opinions: Opinions) -> Report:
+        """The report with the verdict of `--check`, which says what ran."""
+        said, checks = [], []
+        for (name, source, absent), verdicts in zip(_SOURCES, opinions, strict=True):
+            ran = [verdict for verdict in verdicts if verdict is not None]
+            if ran:
+                where = "" if len(ran) == len(verdicts) else ", where it reaches the digits"
+                said.append(f"{name} {'agrees' if all(ran) else 'DISAGREES'}{where}.")
+                checks.append({"name": f"equal to the result from {source}", "holds": all(ran)})
+            else:
+                said.append(f"{name} {absent}, so it was not used.")
+        if not checks:
+            raise InputError(
+                "check cannot run: the 2^N matrix is too large, and mpmath cannot reach these "
+                "digits; lower the order, the digits or |s|"
+            )
+        return replace(
+            report,
+            blocks=[*report.blocks, Paragraph(" ".join(said))],
+            data=report.data | {"checks": checks},
+            holds=all(check["holds"] for check in checks),
+        )
+
+    def _compare(
+        self, row: dict[str, Any], key: str, ours: Number, direct: Number, by_mpmath: Any
+    ) -> tuple[bool | None, bool | None]:
+        """Add the other values to a row. Each verdict is None if that check did not run."""
+        verdicts = None if direct is None else self._agree(ours, direct), by_mpmath and by_mpmath[1]
+        if direct is not None:
+            row[f"{key}matrix"] = self._number(direct)
+        row["agrees"] = "" if verdicts == (None, None) else False not in verdicts
+        row[f"{key}mpmath"] = decimal(by_mpmath[0], self._digits) if by_mpmath else ""
+        return verdicts
 
     @cached_property
     def _obstacle(self) -> str:
@@ -118,9 +179,9 @@ class Tables:
 
     def scgf(self, s: Any, check: bool = False) -> Report:
         analysis, points, jets, rows = self._analysis, self._points(s, "s"), [], []
-        _ = check and analysis.direct  # refuse a large matrix before any work
+        verdicts = []
         title = "Scaled cumulant generating function"
-        if check and self._obstacle:
+        if check and fits(analysis.chain) and self._obstacle:
             found = ((x, analysis.direct_scgf(x, self._digits)) for x in points)
             rows = [{"s": self._input(x), "theta_matrix": self._number(y)} for x, y in found]
             return self._from_the_matrix(title, ["$s$", "$θ(s)$"], rows, {"rows": rows})
@@ -129,8 +190,9 @@ class Tables:
             values = zip(("theta", "dtheta", "d2theta"), map(self._number, jet), strict=True)
             row: dict[str, Any] = {"s": self._input(point), **dict(values)}
             if check:
-                direct = analysis.direct_scgf(point, self._digits)
-                row |= {"theta_matrix": self._number(direct), "agrees": self._agree(jet[0], direct)}
+                direct = analysis.direct_scgf(point, self._digits) if fits(analysis.chain) else None
+                second = theta_by_mpmath(analysis.fit, point, jet[0], self._digits)
+                verdicts.append(self._compare(row, "theta_", jet[0], direct, second))
             rows.append(row)
 
         def draw(plots: Any) -> Any:
@@ -142,15 +204,17 @@ class Tables:
             }
             return plots.curves([row["s"] for row in rows], "$s$", panels)
 
-        header = ["$s$", "$θ(s)$", "$θ′(s)$", "$θ″(s)$", "$θ$ from the matrix", "agrees"]
-        return self._report(title, [table(header, rows)], {"rows": rows}, draw)
+        report = self._report(title, [headed(rows)], {"rows": rows}, draw)
+        return self._checked(report, zip(*verdicts, strict=True)) if check else report
 
     def cumulants(self, order: Any = 4, asymptotic: bool = False, check: bool = False) -> Report:
         analysis, digits = self._analysis, None if self._given is None else self._digits
         if check and asymptotic:
             raise InputError("check works at one size, so it cannot go with --asymptotic")
-        direct = analysis.direct_cumulants(order, digits, 15) if check else []
-        if check and self._obstacle:
+        order = whole_number(order, "order", 1, MAX_ORDER)
+        in_reach = check and fits(analysis.chain, order)
+        direct = analysis.direct_cumulants(order, digits, 15) if in_reach else [None] * order
+        if in_reach and self._obstacle:
             found = list(map(self._number, direct))
             alone = [{"order": k, "matrix": x} for k, x in enumerate(found, 1)]
             return self._from_the_matrix(
@@ -165,13 +229,23 @@ class Tables:
             {"order": k, "cumulant": x if isinstance(x, str) else code(x)} for k, x in shown.items()
         ]
         data: dict[str, Any] = {"cumulants": [row["cumulant"] for row in rows]}
-        for row, ours, theirs in zip(rows, values, direct, strict=False):
-            row |= {"matrix": self._number(theirs), "agrees": self._agree(ours, theirs)}
-            data.setdefault("cumulants_matrix", []).append(row["matrix"])
+        if check:
+            numbers = [x.constant if isinstance(x, Ratio) else x for x in values]
+            second = (
+                cumulants_by_mpmath(analysis.fit, numbers, self._digits, not in_reach)
+                or [None] * order
+            )
+            columns = zip(rows, values, direct, second, strict=True)
+            verdicts = [self._compare(row, "", *others) for row, *others in columns]
+            for key in (key for key in ("matrix", "mpmath") if rows[0].get(key)):
+                data[f"cumulants_{key}"] = [row[key] for row in rows]
+
         symbolic = any(isinstance(x, Ratio) and x.names for x in values)
-        block: Block = table(["$k$", "cumulant", "from the matrix", "agrees"], rows)
+        block: Block = headed(rows)
         if symbolic:
-            block = Equations([[term(Letter("C", str(k), "")), term(x)] for k, x in shown.items()])
+            block = Equations(
+                [[term(cumulant_name(k, asymptotic)), term(x)] for k, x in shown.items()]
+            )
 
         def draw(plots: Any) -> Any:
             with working(64):
@@ -185,7 +259,7 @@ class Tables:
 
         title = "Leading coefficients in $N$ of the cumulants" if asymptotic else "Cumulants"
         formulas = {f"cumulant{k}": x for k, x in shown.items()}
-        return self._report(
+        report = self._report(
             f"{title}, per step",
             [block],
             data,
@@ -193,6 +267,7 @@ class Tables:
             rows=rows,
             formulas=formulas,
         )
+        return self._checked(report, zip(*verdicts, strict=True)) if check else report
 
     def rate(self, x: Any) -> Report:
         points = self._points(x, "x")

@@ -1,16 +1,32 @@
-"""The pattern of the matrices W, V and X: an automaton on the auxiliary space, and its gauge."""
+"""Which entries of W, V and X are non-zero: the patterns (S24)–(S26), built from the rule.
+
+The supplement remarks that the auxiliary space stores the last two sites. So take it to be an
+automaton whose state is the last sites: the row of an entry is the state before a site is read,
+and its column the state after. For rule 54 the states 00 and 10 turn out to be equivalent, which
+leaves the paper's three: (·0), (01) and (11).
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import product
+from operator import index
 from typing import Any
 
 from ..errors import InputError, NoSolutionError
-from ..model.rule import Bits, Rule
+from ..model.rule import Bits, Rule, read_word
 
 MAX_STATES = 16
+
+
+def _column(value: Any) -> int | None:
+    return None if value is None else index(value)
+
+
+def _word(value: Any) -> Bits:
+    return read_word(value if isinstance(value, str) else tuple(value))
 
 
 @dataclass(frozen=True)
@@ -34,21 +50,37 @@ class Ansatz:
 
     def __post_init__(self) -> None:
         try:
-            w, x = (tuple((a, b) for a, b in table) for table in (self.w, self.x))
-            memory = tuple(map(tuple, self.memory))
+            w, x = (tuple((_column(a), _column(b)) for a, b in table) for table in (self.w, self.x))
+            memory = tuple(map(_word, self.memory))
         except (TypeError, ValueError):
-            raise InputError("ansatz: w and x must be lists of pairs of column numbers") from None
+            raise InputError(
+                "ansatz: w and x must be lists of pairs of whole column numbers, and memory a list "
+                "of words of 0s and 1s"
+            ) from None
         for name, value in (("w", w), ("x", x), ("memory", memory)):
             object.__setattr__(self, name, value)
-        columns = [column for row in w + x for column in row if column is not None or not memory]
-        if not 0 < len(w) == len(x) <= MAX_STATES or any(c not in range(len(w)) for c in columns):
+        self._validate()
+
+    def _validate(self) -> None:
+        rows, memory = range(len(self.w)), self.memory
+        allowed = [*rows, None] if memory else rows
+        fits = all(column in allowed for pair in (*self.w, *self.x) for column in pair)
+        if not 0 < len(self.w) == len(self.x) <= MAX_STATES or not fits:
             raise InputError(
                 f"ansatz: w and x need the same 1 to {MAX_STATES} rows, and columns in that range"
             )
-        if self.vacuum not in (0, 1) or self.after([self.vacuum]) != 0:
+        if type(self.vacuum) is float or self.vacuum not in (0, 1) or self.w[0][self.vacuum] != 0:
             raise InputError(f"ansatz: reading {self.vacuum!r} must keep state 0")
-        if not memory and any(self.after([self.vacuum] * len(w), a) for a in range(len(w))):
-            raise InputError(f"ansatz: reading {self.vacuum!r} repeatedly must lead to state 0")
+        if not memory:
+            if any(self.after([self.vacuum] * len(rows), row) for row in rows):
+                raise InputError(f"ansatz: reading {self.vacuum!r} repeatedly must lead to state 0")
+            return
+        if not len(set(memory)) == len(memory) == len(rows) or len(set(map(len, memory))) > 1:
+            raise InputError("ansatz: memory needs its own word for each row, all of one length")
+        for row, n in product(rows, (0, 1)):
+            column = self.w[row][n]
+            if column is not None and memory[column] != (*memory[row], n)[1:]:
+                raise InputError(f"ansatz: w[{row}][{n}] must lead to the word with {n} shifted in")
 
     @property
     def states(self) -> int:
@@ -69,64 +101,87 @@ class Ansatz:
 def remembering(rule: Rule, sites: int) -> Ansatz:
     """The automaton whose state is the last `sites` sites.
 
-    W_n and V_n shift n in. So does X_n, which also applies the half step that moves the site
-    before n: for two sites it sends (a, b) to (χ(a, b, n), n).
+    W_n and V_n shift n in. X stands where a half step has come to, so the sites on its two sides
+    belong to different times. It shifts n in, and also applies that half step to the sites that
+    it remembers: for two sites it sends (a, b) to (χ(a, b, n), n).
+
+    >>> remembering(Rule(54), 2)
+    Ansatz(w=((0, 1), (2, 3), (0, 1), (2, 3)), x=((0, 3), (2, 1), (2, 3), (0, 1)), vacuum=0)
     """
-    allowed = [n for n in (0, 1) if rule.allows((n,) * (sites + 1))]
-    vacuum = min(allowed, key=lambda n: rule(n, n, n) != n, default=None)
-    if vacuum is None:
-        raise NoSolutionError("the scheme needs a sector that allows the empty or the full chain")
+    uniform = [n for n in (0, 1) if rule.allows((n,) * (sites + 1))]
+    if not uniform:
+        raise NoSolutionError(
+            "the scheme needs a sector that allows the empty or the full chain", "bulk"
+        )
+    vacuum = next((n for n in uniform if rule(n, n, n) == n), uniform[0])  # at rest, if one is
     states = sorted(rule.words(sites), reverse=bool(vacuum))
 
-    def column(word: Bits, first: int) -> int | None:
-        return states.index(rule.updated(word, first)[1:]) if rule.allows(word) else None
+    def columns(word: Bits, half_step: bool) -> int | None:
+        if not rule.allows(word):
+            return None
+        if half_step:  # the site before the last one moves, and so does every other site from there
+            word = rule.updated(word, 1 + sites % 2)
+        return states.index(word[1:])
 
-    w, x = (
-        [[column((*a, n), first) for n in (0, 1)] for a in states]
-        for first in (sites, 1 + sites % 2)
-    )
+    w = [[columns((*state, n), half_step=False) for n in (0, 1)] for state in states]
+    x = [[columns((*state, n), half_step=True) for n in (0, 1)] for state in states]
     return Ansatz(w, x, vacuum, states)
 
 
 def forgetting(rule: Rule, forgets: Sequence[bool]) -> Ansatz:
-    """The automaton that remembers two sites (a, b), but not `a` where `forgets[b]`."""
+    """The automaton that remembers two sites (a, b), but not `a` where `forgets[b]`.
+
+    Rule 54 may forget what came before a 0. That gives (S24)–(S26):
+
+    >>> forgetting(Rule(54), [True, False])
+    Ansatz(w=((0, 1), (0, 2), (0, 2)), x=((0, 2), (0, 1), (0, 1)), vacuum=0)
+    """
     vacuum = int(forgets[1] and not forgets[0])
 
-    def memory(a: int, b: int) -> tuple[int, int]:
+    def state(a: int, b: int) -> tuple[int, int]:
         return (vacuum if forgets[b] else a, b)
 
-    states = list(dict.fromkeys(memory(a ^ vacuum, b ^ vacuum) for a, b in rule.words(2)))
-    w = [[states.index(memory(b, n)) for n in (0, 1)] for _, b in states]
-    x = [[states.index(memory(rule(a, b, n), n)) for n in (0, 1)] for a, b in states]
+    states = list(dict.fromkeys(state(a ^ vacuum, b ^ vacuum) for a, b in rule.words(2)))
+    w = [[states.index(state(b, n)) for n in (0, 1)] for _, b in states]
+    x = [[states.index(state(rule(a, b, n), n)) for n in (0, 1)] for a, b in states]
     return Ansatz(w, x, vacuum)
 
 
 @cache
 def gauge(ansatz: Ansatz, rule: Rule, letter: str) -> frozenset[tuple[int, int, int]]:
-    """The entries (site parity, n, row) of W or V that a diagonal change of basis sets to 1.
+    """The entries (site parity, n, row) of W or V that are set to 1, as in (S24) and (S25).
 
-    They form a tree that leads each state to the path of a reference configuration: the vacuum
-    for W, and what one half step makes of the vacuum for V. Searching depth first from the last
-    state gives the paper's choice.
+    A diagonal change of basis between each two sites leaves the vectors p and p′ as they are. It
+    has one factor for each state, so it can set one entry in each row to 1, provided that those
+    entries form a tree. The tree here leads every state to the path of a reference configuration:
+    the vacuum for W, and what one half step makes of the vacuum for V. Searching depth first from
+    the last state gives the paper's choice, with a 1 in the rows 1 and 3 of W₀ and row 2 of W₁:
+
+    >>> sorted(gauge(forgetting(Rule(54), [True, False]), Rule(54), "W"))[:3]
+    [(0, 0, 0), (0, 0, 2), (0, 1, 1)]
     """
-    odd = ansatz.vacuum
-    even = rule(odd, odd, odd) if letter == "V" else odd
-    period = 1 if even == odd else 2
-    start = ansatz.after([even, odd] * ansatz.states)
-    chosen = {(0, start): even, (1 % period, ansatz.after([even], start)): odd}
+    on_odd_sites = ansatz.vacuum
+    on_even_sites = rule(*[ansatz.vacuum] * 3) if letter == "V" else ansatz.vacuum
+    period = 1 if on_even_sites == on_odd_sites else 2
+    start = ansatz.after([on_even_sites, on_odd_sites] * ansatz.states)
+    # (site modulo the period, row) → the n whose entry is 1. It begins with the reference path.
+    ones = {
+        (0, start): on_even_sites,
+        (1 % period, ansatz.after([on_even_sites], start)): on_odd_sites,
+    }
 
-    def grow(parity: int, state: int) -> None:
-        before = (parity - 1) % period
+    def grow(phase: int, state: int) -> None:
+        before = (phase - 1) % period
         for row in reversed(range(ansatz.states)):
-            if (before, row) not in chosen and state in ansatz.w[row]:
-                chosen[before, row] = ansatz.w[row].index(state)
+            if (before, row) not in ones and state in ansatz.w[row]:
+                ones[before, row] = ansatz.w[row].index(state)
                 grow(before, row)
 
-    for root in list(chosen):
+    for root in list(ones):
         grow(*root)
     return frozenset(
         (parity, n, row)
-        for (phase, row), n in chosen.items()
+        for (phase, row), n in ones.items()
         for parity in (0, 1)
         if parity % period == phase
     )

@@ -1,180 +1,192 @@
-"""The bulk relations. Each entry reads monomial = monomial, so they are linear in the exponents.
+"""Solves the bulk relations (S18), which gives the entries (S27)–(S30).
 
-A cell is the pair of sites 2k, 2k + 1. Row reduction over a few cells writes every entry through
-the free entries of its own cell, and shows that each free entry is multiplied by a local monomial
-from one cell to the next. Iterating that step gives the products that run along the chain.
+Each row of each matrix has one non-zero entry, so each equation reads monomial = monomial. The
+equations repeat with a period of two sites, a cell, which makes them a recurrence. Its solution
+writes every entry through a few free entries of the same cell, and each of those is multiplied by
+a ratio of nearby weights from one cell to the next.
+
+For rule 54 four entries stay free. Two are w₂ = κ b^(k) and w₃ = ρ c^(k) on the even site: κ and ρ
+are their values in the first cell, and b and c collect the steps. The others are x₁ on the two
+sites, which scale X.
 """
 
 from __future__ import annotations
 
 from functools import cache
 from math import lcm
+from typing import Any
 
-from ..algebra.binomial import row_reduce, solved_for
+from ..algebra.binomial import row_reduce
 from ..algebra.monomial import Monomial, Name
+from ..algebra.recurrence import Recurrence, solve_recurrence
 from ..errors import NoSolutionError
-from ..model.rule import MAX_READS, Rule, words
-from .ansatz import forgetting, gauge, remembering
-from .matrices import PARAMETERS, REACH, SCALES, Bulk, at, quotient
+from ..model.rule import words
+from .ansatz import forgetting, gauge
+from .matrices import FAR, PARAMETERS, SCALES, Bulk
 from .relations import Scheme
-from .variables import (
-    BULK,
-    Entry,
-    Site,
-    Weight,
-    is_weight,
-    moved,
-)
+from .variables import BULK, Entry, Site, Weight, is_weight, moved
 
-MAX_MEMORY = MAX_READS - 1
+CELL = Site(BULK, 0), Site(BULK, 1)
 
 
 @cache
 def solve_bulk(scheme: Scheme) -> Bulk:
-    """Solve the bulk relations of the right eigenvector, with all weights symbolic."""
+    """Solve the bulk relations of the right eigenvector, with all weights symbolic.
+
+    >>> from ..model.rule import Rule
+    >>> bulk = solve_bulk(Scheme(Rule(54), forgetting(Rule(54), [True, False])))
+    >>> bulk.entries[Entry("W", 1, 0, Site(BULK, 0))], bulk.parameters, bulk.conditions
+    (b_k*kappa, ['rho', 'kappa'], ())
+    """
     ansatz = scheme.ansatz
-    units = {(x, *entry) for x in "WV" for entry in gauge(ansatz, scheme.rule, x)}
-
-    def is_unit(x: Name) -> bool:
-        return not is_weight(x) and (x.letter, x.site.offset % 2, x.occupation, x.row) in units
-
-    equations = []
-    sites = range(2 - 2 * scheme.memory, 2 + scheme.memory**2)  # cut-off effects reach this far
-    for relation in (r for j in sites for r in scheme.bulk(Site(BULK, j))):
-        if not relation.rhs:
-            raise NoSolutionError(
-                f"the bulk relation {relation.name} fails: with this ansatz its two sides are "
-                "non-zero in different columns"
-            )
-        equations.append(quotient(relation).only(lambda name: not is_unit(name)))
     cell = [
-        Entry(letter, n, row, Site(BULK, parity))
+        Entry(letter, n, row, CELL[parity])
         for letter in "WVX"
         for parity, n in words(2)
         for row in range(ansatz.states)
         if ansatz.column(letter, n, row) is not None
     ]
-    names = sorted({x for e in equations for x in e}, key=lambda x: _rank(x, ansatz.vacuum))
-    reduced = _without_roots(row_reduce(equations, names), names, cell[::-1])
+    unknowns = [entry for entry in cell if not is_gauged(scheme, entry)]
+    found = _solved(scheme, sorted(unknowns, key=lambda x: _wish_to_stay_free(x, ansatz.vacuum)))
 
-    def value(name: Entry) -> Monomial:
-        if name not in reduced:
-            return Monomial() if is_unit(name) else Monomial.of(name)
-        return solved_for(name, reduced[name] * reduced[name].only(is_weight) ** (root - 1))
+    # Rules 105 and 150 need roots of the weights. A weight then stands for its root.
+    monomials = [*found.values.values(), *found.steps.values()]
+    root = lcm(*(k.denominator for m in monomials for name, k in m.items() if is_weight(name)))
 
-    both = cell + [at(name, name.site.shifted(2)) for name in cell]
-    root = lcm(*(reduced[name][name] for name in both if name in reduced))
-    try:
-        entries = {name: value(name) for name in cell}
-        free = {name for monomial in entries.values() for name in monomial if not is_weight(name)}
-        steps = {x: value(at(x, x.site.shifted(2))) / Monomial.of(x) for x in names if x in free}
-    except ArithmeticError as error:
-        raise NoSolutionError(f"the bulk relations have no monomial solution: {error}") from None
-    labels = _label(steps)
-    scaled = {name: Monomial.of(*label) for name, label in labels.items()}
+    def in_roots(value: Monomial) -> Monomial:
+        return Monomial({x: int(k * root if is_weight(x) else k) for x, k in value.items()})
+
+    steps = {name: in_roots(value) / Monomial.of(name) for name, value in found.steps.items()}
+    labels = _labels(steps)
+    named = {name: Monomial.of(*label) for name, label in labels.items()}
     return Bulk(
         scheme,
-        {name: monomial.subs(scaled) for name, monomial in entries.items()},
+        {name: in_roots(found.values.get(name, Monomial())).subs(named) for name in cell},
         {label[-1]: steps[name] for name, label in labels.items()},
-        _local_conditions([row for name, row in reduced.items() if is_weight(name)], ansatz.vacuum),
+        _shortest_conditions(found.conditions),
         root,
     )
 
 
-def _without_roots(
-    reduced: dict[Name, Monomial], names: list[Name], cell: list[Entry]
-) -> dict[Name, Monomial]:
-    """If an entry of W is a root of a free entry, let it be free in that one's place."""
-    for name in (name for name in cell if name.letter == "W"):
-        row = reduced.get(name, Monomial())
-        simple = [x for x, k in row.items() if abs(k) == 1 and not is_weight(x)]
-        if row[name] > 1 and simple:
-            names.remove(name)
-            names.insert(names.index(simple[0]) + 1, name)
-            reduced = row_reduce(reduced.values(), names)
-    return reduced
+def is_gauged(scheme: Scheme, name: Name) -> bool:
+    """Whether the ansatz sets this entry to 1."""
+    if type(name) is not Entry or name.letter == "X":
+        return False
+    place = name.site.offset % 2, name.occupation, name.row
+    return place in gauge(scheme.ansatz, scheme.rule, name.letter)
 
 
-def _rank(x: Entry | Weight, vacuum: int) -> tuple[object, ...]:
-    """Far entries are eliminated first, which leaves free the ones that the paper leaves free."""
-    offset = x.site.offset
-    if isinstance(x, Weight):
-        return 2, -abs(offset), offset, x.head.letter == "f", set(x.head.word) == {vacuum}, x.head
-    scale = (x.letter, x.occupation, x.row) == ("X", vacuum, 0)
-    excited = x.letter == "W" and x.occupation != vacuum
-    return (
-        1,
-        -abs(offset // 2),
-        scale,
-        x.letter == "W",
-        -offset,
-        excited,
-        x.letter,
-        x.occupation,
-        x.row,
-    )
+def _wish_to_stay_free(entry: Entry, vacuum: int) -> tuple[object, ...]:
+    """Any choice of free entries solves the relations. This order gives the paper's.
+
+    The first entry of X₀ stays free before all others. Next come the entries of W, those on the
+    even site first, and among them those of W₁.
+    """
+    is_scale = (entry.letter, entry.occupation, entry.row) == ("X", vacuum, 0)
+    is_w, is_even = entry.letter == "W", entry.site == CELL[0]
+    is_excited = is_w and entry.occupation != vacuum
+    return is_scale, is_w, is_even, is_excited, entry.letter, entry.occupation, entry.row
 
 
-def _label(steps: dict[Entry, Monomial]) -> dict[Entry, tuple[Name, ...]]:
-    """Name the free entries of a cell: a parameter times its running product, or a scale."""
-    if any(not is_weight(other) for step in steps.values() for other in step):
-        raise NoSolutionError(
-            "the bulk relations W W X = X V V and X V V = W W X do not close: they leave new "
-            "entries free in every cell"
-        )
+def _solved(scheme: Scheme, unknowns: list[Entry]) -> Recurrence:
+    """The recurrence of a cell's equations, with whole powers of the free entries."""
+    equations = []
+    for equation in (x for site in CELL for x in scheme.bulk(site)):
+        if not (equation.lhs and equation.rhs):
+            raise NoSolutionError(
+                f"the bulk relation {equation.name} fails: with this ansatz its two sides are "
+                "non-zero in different columns",
+                "bulk",
+                equation.name,
+            )
+        equations.append(equation.quotient.only(lambda name: not is_gauged(scheme, name)))
+
+    def shift(name: Name, cells: int) -> Name:
+        site = name.site.shifted(2 * cells)
+        return Weight(name.head, site) if is_weight(name) else name.at(site)
+
+    def far_weights_first(weight: Weight) -> tuple[object, ...]:
+        """Where conditions leave a choice, near weights stay, and above all the vacuum's."""
+        offset, (letter, word) = weight.site.offset, weight.head
+        return -abs(offset), offset, letter == "f", set(word) == {scheme.ansatz.vacuum}, word
+
+    # The effects of cutting the chain off reach no further than this.
+    windows = [range(1 - scheme.memory, scheme.memory**2 // 2 + 2)]
+    for _ in unknowns:
+        found = solve_recurrence(equations, unknowns, shift, 1, windows, far_weights_first)
+        if found is None or any(
+            set(step.only(lambda x: not is_weight(x)).items()) != {(name, 1)}
+            for name, step in found.steps.items()
+        ):
+            raise NoSolutionError(
+                "the bulk relations W W X = X V V and X V V = W W X do not close: they leave new "
+                "entries free in every cell",
+                "bulk",
+            )
+        roots = [
+            (name, free, k)
+            for name in sorted(unknowns, key=lambda x: (x.site, x.occupation, x.row), reverse=True)
+            for free, k in found.values[name].items()
+            if k.denominator > 1 and not is_weight(free)
+        ]
+        if not roots:
+            return found
+        # If an entry of W is a root of a free entry, let it be free in that one's place.
+        swaps = [
+            (name, free) for name, free, k in roots if name.letter == "W" and abs(k.numerator) == 1
+        ]
+        if not swaps:
+            break
+        name, free = swaps[0]
+        unknowns = [x for x in unknowns if x != name]
+        unknowns.insert(unknowns.index(free) + 1, name)
+    raise NoSolutionError("the bulk relations have no solution in whole powers of entries", "bulk")
+
+
+def _labels(steps: dict[Entry, Monomial]) -> dict[Entry, tuple[Any, ...]]:
+    """Name the free entries: a parameter times its running product, or one of X's two scales."""
     scales = sorted((name for name in steps if name.letter == "X"), key=lambda name: name.site)
     others = [name for name in steps if name not in scales]
-    if [name.site.offset for name in scales] != [0, 1] or len(others) > len(PARAMETERS):
+    if tuple(name.site for name in scales) != CELL or len(others) > len(PARAMETERS):
         raise NoSolutionError(
             f"the bulk relations leave {len(steps)} entries free in each cell, more than the two "
-            "ends can fix"
+            "ends can fix",
+            "bulk",
         )
-    labels: dict[Entry, tuple[Name, ...]] = dict(zip(others, PARAMETERS.items(), strict=False))
+    labels: dict[Entry, tuple[Any, ...]] = dict(zip(others, PARAMETERS.items(), strict=False))
     return labels | {name: (scale,) for name, scale in zip(scales, SCALES, strict=True)}
 
 
-def _local_conditions(rows: list[Monomial], vacuum: int) -> tuple[Monomial, ...]:
-    """Conditions on as few sites as possible whose translates by whole cells give all `rows`."""
+def _shortest_conditions(conditions: list[Monomial]) -> tuple[Monomial, ...]:
+    """The same conditions on the weights, on as few bonds as possible. Rule 54 has none.
 
-    def within(equations: list[Monomial], support: range) -> dict[Name, Monomial]:
-        names = sorted(
-            {name for equation in equations for name in equation},
-            key=lambda x: (x.site.offset in support, x.site, x.head),
-        )
-        return {
-            x: row for x, row in row_reduce(equations, names).items() if x.site.offset in support
-        }
+    Go through ever longer stretches of bonds. On each, find all that the conditions imply there,
+    by eliminating the other weights, and keep what the shorter ones do not already imply.
+    """
+
+    def implied(given: list[Monomial], bonds: range) -> dict[Name, Monomial]:
+        everywhere = [moved(x, BULK, 2 * cell) for x in given for cell in range(-4, 5)]
+        names = {name for x in everywhere for name in x}
+        outside_first = sorted(names, key=lambda x: (x.site.offset in bonds, x.site, x.head))
+        rows = row_reduce(everywhere, outside_first)
+        return {name: row for name, row in rows.items() if name.site.offset in bonds}
 
     found: list[Monomial] = []
-    for width in range(1, REACH - 2) if rows else ():
-        for support in (
-            range(first - width // 4 * 2, first - width // 4 * 2 + width) for first in (-1, 0)
-        ):
-            known = within([moved(c, BULK, 2 * k) for c in found for k in range(-3, 4)], support)
-            found += [row for name, row in within(rows, support).items() if name not in known]
+    for length in range(1, FAR - 2) if conditions else ():
+        for parity in (-1, 0):
+            first = parity - length // 4 * 2  # so that the stretch stays near the cell
+            bonds = range(first, first + length)
+            known = implied(found, bonds)
+            found += [row for name, row in implied(conditions, bonds).items() if name not in known]
     return tuple(found)
 
 
-@cache
-def minimal_bulk(rule: Rule, width: int = 2, reads: int = 2) -> Bulk:
-    """The solution with the least memory that closes, for weights and kernels of these widths."""
-    errors = []
-    for memory in range(max(2, width - 1, reads - 1, rule.reach - 1), MAX_MEMORY + 1):
-        try:
-            full = solve_bulk(Scheme(rule, remembering(rule, memory), width))
-        except NoSolutionError as error:
-            errors.append(error)
-            continue
-        narrow = memory == width == reads == 2 and not rule.forbidden
-        return (_merged(full) if narrow else full).shortened()
-    raise NoSolutionError(f"{errors[0]}, with a memory of up to {MAX_MEMORY} sites")
-
-
-def _merged(full: Bulk) -> Bulk:
-    """With a memory of two sites that nothing reads, solve again with equivalent states merged.
+def with_states_merged(full: Bulk) -> Bulk:
+    """Solve again, with the equivalent states of a memory of two sites merged.
 
     The states 0b and 1b lead to the same successors. They are equivalent if W₁/W₀ and V₁/V₀ are
-    the same in both at every site, and if X still has a pattern once they are merged.
+    the same in both at every site, and if X still has a pattern once they are merged. This takes
+    rule 54 from four states to the paper's three.
     """
     rule = full.scheme.rule
 
@@ -183,7 +195,7 @@ def _merged(full: Bulk) -> Bulk:
         return [
             full.entries[Entry(letter, 1, row, site)] / full.entries[Entry(letter, 0, row, site)]
             for letter in "WV"
-            for site in (Site(BULK, 0), Site(BULK, 1))
+            for site in CELL
         ]
 
     same = [odds(0, b) == odds(1, b) for b in (0, 1)]

@@ -1,41 +1,61 @@
-"""The solved matrices W, V and X: at a general site, at any other, and across the whole chain."""
+"""The solved matrices (S27)–(S30) at any site, and the products (S31) and (S33) in them.
+
+`bulk.py` gives the entries at the sites 2k and 2k + 1, in terms of products such as b^(k) that run
+from the left end. Near the left end such a product has a few factors. Near the right end it is the
+product over the whole chain, such as 𝔟_N, with a few factors taken out. So N stays a symbol.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 from math import gcd
+from typing import NamedTuple
 
 from ..algebra.binomial import shorten, triangular
 from ..algebra.monomial import Monomial, Name, order
 from ..errors import NoSolutionError
-from .relations import Relation, Scheme
+from .relations import Equation, Scheme
 from .variables import (
     BULK,
     LEFT,
+    RIGHT,
     Anchor,
     Entry,
-    Running,
+    RunningProduct,
     Site,
-    Transition,
     Weight,
-    Whole,
+    WholeChainProduct,
     exchanged,
     is_weight,
     moved,
     unpacked,
 )
 
-# Free entries of W are a parameter times a running product. Free entries of X are the products
-# SCALES, on even and on odd sites; they only rescale λ_L and λ_R, and start at 1.
+# A free entry of W is a parameter times a running product: κ b^(k), ρ c^(k), and in wide models
+# more. The free entries of X are the products SCALES, the paper's x₁ on even and on odd sites.
+# Their values in the first cell would only rescale λ_L and λ_R, so they start at 1.
 PARAMETERS = dict(
-    zip(("kappa", "rho", "phi", "chi", "iota", "pi"), map(Running, "bcdehq"), strict=True)
+    zip(("kappa", "rho", "phi", "chi", "iota", "pi"), map(RunningProduct, "bcdehq"), strict=True)
 )
-SCALES = Running("g"), Running("f")
-REACH = 8  # cells; no step and no condition reaches this far
+SCALES = RunningProduct("g"), RunningProduct("f")
+FAR = 8  # cells; no step and no condition reaches this far
 
 
-@dataclass(frozen=True, eq=False)
+class Total(NamedTuple):
+    """A running product over the whole chain is `name` to the power `power`.
+
+    `name` is the product of `pattern` over all cells. The pattern's weights stand on the bonds
+    2k − 1 and 2k, as those of (S33) do.
+    """
+
+    name: WholeChainProduct
+    pattern: Monomial
+    power: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Bulk:
     """The matrices at a general site, for any values of the parameters (ρ and κ).
 
@@ -45,82 +65,106 @@ class Bulk:
 
     Some rules need roots of the weights. A weight then stands for its positive root of order
     `root`, so that all exponents are integers; for rule 54 the order is 1.
+
+    The ends of some wide models close only under more conditions: each of `at_ends` must be 1, and
+    `ties[dual, end]` gives some parameters in terms of the others.
     """
 
     scheme: Scheme
     entries: dict[Entry, Monomial]
-    steps: dict[Running, Monomial]
+    steps: dict[RunningProduct, Monomial]
     conditions: tuple[Monomial, ...]
     root: int
-    at_ends: tuple[Monomial, ...] = ()  # further conditions, on the weights at one end
-    narrow: Bulk | None = None  # the two-site solution that the ends are held to, if any
-    never: frozenset[Transition] = frozenset()  # moves whose terms are exempt from that
-    primal: Bulk | None = None  # for the dual: the solution whose chain products it can reuse
+    at_ends: tuple[Monomial, ...] = ()
+    ties: Mapping[tuple[bool, Anchor], dict[Name, Monomial]] = field(default_factory=dict)
+    primal: Bulk | None = None  # for the dual: the right eigenvector's solution
+
+    def __repr__(self) -> str:
+        return (
+            f"<Bulk of {self.scheme.rule}: {self.scheme.ansatz.states} states, free "
+            f"{', '.join(self.parameters)}, {len(self.conditions)} conditions>"
+        )
 
     @cached_property
     def parameters(self) -> list[str]:
+        """ρ, κ, and any others."""
         found = [name for name, running in PARAMETERS.items() if running in self.steps]
-        return found[1::-1] + found[2:]
+        return sorted(found, key=lambda name: name != "rho")
 
     @cached_property
     def dual(self) -> Bulk:
-        """The solution with f and g exchanged."""
-        return self.primal or Bulk(
-            replace(self.scheme, dual=not self.scheme.dual),
-            {name: value.rename(exchanged) for name, value in self.entries.items()},
-            {name: value.rename(exchanged) for name, value in self.steps.items()},
-            tuple(value.rename(exchanged) for value in self.conditions),
-            self.root,
-            self.at_ends,
-            self.narrow and self.narrow.dual,
-            self.never,
+        """The solution with f and g exchanged, which serves the left eigenvector (S52)."""
+        return self.primal or replace(
             self,
+            scheme=replace(self.scheme, dual=True),
+            entries={name: value.rename(exchanged) for name, value in self.entries.items()},
+            steps={name: value.rename(exchanged) for name, value in self.steps.items()},
+            conditions=tuple(value.rename(exchanged) for value in self.conditions),
+            primal=self,
         )
+
+    # Products along the chain
 
     @cache  # noqa: B019 (solutions of the bulk are kept for good anyway)
-    def chain(self, running: Running) -> tuple[Whole, Monomial, int]:
-        """The running product over the whole chain is `name` to the power `power`.
+    def total(self, running: RunningProduct) -> Total:
+        """The running product over the whole chain: b^(k) gives 𝔟_N, and c^(k) gives 1/𝔠_N."""
 
-        `name` is the product of `pattern` over all cells; its weights start at 2k − 1 and 2k.
-        """
-        pattern = self.steps[running].rename(
-            lambda x: Weight(x.head, Site(BULK, -(x.site.offset % 2)))
-        )
-        vacuum = self.scheme.ansatz.vacuum  # the most excited weight goes in the numerator
-        last = min(pattern, key=lambda x: (x.head.word.count(vacuum), order(x)), default=None)
-        power = gcd(*(k for _, k in pattern.items())) * (-1 if pattern[last] < 0 else 1) or 1
-        primitive = Monomial({name: k // power for name, k in pattern.items()})
-        earlier = self.primal.chains.items() if self.primal else ()
-        known = (name for name, other in earlier if other == primitive)
-        return next(known, Whole(running.letter, bool(self.primal))), primitive, power
+        def in_one_cell(weight: Weight) -> Weight:  # over all cells, only a bond's parity matters
+            return Weight(weight.head, Site(BULK, -(weight.site.offset % 2)))
 
-    @cached_property
-    def chains(self) -> dict[Whole, Monomial]:
-        """The products that cross the whole chain (the paper's 𝔟, 𝔠, 𝔣, 𝔤), by their patterns."""
-        return {name: pattern for name, pattern, _ in map(self.chain, self.steps)}
+        pattern, vacuum = self.steps[running].rename(in_one_cell), self.scheme.ansatz.vacuum
+        power = gcd(*(k for _, k in pattern.items())) or 1
+        excited = min(pattern, key=lambda x: (x.head.word.count(vacuum), order(x)), default=None)
+        if pattern[excited] < 0:  # the paper has the most excited weight in the numerator
+            power = -power
+        pattern = Monomial({name: k // power for name, k in pattern.items()})
+        for name, other in self.primal.chains.items() if self.primal else ():
+            if other == pattern:  # exchanging f and g turns 𝔟 into 𝔠, so q needs no new letter
+                return Total(name, pattern, power)
+        return Total(WholeChainProduct(running.letter, bool(self.primal)), pattern, power)
 
     @cached_property
-    def patterns(self) -> dict[Whole, Monomial]:
-        """The whole products of both eigenvectors."""
+    def chains(self) -> dict[WholeChainProduct, Monomial]:
+        """The products that cross the whole chain (the paper's 𝔟, 𝔠, 𝔣, 𝔤), with their patterns."""
+        return {total.name: total.pattern for total in map(self.total, self.steps)}
+
+    @cached_property
+    def patterns(self) -> dict[WholeChainProduct, Monomial]:
+        """The same for both eigenvectors."""
         return self.chains | self.dual.chains
 
     @cached_property
     def drift(self) -> Monomial:
-        """The paper's 𝔞: the ratio of X's two scales across the chain, which only multiplies λ."""
-        even, odd = (Monomial({name: power}) for name, _, power in map(self.chain, SCALES))
+        """The paper's 𝔞 = 𝔣 𝔤: the ratio of X's two scales across the chain. It multiplies λ."""
+        even, odd = (Monomial({total.name: total.power}) for total in map(self.total, SCALES))
         return even / odd
 
     @cache  # noqa: B019
-    def running(self, name: Running, anchor: Anchor, cell: int) -> Monomial:
+    def running(self, name: RunningProduct, anchor: Anchor, cell: int) -> Monomial:
         """A running product in the cell that lies `cell` cells from `anchor`."""
         step = self.steps[name]
         if anchor == LEFT:
             return _across(step, LEFT, 0, cell)
         if anchor == BULK:
             return Monomial.of(name) * _across(step, BULK, 0, cell)
-        whole, _, power = self.chain(name)
-        outside = _across(step, LEFT, -REACH, 0) * _across(step, anchor, cell, REACH)
-        return Monomial({whole: power}) / outside
+        # The whole product has every weight. Take out those before cell 0 and from this cell on.
+        total = self.total(name)
+        outside = _across(step, LEFT, -FAR, 0) * _across(step, RIGHT, cell, FAR)
+        return Monomial({total.name: total.power}) / outside
+
+    def on_chain(self, monomial: Monomial, size: int) -> Monomial:
+        """A monomial of any tilts, in the single weights of a chain of `size` sites."""
+
+        def placed(x: Name) -> Monomial:
+            if not is_weight(x):
+                return _across(self.patterns[x], LEFT, 0, size // 2 + 1)
+            bond = x.site.offset + (0 if x.site.anchor == LEFT else size)
+            return Monomial.of(Weight(x.head, Site(LEFT, bond)))
+
+        raw = unpacked(monomial)
+        return raw.subs({x: placed(x) for x in raw}).only(lambda x: x.fits(size))
+
+    # The entries
 
     @lru_cache(maxsize=1 << 14)  # noqa: B019
     def value(self, name: Entry | Weight) -> Monomial:
@@ -128,35 +172,23 @@ class Bulk:
         if isinstance(name, Weight):
             return Monomial({name: self.root})
         anchor, (cell, parity) = name.site.anchor, divmod(name.site.offset, 2)
-        local = moved(self.entries[at(name, Site(BULK, parity))], anchor, 2 * cell)
+        local = moved(self.entries[name.at(Site(BULK, parity))], anchor, 2 * cell)
         return local.subs({p: self.running(p, anchor, cell) for p in local if p in self.steps})
 
-    def residual(self, relation: Relation) -> Monomial:
-        """One side of a bulk relation over the other: 1, or a consequence of the conditions."""
-        ratio = quotient(relation)
-        return ratio.subs({name: self.value(name) for name in ratio})
+    def residual(self, equation: Equation) -> Monomial:
+        """One side of a bulk equation over the other: 1, or a consequence of the conditions."""
+        return equation.quotient.subs({name: self.value(name) for name in equation.quotient})
+
+    # Conditions on the weights. The paper's model has none, and `reduced` is then `value`.
 
     def conditions_at(self, size: int) -> list[Monomial]:
         """All conditions on a chain of `size` sites."""
         placed = (
             moved(condition, LEFT, 2 * cell).only(lambda name: name.fits(size))
-            for cell in range(-REACH, size // 2 + REACH)
+            for cell in range(-FAR, size // 2 + FAR)
             for condition in self.conditions
         )
         return list(filter(None, [*placed, *(self.on_chain(c, size) for c in self.at_ends)]))
-
-    def on_chain(self, monomial: Monomial, size: int) -> Monomial:
-        """A monomial of units, whole products and weights, in the weights of a chain of `size`."""
-
-        def placed(x: Name) -> Monomial:
-            if not is_weight(x):
-                return _across(self.patterns[x], LEFT, 0, size // 2 + 1)
-            return Monomial.of(
-                Weight(x.head, Site(LEFT, x.site.offset + size * (x.site.anchor != LEFT)))
-            )
-
-        raw = unpacked(monomial)
-        return raw.subs({x: placed(x) for x in raw}).only(lambda x: x.fits(size))
 
     @cache  # noqa: B019
     def nearby_conditions(self, anchor: Anchor) -> list[Monomial]:
@@ -167,7 +199,7 @@ class Bulk:
 
     @cache  # noqa: B019
     def dependent_weights(self, anchor: Anchor) -> dict[Name, Monomial]:
-        """The conditions near `anchor`, solved for some of the weights in terms of the others."""
+        """The conditions near `anchor`, solved for the far weights in terms of the near ones."""
 
         def distance(name: Weight) -> tuple[int, str]:
             return abs(name.site.offset), order(name)
@@ -177,7 +209,7 @@ class Bulk:
             return triangular(equations, distance)
         except ArithmeticError as error:
             raise NoSolutionError(
-                f"the conditions on the weights cannot be solved: {error}"
+                f"the conditions on the weights cannot be solved: {error}", "bulk"
             ) from None
 
     def reduced(self, name: Entry | Weight) -> Monomial:
@@ -186,23 +218,16 @@ class Bulk:
 
     def shortened(self) -> Bulk:
         """The same solution, with the conditions used to cancel as many weights as they can."""
-        units = dict(enumerate(self.nearby_conditions(BULK)))
-        entries = {name: shorten(value, units)[1] for name, value in self.entries.items()}
-        steps = {name: shorten(value, units)[1] for name, value in self.steps.items()}
+        ones = dict(enumerate(self.nearby_conditions(BULK)))
+        entries = {name: shorten(value, ones)[1] for name, value in self.entries.items()}
+        steps = {name: shorten(value, ones)[1] for name, value in self.steps.items()}
         return replace(self, entries=entries, steps=steps)
-
-
-def at(entry: Entry, site: Site) -> Entry:
-    return Entry(entry.letter, entry.occupation, entry.row, site)
 
 
 @lru_cache(maxsize=256)
 def _across(step: Monomial, anchor: Anchor, first: int, stop: int) -> Monomial:
+    """The product of a cell's monomial over the cells first … stop − 1, counted from `anchor`."""
     if first > stop:
         return _across(step, anchor, stop, first) ** -1
     cells = (moved(step, anchor, 2 * k) for k in range(first, stop))
     return Monomial.collect(power for cell in cells for power in cell.items())
-
-
-def quotient(relation: Relation) -> Monomial:
-    return Monomial.collect((name, sign) for sign, term in relation.terms() for name in term)

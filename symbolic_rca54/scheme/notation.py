@@ -1,4 +1,8 @@
-"""The paper's shorthand for ratios of nearby weights. These are definitions, not results."""
+"""The shorthand y, z, t and u of (S31), for ratios of nearby weights. It is notation, not a result.
+
+>>> shorthand(Local("t", "10", Site(BULK, 0)))
+f00_2k^-1*f10_2k-1^-1*f10_2k*f11_2k-1
+"""
 
 from __future__ import annotations
 
@@ -7,11 +11,11 @@ from functools import cache
 
 from ..algebra.monomial import Monomial, Variable
 from ..model.observable import Head
-from ..model.rule import words
+from ..model.rule import Bits, words
 from .variables import BULK, Site, Weight, moved
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Local(Variable):
     """A letter with an index, at a site: t₁₀(2k), or the entry w₁(3)."""
 
@@ -19,22 +23,26 @@ class Local(Variable):
     index: str
     site: Site
 
-
-def _ratio(letter: str, *pairs: tuple[tuple[int, int], tuple[int, int]]) -> Monomial:
-    """The weight of one word over that of another, on the bonds −1, 0, …."""
-    return Monomial.collect(
-        (Weight(Head(letter, word), Site(BULK, j)), power)
-        for j, pair in enumerate(pairs, -1)
-        for word, power in zip(pair, (1, -1), strict=True)
-    )
+    def __str__(self) -> str:
+        return f"{self.stem}{self.index}_{self.site}"
 
 
+def _ratio(letter: str, above: list[Bits], below: list[Bits]) -> Monomial:
+    """The weights of some words over those of others, on the bonds i − 1, i, i + 1 in turn."""
+
+    def weights(row: list[Bits]) -> Monomial:
+        return Monomial.of(*(Weight(Head(letter, x), Site(BULK, j)) for j, x in enumerate(row, -1)))
+
+    return weights(above) / weights(below)
+
+
+# y and z weigh a pair 0110 against the vacuum. t and u weigh the word n1m against n0m.
 SHORTHAND = {
-    (stem, ""): _ratio(letter, ((0, 1), (0, 0)), ((1, 1), (0, 0)), ((1, 0), (0, 0)))
-    for stem, letter in ("yf", "zg")
+    (stem, ""): _ratio(letter, [(0, 1), (1, 1), (1, 0)], [(0, 0)] * 3)
+    for stem, letter in (("y", "f"), ("z", "g"))
 } | {
-    (stem, f"{n}{m}"): _ratio(letter, ((n, 1), (n, 0)), ((1, m), (0, m)))
-    for stem, letter in ("tf", "ug")
+    (stem, f"{n}{m}"): _ratio(letter, [(n, 1), (1, m)], [(n, 0), (0, m)])
+    for stem, letter in (("t", "f"), ("u", "g"))
     for n, m in words(2)
 }
 

@@ -1,46 +1,140 @@
-"""The relations of the cancellation scheme, written once for solving, verifying and printing.
+"""The cancellation scheme: the ansatz (S13), and the relations (S18) and (S19).
 
     p  = ⟨l| W W … W |r⟩      M_e F p  = λ_R p′
     p′ = ⟨l′| V V … V |r′⟩    M_o G p′ = λ_L p
 
 One end turns a W or a V into an X. The bulk relations carry it across the chain, two sites at a
-time, and the other end takes it in. Each entry of a matrix relation is a sum of products.
+time, and the other end takes it in; (S23) shows that on six sites.
+
+Each relation covers a few neighbouring sites. Its left side is taken before the half step and its
+right side after, so the indices need not be written: the first one below is
+
+    f^(j−1)_{nn′} f^(j)_{n′n″} W^(j−1)_n W^(j)_{n′} X^(j+1)_{n″}
+        = X^(j−1)_n V^(j)_{χ(nn′n″)} V^(j+1)_{n″}
+
+`Scheme` puts the indices in, and gives one scalar equation for each word and matrix entry. The
+solvers, the checks and the documents all take the relations from here.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from ..algebra.monomial import Name
+from ..algebra.monomial import Monomial, Name
 from ..model.observable import Head
-from ..model.rule import Bits, Rule, spell, words
+from ..model.rule import Bits, Rule, spell
 from .ansatz import Ansatz
-from .variables import LAM_L, LAM_R, LEFT, RIGHT, Anchor, Component, Entry, Site, Transition, Weight
+from .variables import (
+    BULK,
+    EIGENVALUE,
+    LEFT,
+    OTHER_LETTER,
+    RIGHT,
+    Anchor,
+    Component,
+    Entry,
+    Site,
+    Transition,
+    Weight,
+)
+
+RELATIONS = {
+    BULK: (
+        "f f W W X = X V V",  # from an odd site on
+        "g g X V V = W W X",  # from an even site on
+    ),
+    LEFT: (
+        "f f ⟨l| W X = ⟨l′| V",
+        "L g ⟨l′| = λ_L ⟨l| X",
+    ),
+    RIGHT: (
+        "g g X V |r′⟩ = W |r⟩",
+        "R f |r⟩ = λ_R X |r′⟩",
+    ),
+}
+_VECTORS = {"⟨l|": "l", "⟨l′|": "lp", "|r⟩": "r", "|r′⟩": "rp"}
+_MATRICES = ("W", "V", "X")
 
 Product = tuple[Name, ...]
 
 
 @dataclass(frozen=True)
 class Relation:
-    """One scalar equation: the sum of the products `lhs` equals the sum of the products `rhs`."""
+    """One of the six relations. `before` and `after` are the matrices and vectors of its sides.
+
+    Each bond has a weight with the `letter` f or g. A `driven` relation has the kernel of its end
+    on the left, summed over the old value of the end site, and that end's λ on the right.
+    """
+
+    part: Anchor
+    letter: str
+    driven: bool
+    before: tuple[str, ...]
+    after: tuple[str, ...]
+
+    @staticmethod
+    def read(part: Anchor, text: str) -> Relation:
+        sides = [side.split() for side in text.split("=")]
+        before, after = (
+            tuple(_VECTORS.get(x, x) for x in side if x in (*_VECTORS, *_MATRICES))
+            for side in sides
+        )
+        return Relation(part, "f" if "f" in sides[0] else "g", sides[0][0] in "LR", before, after)
+
+    def __str__(self) -> str:
+        before, after = (" ".join(side).replace("p", "'") for side in (self.before, self.after))
+        if self.driven:
+            eigenvalue = EIGENVALUE[self.part]
+            return f"{eigenvalue.index} {before} = {eigenvalue} {after}"
+        return f"{before} = {after}"
+
+
+@dataclass(frozen=True)
+class Equation:
+    """One entry of a relation: the sum of the products `lhs` equals that of the products `rhs`."""
 
     name: str
     lhs: tuple[Product, ...]
     rhs: tuple[Product, ...]
 
+    def __repr__(self) -> str:
+        sides = (" + ".join(" ".join(map(str, x)) for x in side) for side in (self.lhs, self.rhs))
+        return " = ".join(side or "0" for side in sides)
+
     def terms(self) -> list[tuple[int, Product]]:
         """The signed products of lhs − rhs."""
         return [(1, term) for term in self.lhs] + [(-1, term) for term in self.rhs]
+
+    @property
+    def quotient(self) -> Monomial:
+        """lhs/rhs, for an equation of the bulk, whose sides are single products."""
+        return Monomial.collect((name, sign) for sign, term in self.terms() for name in term)
+
+
+def _next_odd(site: int) -> int:
+    return site + 1 + site % 2
+
+
+def _next_even(site: int) -> int:
+    return site + 2 - site % 2
 
 
 @dataclass(frozen=True)
 class Scheme:
     """The relations for one rule and ansatz, with weights that read `width` sites.
 
-    The `dual` scheme is the left eigenvector's: f and g are exchanged and the kernels transposed.
+    The `dual` scheme is that of the left eigenvector, (S51) and (S53): f and g are exchanged, and
+    the kernels are transposed.
+
+    >>> from .ansatz import forgetting
+    >>> scheme = Scheme(Rule(54), forgetting(Rule(54), [True, False]))
+    >>> next(scheme.bulk(Site(LEFT, 3)))
+    f00_3 f00_4 W0[1]_3 W0[1]_4 X0[1]_5 = X0[1]_3 V0[1]_4 V0[1]_5
+    >>> scheme.boundary(RIGHT)[8]
+    R(0|00) f00_N-1 r_00[1] + R(0|10) f01_N-1 r_01[1] = lam_R X0[1]_N-1 rp_0[1]
     """
 
     rule: Rule
@@ -48,38 +142,55 @@ class Scheme:
     width: int = 2
     dual: bool = False
 
+    # The shape of the vectors
+
     @property
     def memory(self) -> int:
         """The number of sites after which the auxiliary state is known."""
         return len(self.ansatz.memory[0]) if self.ansatz.memory else 2
 
     @property
-    def opening(self) -> int:
-        """The sites that index ⟨l|. With more than one, each ⟨l| has a single non-zero entry."""
+    def bra_sites(self) -> int:
+        """The number of sites that index ⟨l|. The paper has one.
+
+        In a wide model ⟨l| reads enough sites to know the state, so it has one non-zero entry.
+        """
         return self.memory + 1 if self.ansatz.memory else 1
 
     @property
-    def reach(self) -> dict[str, int]:
-        """The site of the X in the left end's relation, for the half steps after f and after g."""
-        return {"f": (self.opening + 1) | 1, "g": (self.opening + 2) & ~1}
+    def last_x(self) -> dict[str, int]:
+        """The site of the X in the left end's relations, for the half steps with f and with g.
+
+        M_e's X stops on the first odd site after ⟨l|, and M_o's starts on the first even one.
+        In (S19) these are X^(3) and X^(2).
+        """
+        return {"f": _next_odd(self.bra_sites), "g": _next_even(self.bra_sites)}
 
     @property
     def least_size(self) -> int:
         """The shortest chain on which the two ends' relations do not overlap."""
-        return max(self.reach["f"] + 1, self.reach["g"] + 2)
+        return max(self.last_x["f"] + 1, self.last_x["g"] + 2)
 
     def vectors(self, end: Anchor) -> dict[str, int]:
         """The vectors at one end, with the number of sites that index each."""
-        return {"l": self.opening, "lp": self.opening + 1} if end == LEFT else {"rp": 1, "r": 2}
+        if end == LEFT:
+            return {"l": self.bra_sites, "lp": self.bra_sites + 1}
+        return {"rp": 1, "r": 2}
+
+    def sites(self, factor: str) -> int:
+        """The number of sites that a matrix or a vector reads."""
+        return (self.vectors(LEFT) | self.vectors(RIGHT)).get(factor, 1)
 
     @cached_property
     def unknowns(self) -> dict[Anchor, dict[Component, None]]:
-        """The entries of the vectors at each end, apart from those that the sector makes 0."""
+        """The entries of the vectors at each end, in order. A wide model has some that are 0."""
 
         def exists(end: Anchor, word: Bits, state: int) -> bool:
-            if end == RIGHT:
-                return self.rule.allows(self._past(state) + word)
-            return not self.ansatz.memory or state == self.ansatz.after(word)
+            if not self.ansatz.memory:
+                return True
+            if end == LEFT:
+                return bool(state == self.ansatz.after(word))
+            return self.rule.allows(self.ansatz.memory[state] + word)
 
         return {
             end: {
@@ -92,35 +203,77 @@ class Scheme:
             for end in (LEFT, RIGHT)
         }
 
-    def _ordered(self, found: list[Bits]) -> list[Bits]:
-        """The vacuum first, so that a rule and its image under 0 ↔ 1 take the same steps."""
-        return found[::-1] if self.ansatz.vacuum and self.ansatz.memory else found
+    # From the six relations to scalar equations
+
+    def relations(self, part: Anchor) -> list[Relation]:
+        """The two relations of the bulk or of one end."""
+        found = [Relation.read(part, text) for text in RELATIONS[part]]
+        return list(map(self._fitted, found)) if part == LEFT and self.bra_sites > 1 else found
+
+    def _fitted(self, relation: Relation) -> Relation:
+        """A relation of the left end, with as many W and V as a wide ⟨l| leaves room for."""
+
+        def side(factors: tuple[str, ...]) -> tuple[str, ...]:
+            room = self.last_x[relation.letter] - self.sites(factors[0])
+            return ("l", *"W" * (room - 1), "X") if factors[0] == "l" else ("lp", *"V" * room)
+
+        return replace(relation, before=side(relation.before), after=side(relation.after))
+
+    def bulk(self, site: Site) -> Iterator[Equation]:
+        """The equations of the bulk relation on three sites from `site` on."""
+        from_odd, from_even = self.relations(BULK)
+        relation = from_odd if site.offset % 2 else from_even
+        return (equation for _, equation in self._equations(relation, site))
+
+    def boundary(self, end: Anchor) -> list[Equation]:
+        """The equations of one end, by the entry of the vectors."""
+        found = []
+        for relation in self.relations(end):
+            length = sum(map(self.sites, relation.before))
+            first = Site(LEFT, 1) if end == LEFT else Site(RIGHT, 1 - length)
+            found += self._equations(relation, first)
+        return [equation for _, equation in sorted(found, key=lambda pair: pair[0])]
+
+    def _equations(self, relation: Relation, first: Site) -> Iterator[tuple[int, Equation]]:
+        """An equation for each word and each free auxiliary index, with that index.
+
+        The free index is the column at the left end, and otherwise the row.
+        """
+        label = "row" if relation.part == BULK else "entry"
+        for word in self._words(sum(map(self.sites, relation.before))):
+            befores, after = self._half_step(relation, word)
+            for index in range(self.ansatz.states):
+                rhs = self._products(relation.after, after, first, index)
+                if relation.driven and relation.part == RIGHT and not rhs:
+                    continue  # a move out of the sector, which no kernel makes
+                lhs = [
+                    (column, self._scalars(relation, before, after, first, index) + product)
+                    for before in befores
+                    for column, product in self._products(relation.before, before, first, index)
+                ]
+                eigenvalue = (EIGENVALUE[relation.part],) if relation.driven else ()
+                name = f"{relation} for {spell(word)}, {label} {index + 1}"
+                for column in dict.fromkeys(column for column, _ in lhs + rhs):
+                    left = tuple(product for at, product in lhs if at == column)
+                    right = tuple(eigenvalue + product for at, product in rhs if at == column)
+                    yield index, Equation(name, left, right)
 
     def _words(self, length: int) -> list[Bits]:
-        return self._ordered(self.rule.words(length))
+        """The vacuum first, so that a wide model and its image under 0 ↔ 1 take the same steps."""
+        words = self.rule.words(length)
+        return words[::-1] if self.ansatz.vacuum and self.ansatz.memory else words
 
-    def _past(self, state: int) -> Bits:
-        return self.ansatz.memory[state] if self.ansatz.memory else ()
+    def _half_step(self, relation: Relation, word: Bits) -> tuple[list[Bits], Bits]:
+        """The words before the half step, and the word after it.
 
-    def _after_x(self, row: int, n: int) -> Bits:
-        """The sites that are known behind X_n, which has applied or undone the half step."""
-        return self._past(self.ansatz.column("X", n, row)) or (n,)
-
-    def _weights(self, letter: str, bits: Bits, last: Site, count: int) -> Product:
-        """The weights of the last `count` windows within `bits`, which end on the site `last`."""
-        letter = "fg"[(letter == "g") != self.dual]
-        stops = range(max(len(bits) - count + 1, self.width), len(bits) + 1)
-        return tuple(
-            Weight(
-                Head(letter, bits[i - self.width : i]), last.shifted(i + 1 - self.width - len(bits))
-            )
-            for i in stops
-        )
-
-    def _transition(self, end: Anchor, before: Bits, after: Bits) -> Transition:
-        """Both words are read from the end inward."""
-        before, after = (after, before) if self.dual else (before, after)
-        return Transition(end, before, after[0])
+        Without a kernel, `word` is the one before. With one it is the word after, which may come
+        from either value of the end site. The rule is its own inverse, so it also leads back.
+        """
+        if not relation.driven:
+            return [word], self.rule.updated(word, 1)
+        if relation.part == LEFT:
+            return [old + self.rule.updated(word, 2)[1:] for old in self._words(1)], word
+        return [word[:-1] + old for old in self._words(1)], word
 
     def walk(self, letters: str, bits: Bits, site: Site, state: Any) -> tuple[Product, Any]:
         """The one non-zero entry in a row of a product of matrices, and its column, if any."""
@@ -131,93 +284,54 @@ class Scheme:
                 state = self.ansatz.column(letter, n, state)
         return tuple(factors), state
 
-    def bulk(self, site: Site) -> Iterator[Relation]:
-        """f f W W X = X V V on three sites from an odd one; g g X V V = W W X from an even one."""
-        letter, before, after = ("f", "WWX", "XVV") if site.offset % 2 else ("g", "XVV", "WWX")
-        for bits in self._ordered(words(3)):
+    def _products(
+        self, factors: tuple[str, ...], word: Bits, first: Site, index: int
+    ) -> list[tuple[int | None, Product]]:
+        """The terms of one side. In the bulk, where a side is a matrix, each has its column."""
+        letters = "".join(x for x in factors if x in _MATRICES)
+        if factors[0] in self.vectors(LEFT):  # ⟨l| M … M: all rows that lead to this column
+            read, terms = self.sites(factors[0]), list[tuple[int | None, Product]]()
             for row in range(self.ansatz.states):
-                lhs, column = self.walk(before, bits, site, row)
-                rhs, other = self.walk(after, self.rule.updated(bits, 1), site, row)
-                name = f"{' '.join(before)} = {' '.join(after)} for {spell(bits)}, row {row + 1}"
-                if column != other:
-                    yield Relation(name, (lhs,), ())
-                elif column is not None:
-                    old = (
-                        self._past(row) + bits
-                        if letter == "f"
-                        else self._after_x(row, bits[0]) + bits[1:]
-                    )
-                    yield Relation(
-                        name, (self._weights(letter, old, site.shifted(2), 2) + lhs,), (rhs,)
-                    )
+                component = Component(factors[0], word[:read], row)
+                entries, column = self.walk(letters, word[read:], first.shifted(read), row)
+                if column == index and component in self.unknowns[LEFT]:
+                    terms.append((None, (component, *entries)))
+            return terms
+        entries, column = self.walk(letters, word[: len(letters)], first, index)
+        if factors[-1] in _MATRICES:
+            return [] if column is None else [(column, entries)]
+        component = Component(factors[-1], word[len(letters) :], column)  # M … M |r⟩
+        return [(None, (*entries, component))] if component in self.unknowns[RIGHT] else []
 
-    def boundary(self, end: Anchor) -> Iterator[Relation]:
-        return (r for r in (self._left() if end == LEFT else self._right()) if r.lhs or r.rhs)
+    def _scalars(
+        self, relation: Relation, before: Bits, after: Bits, first: Site, row: int
+    ) -> Product:
+        """What multiplies a left side: the kernel's entry, if any, and a weight for each bond.
 
-    def letters(self, vector: str, letter: str) -> str:
-        """The matrices that follow ⟨l| or ⟨l′| in the left end's relation for one half step."""
-        count = self.reach[letter] - self.vectors(LEFT)[vector]
-        return "V" * count if vector == "lp" else "W" * (count - 1) + "X"
+        A wide weight counts with the bond on which its word ends.
+        """
+        old = self._with_past(relation.before[0], before, row)
+        last = first.shifted(len(before) - 1)
+        letter = OTHER_LETTER[relation.letter] if self.dual else relation.letter
+        weights = []
+        for back in reversed(range(len(before) - 1)):  # from the word's end to the last site
+            if (start := len(old) - back - self.width) >= 0:
+                head = Head(letter, old[start : start + self.width])
+                weights.append(Weight(head, last.shifted(1 - back - self.width)))
+        if not relation.driven:
+            return tuple(weights)
 
-    def _bra(
-        self, scalar: Product, vector: str, letter: str, bits: Bits, column: int
-    ) -> list[Product]:
-        """One entry of scalar × ⟨vector| × matrices, on the sites from 1 on."""
-        sites, terms = self.vectors(LEFT)[vector], []
-        for row in range(self.ansatz.states):
-            if (component := Component(vector, bits[:sites], row)) in self.unknowns[LEFT]:
-                start = Site(LEFT, sites + 1)
-                factors, reached = self.walk(self.letters(vector, letter), bits[sites:], start, row)
-                terms += [(*scalar, component, *factors)] * (reached == column)
-        return terms
+        new = self._with_past(relation.after[0], after, row)
+        if relation.part == RIGHT:  # a kernel reads from its end inward
+            old, new = old[::-1], new[::-1]
+        if self.dual:  # the transposed kernel
+            old, new = new, old
+        return Transition(relation.part, old, new[0]), *weights
 
-    def _ket(
-        self, scalar: Product, letters: str, bits: Bits, vector: str, row: int
-    ) -> list[Product]:
-        """One entry of scalar × matrices × |vector⟩, on the sites up to N."""
-        factors, column = self.walk(letters, bits[: len(letters)], Site(RIGHT, 1 - len(bits)), row)
-        component = Component(vector, bits[len(letters) :], column)
-        return [(*scalar, *factors, component)] * (component in self.unknowns[RIGHT])
-
-    def _left(self) -> Iterator[Relation]:
-        def name(lhs: str, rhs: str, bits: Bits, i: int) -> str:
-            return f"{' '.join(lhs.split())} = {rhs.strip()} for {spell(bits)}, entry {i + 1}"
-
-        (fl, fp), (gl, gp) = ([" ".join(self.letters(v, x)) for v in ("l", "lp")] for x in "fg")
-        for i in range(self.ansatz.states):
-            for bits in self._words(sites := self.reach["f"]):
-                weights = self._weights("f", bits, Site(LEFT, sites), sites)
-                lhs = self._bra(weights, "l", "f", bits, i)
-                rhs = self._bra((), "lp", "f", self.rule.updated(bits, 1), i)
-                yield Relation(name(f"l {fl}", f"l' {fp}", bits, i), tuple(lhs), tuple(rhs))
-            for after in self._words(sites := self.reach["g"]):
-                lhs = []
-                for before in (
-                    (own, *self.rule.updated(after, 2)[1:]) for (own,) in self._ordered(words(1))
-                ):
-                    weights = self._weights("g", before, Site(LEFT, sites), sites)
-                    driven = self._transition(LEFT, before, after), *weights
-                    lhs += self._bra(driven, "lp", "g", before, i)
-                rhs = self._bra((LAM_L,), "l", "g", after, i)
-                yield Relation(
-                    name(f"L l' {gp}", f"lam_L l {gl}", after, i), tuple(lhs), tuple(rhs)
-                )
-
-    def _right(self) -> Iterator[Relation]:
-        last = Site(RIGHT, 0)
-        for i in range(self.ansatz.states):
-            for bits in (b for b in self._ordered(words(3)) if self.ansatz.x[i][b[0]] is not None):
-                weights = self._weights("g", self._after_x(i, bits[0]) + bits[1:], last, 2)
-                lhs = self._ket(weights, "XV", bits, "rp", i)
-                rhs = self._ket((), "W", self.rule.updated(bits, 1), "r", i)
-                name = f"X V r' = W r for {spell(bits)}, entry {i + 1}"
-                yield Relation(name, tuple(lhs), tuple(rhs))
-            for b, new in self._ordered(words(2)):
-                if rhs := self._ket((LAM_R,), "X", (b, new), "rp", i):
-                    lhs, after = [], (*self._after_x(i, b), new)
-                    for before in ((*self._past(i), b, own) for (own,) in self._ordered(words(1))):
-                        transition = self._transition(RIGHT, before[::-1], after[::-1])
-                        driven = transition, *self._weights("f", before, last, 1)
-                        lhs += self._ket(driven, "", before[-2:], "r", i)
-                    name = f"R r = lam_R X r' for {b}{new}, entry {i + 1}"
-                    yield Relation(name, tuple(lhs), tuple(rhs))
+    def _with_past(self, first_factor: str, word: Bits, row: int) -> Bits:
+        """A side's word, after the earlier sites that the row of a wide model stands for."""
+        if not self.ansatz.memory or first_factor in self.vectors(LEFT):
+            return word
+        if first_factor == "X":  # its row belongs to the other time, so ask its column
+            return tuple(self.ansatz.memory[self.ansatz.column("X", word[0], row)]) + word[1:]
+        return tuple(self.ansatz.memory[row]) + word

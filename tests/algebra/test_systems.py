@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from symbolic_rca54.algebra.binomial import free_directions, lattice, row_reduce
-from symbolic_rca54.algebra.loci import LocusSearch
 from symbolic_rca54.algebra.monomial import Monomial
 from symbolic_rca54.algebra.ratio import Ratio
 from symbolic_rca54.algebra.rings import factorise, ring_of
+from symbolic_rca54.search.loci import LocusSearch
 
 monomials = st.builds(Monomial, st.dictionaries(st.sampled_from("uvwxyz"), st.integers(-3, 3)))
 x, y, t, p, q = map(Ratio.of, "xytpq")

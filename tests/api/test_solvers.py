@@ -1,9 +1,13 @@
 """The public solvers, on relations that are not from a cellular automaton."""
 
+import pickle
+import random
+
 import pytest
 import sympy
 from sympy import Eq, Function, Matrix, Rational, symbols
 
+from benchmarks.relations import bulk_relations
 from symbolic_rca54 import InputError, NoSolutionError, solvers
 
 x, y, z, a, b, lam, rho = symbols("x y z a b lam rho", positive=True)
@@ -71,3 +75,67 @@ def test_every_branch_of_a_rank_condition_is_a_null_vector():
 def test_relations_of_another_form_are_refused(call):
     with pytest.raises(InputError):
         call()
+
+
+@pytest.mark.parametrize("value", [Rational(1, 3), 3])
+def test_a_known_factor_may_be_negative(value):
+    assert solvers.solve_binomial([x**2 - (1 - a) ** 2], [x]).values[x].subs(a, value) == abs(
+        1 - value
+    )
+    plain = symbols("c")
+    assert solvers.solve_binomial([x**2 - plain**2], [x]).values[x].subs(plain, -value) == value
+    step = solvers.solve_recurrence([p(j + 1) ** 2 - (up(j) * p(j)) ** 2], [p], j).steps[p(j)]
+    assert step.subs(up(j), -value) == value * p(j)
+
+
+def test_a_square_of_a_negative_factor_is_no_contradiction():
+    (condition,) = solvers.solve_binomial([x - (1 - a) ** 2, x - 4], [x]).conditions
+    assert [condition.subs(a, value) for value in (3, 2)] == [True, False]
+
+
+def test_opposite_signs_are_a_contradiction():
+    with pytest.raises(NoSolutionError, match="sign"):
+        solvers.solve_binomial([x - up(j), y + up(j)], [x, y])
+
+
+@pytest.mark.parametrize(
+    "pole", [1 / (lam - 2), (lam**2 - 4) / (lam - 2) ** 2, 1 / (1 / (lam - 2) + 1)]
+)
+def test_no_branch_lies_on_a_pole(pole):
+    branches = solvers.lose_rank([x * pole - y, (lam - 2) * y], [x, y], [lam])
+    assert [branch.fixed[lam] for branch in branches] == [-2] * pole.has(lam**2)
+
+
+def test_each_locus_comes_once_with_a_basis():
+    matrix = sympy.diag(lam - 1, lam - 1, (lam - 1) * (lam - 2))
+    branches = solvers.lose_rank(matrix * Matrix([x, y, z]), Matrix([x, y, z]), [lam])
+    ranks = {b.fixed[lam]: Matrix([list(v.values()) for v in b.basis]).rank() for b in branches}
+    assert (len(branches), ranks) == (2, {1: 3, 2: 1})
+    fixed, vector, _ = pickle.loads(pickle.dumps(branches[0]))
+    assert (fixed, vector) == (branches[0].fixed, branches[0].basis[0])
+    assert pickle.loads(pickle.dumps(branches[0])).basis == branches[0].basis
+
+
+def test_matrices_and_matrix_equations_stand_for_their_entries():
+    lhs, rhs = Matrix([[x * y, 0], [1, y]]), Matrix([[a * z, 0], [1, z**2]])
+    wanted = solvers.solve_binomial([x * y - a * z, y - z**2], [x, y, z])
+    for equations in (lhs - rhs, [lhs - rhs], Eq(lhs, rhs), [Eq(lhs, rhs)]):
+        assert solvers.solve_binomial(equations, [x, y, z]) == wanted
+
+
+def test_a_recurrence_of_second_order_has_two_free_values():
+    found = solvers.solve_recurrence([p(j + 2) - up(j) * p(j + 1) * p(j)], [p], j)
+    assert found.steps == {p(j): p(j + 1), p(j + 1): up(j) * p(j) * p(j + 1)}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_papers_bulk_relations_are_solved_with_the_unknowns_in_any_order(seed):
+    equations, unknowns, k = bulk_relations()
+    random.Random(seed).shuffle(unknowns)
+    found = solvers.solve_recurrence(equations, unknowns, k)
+    assert (len(found.steps), len(found.products), found.conditions) == (4, 4, [])
+
+    here = {x: found.values.get(x, x) for x in unknowns}
+    later = {x.subs(k, k + 1): step for x, step in found.steps.items()}
+    here |= {x.subs(k, k + 1): value.subs(k, k + 1).xreplace(later) for x, value in here.items()}
+    assert all(matrix.subs(k, k + 1).xreplace(here).is_zero_matrix for matrix in equations)

@@ -50,3 +50,21 @@ def test_an_ordinary_sweep_needs_no_balls(monkeypatch):
 def test_higher_derivatives_on_an_array_are_the_certified_ones():
     model = Model(6)
     assert model.scgf(np.array([[0.1]]), derivative=3)[0, 0] == float(model.scgf("0.1", 17, 3))
+
+
+@pytest.mark.parametrize(
+    ("options", "points"),
+    [
+        ({"size": 10**18, "f": "n*j"}, [1.0, 1e-30, 3e-33]),  # terms that underflow, times a huge E
+        ({"size": 10**4, "rule": 201, "forbid": "11"}, [0.002, 0.004]),  # two roots nearly meet
+        ({"size": 4, "rates": "1e-9,1e-9,1-1e-9,1e-9"}, [1e-7, -1e-8]),  # nearly reducible
+        ({"size": 100, "observable": "current", "rates": "1/3,1/8,1/3,1/8"}, [1e-12]),  # θ′ ≈ 0
+    ],
+)
+@pytest.mark.parametrize("derivative", [1, 2])
+def test_points_that_floats_cannot_do_keep_the_stated_accuracy(options, points, derivative):
+    model = Model(**options)
+    exact = np.array(model.scgf(points, 17, derivative), float)
+    ours = model.scgf(np.array(points), derivative=derivative)
+    assert ours == pytest.approx(exact, rel=1e-10, abs=1e-250)
+    assert derivative == 1 or min(ours) >= 0

@@ -86,7 +86,7 @@ def test_a_chain_that_is_not_ergodic_has_no_cumulants(refusal):
 @pytest.mark.parametrize("command", [["scgf", "--s=-0.2,0,1"], ["cumulants", "--order", 5]])
 def test_check_shows_both_routes(data, command):
     result = data(*command, "--size", 6, "--f", "n*j", "--g", "m/3", "--check")
-    assert [check["holds"] for check in result["checks"]] == [True]
+    assert [check["holds"] for check in result["checks"]] == [True, True]
     if "rows" in result:
         assert all(row["theta"] == row["theta_matrix"] for row in result["rows"])
     else:

@@ -8,9 +8,10 @@ from oracle import close, exact, mp, random_chain, rational_weights, uniform_cha
 
 from symbolic_rca54 import Model, derive
 from symbolic_rca54.deviations.spectrum import factorisation, orbital_polynomial
+from symbolic_rca54.fitting.fit import fit
 from symbolic_rca54.model.chain import read_chain
 from symbolic_rca54.paper.reading import variable
-from symbolic_rca54.scheme.fitting import fit
+from symbolic_rca54.verification.sample import sample_at
 
 PRIME = 2**61 - 1
 MODELS = [(54, "conditional"), (54, "bernoulli"), (54, "ghost"), (147, "flipped-ghost")]
@@ -31,7 +32,7 @@ def test_the_product_formula_is_the_characteristic_polynomial(model, size):
     solved = fit(read_chain(size=size, rule=chain.rule, left=chain.left, right=chain.right))
     given = {variable(f"{head}_{j}"): weight for (head, j), weight in weights.items()}
     given |= {name: exact(str(rate)) for name, rate in solved.rates.items()}
-    quartic = solved.derivation.sample_at(size, given).reduced(solved.derivation.leading).coeffs()
+    quartic = sample_at(solved.derivation, size, given).reduced(solved.derivation.leading).coeffs()
     form, lam = factorisation(solved), nmod_poly([0, 1], PRIME)
     assert form.n == size - 1 - sum("ghost" not in name for name in model[1:])
     ours = lam**form.zeros

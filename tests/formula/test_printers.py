@@ -76,7 +76,7 @@ def test_decimals_and_single_formulas_are_wolfram_language_too(run):
     out = run(
         "cumulants", "--f", "1e-9*n", "--order", 1, "--digits", 3, "--format", "mathematica"
     ).out
-    assert re.fullmatch(r"cumulant1 = \d\.\d\d\*10\^-8;\n", out)
+    assert re.fullmatch(r"cumulant1 = \d\.\d\d`3\*\^-8;\n", out)
     assert (
         "fN = Product[f00[i], {i, 1, nSites - 1}];"
         in run("show", "a_N", "--format", "mathematica").out

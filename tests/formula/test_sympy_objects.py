@@ -1,15 +1,23 @@
 """The solution as SymPy objects."""
 
+import importlib
 import json
 import pickle
+import pkgutil
+import subprocess
+import sys
+import warnings
+from contextlib import suppress
 from fractions import Fraction
 
 import pytest
+import symengine
 import sympy
 from flint import fmpq_mat, fmpq_poly
 from oracle import exact, random_chain, rational_weights
 
 from symbolic_rca54 import InputError, derive
+from symbolic_rca54.formula.sympy_objects import Abbreviation
 
 lam, N, k = sympy.symbols("lam N k")
 
@@ -128,3 +136,76 @@ def test_every_name_can_be_shown_in_every_format(options):
 def test_an_unknown_name_is_refused_with_a_suggestion(solution):
     with pytest.raises(InputError, match="polynomial"):
         solution["polynomal"]
+
+
+@pytest.mark.parametrize("name", ["a_N", "f_N", "polynomial", "W0_even", "rho_right"])
+@pytest.mark.parametrize("weight", ["f00_1", "f00_77"])
+def test_a_weight_inside_an_open_product_asks_for_the_size(solution, name, weight):
+    for act in (lambda x: x.diff(weight), lambda x: x.subs(weight, 2)):
+        with pytest.raises(InputError, match="a value first"):
+            act(solution[name])
+
+
+def test_the_size_goes_in_before_a_weight(solution):
+    whole = solution["a_N"].subs("N", 4)
+    first = sympy.Symbol("f00_1")
+    assert whole.diff(first) == whole / first
+    assert solution["a_N"].subs({first: 7, N: 4}) == 7 * whole / first
+    assert solution["a_N"].xreplace({first: sympy.S(7), N: sympy.S(4)}) == 7 * whole / first
+
+
+@pytest.mark.parametrize("simultaneous", [False, True])
+def test_names_and_symbols_go_in_together(solution, simultaneous):
+    given = {"eta": 0, "xi": 0, "omega": 0, "alpha": 1, "a_N": 1}
+    found = solution.polynomial.subs(given, simultaneous=simultaneous)
+    assert found == lam**4 - sympy.Symbol("gamma") * lam**3
+
+
+def test_a_changed_value_loses_its_name():
+    mean = derive(observable="up-sites")["mean"]
+    numbers = map(sympy.Rational, ["1/3", "1/8", "1/2", "2/5"])
+    rates = dict(zip(sympy.symbols("alpha beta gamma delta"), numbers, strict=True))
+    for found in (mean.xreplace(rates), mean.replace(rates.__contains__, rates.get)):
+        assert found == sympy.Rational(199, 426)
+
+
+def test_every_printer_keeps_an_abbreviation_whole():
+    """Each prints its name, or its value in brackets: never 2*x + y for 2*(x + y)."""
+    for module in pkgutil.iter_modules(sympy.printing.__path__):
+        with suppress(ImportError), warnings.catch_warnings(action="ignore"):
+            importlib.import_module(f"sympy.printing.{module.name}")
+
+    def kinds(printer):
+        return [printer, *(x for child in printer.__subclasses__() for x in kinds(child))]
+
+    name = derive(size=4)["eta"].atoms(Abbreviation).pop()
+    methods = {
+        x.printmethod
+        for x in kinds(sympy.printing.printer.Printer)
+        if x.__module__.startswith("sympy.printing")
+    }
+    assert [x for x in methods - {None} if not hasattr(name, x)] == []
+
+    mean = 2 / derive(observable="up-sites")["mean"]
+    point = dict.fromkeys(["alpha", "beta", "gamma", "delta"], Fraction(1, 3))
+    wanted, scope = mean.subs(point), dict(vars(sympy))
+    exec(sympy.python(mean), scope)
+    assert scope["e"].subs(point) == eval(sympy.srepr(mean), scope).subs(point) == wanted
+    assert eval(sympy.pycode(mean), point) == pytest.approx(wanted)
+    assert "Abbreviation" not in sympy.mathml(mean) + sympy.mathml(mean, printer="presentation")
+    assert (
+        symengine.sympify(mean.doit()).subs(dict.fromkeys(mean.free_symbols, wanted / wanted / 3))
+        == wanted
+    )
+
+
+def test_latex_is_the_same_in_another_process_and_takes_symbol_names(solution):
+    rho = solution.left["rho"]
+    program = "import pickle, sys, sympy; print(sympy.latex(pickle.load(sys.stdin.buffer)))"
+    done = subprocess.run(
+        [sys.executable, "-c", program], input=pickle.dumps(rho), capture_output=True
+    )
+    assert done.stdout.decode().strip() == sympy.latex(rho)
+    assert r"\lambda_{L}" in sympy.latex(rho)
+    names = {sympy.Symbol("lam_L"): "ELL", sympy.Symbol("alpha_prime"): "PRIME"}
+    assert all(x in sympy.latex(rho, symbol_names=names) for x in names.values())

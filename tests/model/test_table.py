@@ -148,3 +148,44 @@ def test_text_in_a_data_frame_is_not_guessed_at():
     columns = {"j": [1, 2, 3]} | {name: ["1,200", 0, 0] for name in ("f00", "f01", "f10", "f11")}
     with pytest.raises(InputError, match="ambiguous"):
         Model(table=pd.DataFrame(columns))
+
+
+@pytest.mark.parametrize(
+    ("cell", "plain"),
+    [
+        ("0.1000-100", "1e-101"),
+        ("-1.5+100", "-1.5e100"),
+        ("1.0D-03", "0.001"),
+        ("2.5Q+1", "25"),
+        ("1.*^-3", "0.001"),
+        ("1.5`20.*^-3", "0.0015"),
+        ("1-1/3", "2/3"),
+    ],
+)
+def test_other_programs_spellings_are_the_number(tmp_path, cell, plain):
+    found = []
+    for text in (cell, plain):
+        (tmp_path / "table.csv").write_text(CLEAN.replace("1/3", text))
+        found.append(Model(table=tmp_path / "table.csv").cumulants(2))
+    assert found[0] == found[1]
+
+
+@pytest.mark.parametrize(
+    "cell", ["2024-01-02", "1/2/2024", "1-2-24", "2024-01", "01/02", "1.234-3", "1.5+03"]
+)
+def test_a_date_or_a_bare_exponent_is_not_arithmetic(tmp_path, cell):
+    (tmp_path / "table.csv").write_text(CLEAN.replace("1/3", cell))
+    with pytest.raises(InputError, match=r"row 2, column g01: .*(date|lacks its E)"):
+        Model(table=tmp_path / "table.csv")
+
+
+@pytest.mark.parametrize(
+    ("separator", "corner", "named"), [(" ", "", True), (" ", "", False), (",", '"",', True)]
+)
+def test_tables_from_r(tmp_path, separator, corner, named):
+    header = corner + separator.join(f'"{name}"' for name in LINES[0].split(","))
+    rows = (f'"{i}",' * named + line for i, line in enumerate(LINES[1:], 1))
+    (tmp_path / "r.txt").write_text("\n".join([header, *(x.replace(",", separator) for x in rows)]))
+    (tmp_path / "clean.csv").write_text(CLEAN)
+    ours, clean = (Model(table=tmp_path / name) for name in ("r.txt", "clean.csv"))
+    assert ours.cumulants(2) == clean.cumulants(2)
