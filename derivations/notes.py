@@ -40,11 +40,11 @@ class Notes:
     def step(self, words: str, formulas: Iterable[sympy.Basic]) -> None:
         """`words` may hold LaTeX between dollar signs."""
         print(f"\n{words}")
-        self._latex.append(words + r"\par\nopagebreak")
+        self._latex.append(words)
         for formula in formulas:
             sides = formula.args if isinstance(formula, sympy.Eq) else [formula]
             print("   ", " = ".join(map(str, sides)))
-            self._latex.append(rf"\eq{{$\displaystyle {sympy.latex(formula)}$}}")
+            self._latex.append(rf"\[ {sympy.latex(formula)} \]")
 
     def write(self, solution: Solution, *sections: str) -> None:
         """The steps, followed by these sections of the derivation."""

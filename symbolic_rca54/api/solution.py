@@ -20,8 +20,9 @@ from ..reflection.round_trip import established
 from ..reflection.tiles import NotEstablished
 from ..report.blocks import Paragraph
 from ..report.derivation import brief_report, derivation_report
-from ..report.export import derivation_data, shown
+from ..report.export import derivation_data
 from ..report.formats import Report
+from ..report.showing import remark, shown
 from ..report.typeset import notebook
 from ..scheme.ansatz import Ansatz
 from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, Letter, Site, Transition
@@ -201,7 +202,8 @@ class Solution:
         """The derivation as text, json, mathematica or a latex document.
 
         `sections` picks from scheme, bulk, boundaries, polynomial, factorisation, cumulants, limit,
-        left and doob. `brief` gives only the model, the result and the verdict of the checks.
+        spectrum, left and doob. `brief` gives only the model, the result and the verdict of the
+        checks.
         """
         if format in ("json", "mathematica"):
             return derivation_data(self._catalogue, self.verify(), brief).render(format)
@@ -211,18 +213,34 @@ class Solution:
         chosen = [sections] if isinstance(sections, str) else sections or None
         return derivation_report(self._catalogue, checks, chosen, self._paper.note).render(format)
 
-    def show(self, name: str | None = None, format: str = "text", expand: bool = False) -> str:
+    def show(
+        self,
+        name: str | None = None,
+        format: str = "text",
+        expand: bool = False,
+        equation: bool = False,
+        width: str | None = None,
+    ) -> str:
         """One formula as text, json, latex or mathematica. `expand` writes out its abbreviations.
 
-        Without a name, the list of names.
+        In LaTeX, `equation` adds the left side and the definitions, broken to fit the `width`:
+        "column" (the default) or "page". Without a name, the list of names.
         """
+        if (equation or width) and (format != "latex" or name is None or not equation):
+            option = "equation" if equation else "width"
+            raise InputError(f"{option} needs a name, with --format latex and --equation")
         if name is not None:
-            return shown(self._catalogue, name, format, expand)
+            room = width or "column" if equation else None
+            return shown(self._catalogue, name, format, expand, room)
         more = (
             "Also a matrix at one site, such as W0_2, and any abbreviation, such as omega or a_N."
         )
         blocks = [Paragraph(" ".join(self.names)), Paragraph(more)]
         return Report("Formulas", [*blocks], {"names": self.names}).render(format)
+
+    def remark(self, name: str, expand: bool = False) -> str:
+        """What the bare formula leaves unsaid: its abbreviations, and what it means."""
+        return remark(self._catalogue, name, expand)
 
     def _repr_latex_(self) -> str:
         return notebook(brief_report(self._catalogue, self.verify()).blocks, False)

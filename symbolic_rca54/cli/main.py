@@ -126,7 +126,11 @@ def _derive(to: Destination, model: dict[str, Any], options: dict[str, Any]) -> 
 
 
 def _show(to: Destination, model: dict[str, Any], options: dict[str, Any]) -> None:
-    to.write(library.derive(**model).show(format=to.style, **options))
+    solution = library.derive(**model)
+    to.write(solution.show(format=to.style, **options))
+    is_bare = to.style == "latex" and options["name"] and not options["equation"]
+    if is_bare and (remark := solution.remark(options["name"], options["expand"])):
+        print(for_terminal(f"rca54: {remark}", sys.stderr), file=sys.stderr)
 
 
 def _listing(
@@ -172,7 +176,16 @@ _command(
     "show",
     _show,
     "One derived formula, or without a name their list. What is not given stays symbolic.",
-    [click.Argument(["name"], required=False), _flag("expand", "Write out the abbreviations.")],
+    [
+        click.Argument(["name"], required=False),
+        _flag("expand", "Write out the abbreviations."),
+        _flag("equation", "In LaTeX: with its left side and definitions, ready to paste."),
+        click.Option(
+            ["--width"],
+            type=click.Choice(["column", "page"]),
+            help="The width that --equation fits (default: column).",
+        ),
+    ],
     SYMBOLIC_MODEL,
 )
 _listing("audit", "A verdict on each formula that the paper prints.", [], [])

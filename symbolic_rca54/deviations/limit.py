@@ -13,7 +13,7 @@ from typing import Any
 from flint import arb
 
 from ..algebra.monomial import Monomial, Name, order
-from ..algebra.ratio import Ratio, total
+from ..algebra.ratio import Ratio
 from ..algebra.series import root_series
 from ..certified.balls import certify, working
 from ..certified.roots import crossing
@@ -50,6 +50,7 @@ class LargeSize:
     densities: dict[str, Expr]
     curve: Curve
     slopes: Callable[[], list[Expr]] = field(repr=False)
+    exponent: Callable[[Monomial], Expr] = field(repr=False)  # a tilt tends to exp(−σ × this)
     at_ends: bool = False  # whether a single weight at an end stays finite
 
     @cached_property
@@ -99,10 +100,6 @@ class LargeSize:
         terms = self.curve.sheared(self.densities["a"]).terms
         ordered = sorted(terms, key=lambda t: (-t.power, len(str(t.exponent)), str(t.exponent)))
         return [(k, to_ratio(e), to_ratio(w)) for k, e, w in ordered]
-
-    def moment(self, i: int, j: int) -> Ratio:
-        """S_ij = Σ w k^i (E + k v)^j, a derivative of the polynomial along the mean a + v."""
-        return total(w * k**i * (e + k * Ratio.of(MEAN_SLOPE)) ** j for k, e, w in self.terms)
 
 
 def moment_name(i: int, j: int) -> Letter:
@@ -220,7 +217,7 @@ def _assembled(
     densities = {"a": exponent(bulk.drift), "b": ZERO, "c": ZERO}
     densities |= {name.letter: exponent(Monomial.of(name)) for name in _fugacities(bulk)}
     at_ends = any(is_weight(name) and value != 0 for name, value in limits.items())
-    return LargeSize(densities, curve, slopes, at_ends)
+    return LargeSize(densities, curve, slopes, exponent, at_ends)
 
 
 def _fugacities(bulk: Bulk) -> list[Name]:

@@ -8,19 +8,19 @@ from collections.abc import Callable
 from contextlib import suppress
 from difflib import get_close_matches
 from functools import cache, cached_property, partial
-from typing import NamedTuple
 
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio
-from ..deviations import doob
 from ..deviations.limit import derived_limit
 from ..errors import InputError, NoSolutionError, excerpt
 from ..fitting.fit import Fit
 from ..model.observable import Head
 from ..model.rule import words
 from ..reflection.orbitals import factorisation
+from ..reflection.round_trip import established
+from ..reflection.tiles import NotEstablished
 from ..scheme.boundary import Boundary
-from ..scheme.notation import SHORTHAND, Local
+from ..scheme.notation import Local
 from ..scheme.variables import (
     BULK,
     LAM,
@@ -33,26 +33,23 @@ from ..scheme.variables import (
     is_weight,
     moved,
     untilted,
-    written_out,
 )
 from .asymptotics import Asymptotics, limit_shape
-from .names import Label, Vector, hatted, is_eigenvalue, is_parameter, rank, spelling
+from .formulas import End, vectors_of
+from .names import Label, hatted, is_eigenvalue, is_positive, rank, spelling
 from .orbitals import coefficient, orbital_product, traces
-from .specialise import Specialiser
+from .round_trip import RoundTrip
+from .specialise import Specialiser, merged
 from .tidy import Tidier
 from .tree import Term, add, multiply, node, operands, term
 
 PARITIES = ("even", "odd")
 CUMULANTS = ("mean", "variance", "cumulant3", "cumulant4")
+OCCUPATIONS = ("p", "q", "d", "d_L", "d_R")
+ALIASES = {"quartic": "polynomial", "quintic": "polynomial", "factorization": "factorisation"}
+ALIASES |= {"K_L": "K_left", "K_R": "K_right"}
 MAX_SITE = 2000
 LISTED_SIZE = 100  # up to this size, the matrices of every site are listed
-
-
-class End(NamedTuple):
-    """The parameters that one end fixes, and its vectors."""
-
-    fixed: dict[Name, Term]
-    vectors: dict[Name, Term]
 
 
 def _same(name: Name) -> Name:
@@ -60,7 +57,7 @@ def _same(name: Name) -> Name:
 
 
 class Catalogue:
-    """Formulas are built on demand, in an order that fixes the abbreviations' numbers."""
+    """`definition` gives what an abbreviation stands for, and None for any other name."""
 
     def __init__(self, fit: Fit) -> None:
         self.fit, self.derivation, self.scheme = fit, fit.derivation, fit.derivation.bulk.scheme
@@ -68,10 +65,10 @@ class Catalogue:
         self.finish, self.definition = self.specialiser.finish, self.specialiser.definition
         self.singular: set[Name] = set()  # rates at whose given value some vector has a pole
 
-    def formula(self, value: Ratio, dual: bool = False) -> Term:
-        """The general tree of a formula of the scheme."""
-        hats = {x: hatted(x) for x in value.names if dual and hatted(x) != x}
-        return self.specialiser.abbreviator.formula(value.by_factors(lambda p: p.subs(hats)))
+    def formula(self, value: Ratio) -> Term:
+        """The general tree of any further formula of the scheme."""
+        _ = self.specialiser.formulas  # which chooses the names
+        return self.specialiser.abbreviator.formula(value)
 
     def entry(self, name: Entry, dual: bool = False) -> Term:
         value = (self.derivation.bulk.dual if dual else self.derivation.bulk).value(name)
@@ -134,29 +131,12 @@ class Catalogue:
             for n in (0, 1)
         }
 
-    def _vectors(self, end: Anchor) -> list[Vector]:
-        shapes = sorted(self.scheme.vectors(end).items(), key=lambda pair: pair[0] == "l")
-        return [
-            Vector(name, bits) for name, sites in shapes for bits in self.scheme.rule.words(sites)
-        ]
-
     def _end(self, boundary: Boundary) -> End:
-        dual, abbreviator = boundary.bulk.scheme.dual, self.specialiser.abbreviator
-        rename = hatted if dual else _same
-        order = sorted(boundary.fixed, key=lambda x: (*boundary.bulk.parameters, x).index(x))
-        trees = {rename(x): self.formula(boundary.fixed[x], dual) for x in order}
-        names = {x for value in boundary.vectors.values() for x in value.names}
-        own = {x: rename(x) for x in names if dual and (is_parameter(x) or is_eigenvalue(x))}
-        entries = abbreviator.entries(boundary, own)
-        for vector in self._vectors(boundary.end):
-            row = boundary.vector(vector.name, vector.word, entries)
-            trees[rename(vector)] = node(
-                "bra" if boundary.end == LEFT else "ket", *map(abbreviator.formula, row)
-            )
-        done = self._finished(trees, boundary)
-        return End({rename(x): done.pop(rename(x)) for x in order}, done)
+        fixed, vectors = self.specialiser.formulas.ends[boundary.bulk.scheme.dual, boundary.end]
+        done = self.regular(fixed | vectors, boundary)
+        return End({name: done.pop(name) for name in fixed}, done)
 
-    def _finished(self, trees: dict[Name, Term], boundary: Boundary) -> dict[Name, Term]:
+    def regular(self, trees: dict[Name, Term], boundary: Boundary) -> dict[Name, Term]:
         """Where a given rate is a pole of these formulas, it stays a letter in them."""
         rates = {name for p in boundary.kernel.values for name in p.names if type(name) is str}
         for letters in (set(), {name for name in rates if self.fit.rates[name] in (0, 1)}, rates):
@@ -172,43 +152,49 @@ class Catalogue:
 
     @cached_property
     def dual_ends(self) -> dict[Anchor, End]:
-        _, dual = self.factors, self.derivation.dual
+        dual = self.derivation.dual
         return {end.end: self._end(end) for end in (dual.left, dual.right)}
-
-    def _share(self, odds: Ratio) -> Term:
-        if odds.size <= 5:
-            return self.formula(1 / (1 + written_out(odds)), True)
-        return add([1, self.formula(odds, True)]) ** -1
 
     @cached_property
     def doob(self) -> dict[Anchor, dict[str, Term]]:
         """P(the end site becomes 0) under the Doob dynamics."""
-        _, dual, found = self.dual_ends, self.derivation.dual, {}
-        for end in (dual.left, dual.right):
-            pairs = doob.odds(self.derivation, end.end).items()
-            trees = {key: self._share(x) if zero else term(0) for key, (zero, x) in pairs}
-            found[end.end] = self._finished(trees, end)
-        return found
+        dual, tables = self.derivation.dual, self.specialiser.formulas.doob
+        return {end.end: self.regular(tables[end.end], end) for end in (dual.left, dual.right)}
 
     @cached_property
     def assumed(self) -> dict[Anchor, list[Term]]:
         """What the elimination at each end took to be non-zero, apart from single variables."""
-        _, found = self.doob, {}
+        found = {}
         for end in (self.derivation.left, self.derivation.right):
-            pivots = (p for value in end.assumed for p in value.factors()[1] if p.size > 2)
-            trees = self._finished({p: self.formula(p) for p in pivots}, end).values()
+            general = self.specialiser.formulas.assumed[end.end]
+            trees = self.regular(dict(enumerate(general)), end).values()
             bases = dict.fromkeys(base for tree in trees for base, k in tree.factors if k > 0)
-            found[end.end] = [
-                term(x) for x in sorted(bases, key=rank) if rank(x)[0] not in (1, 7, 8)
-            ]
+            found[end.end] = [term(x) for x in sorted(bases, key=rank) if not is_positive(x)]
         return found
 
     @cached_property
     def factors(self) -> list[list[Term]]:
         """The coefficients of each irreducible factor, highest power first."""
-        _, abbreviator = self.ends, self.specialiser.abbreviator
-        rows = map(abbreviator.coefficients, self.derivation.matching.factors)
-        return [[self.finish(c) for c in row] for row in rows]
+        return [list(map(self.finish, row)) for row in self.specialiser.formulas.factors]
+
+    @cached_property
+    def _trip(self) -> RoundTrip | InputError:
+        try:
+            return RoundTrip(established(self.derivation), self.specialiser)
+        except NotEstablished as failure:
+            return InputError(f"this model has no reflection matrices, since {failure}")
+
+    @property
+    def trip(self) -> RoundTrip | None:
+        return self._trip if isinstance(self._trip, RoundTrip) else None
+
+    @property
+    def without_trip(self) -> str:
+        """Why there is none."""
+        return str(self._trip)
+
+    def reflection(self, end: Anchor, sector: int = 0) -> Term:
+        return self.finish(self.specialiser.formulas.reflections[end][sector])
 
     @property
     def coefficients(self) -> list[Term]:
@@ -234,7 +220,8 @@ class Catalogue:
     @cached_property
     def _limit(self) -> Asymptotics | InputError:
         try:
-            return Asymptotics(derived_limit(self.fit, self.specialiser.variable), self.specialiser)
+            limit = derived_limit(self.fit, self.specialiser.variable)
+            return Asymptotics(limit, self.specialiser, self.trip)
         except InputError as error:
             return error
 
@@ -273,7 +260,7 @@ class Catalogue:
         for end in (LEFT, RIGHT):
             for name in self.derivation.bulk.parameters:
                 found[f"{name}_{SIDE[end]}{suffix}"] = partial(of_end, end, rename(name))
-            for vector in sorted(self._vectors(end), key=lambda x: len(x.word)):
+            for vector in sorted(vectors_of(self.derivation, end), key=lambda x: len(x.word)):
                 found[spelling(rename(vector)).code] = partial(of_end, end, rename(vector))
         return found
 
@@ -294,10 +281,29 @@ class Catalogue:
             found[name] = partial(lambda k: self.asymptotics.in_rates[k], k)
         found |= self._eigenvector(True)
         found |= {f"doob_{SIDE[end]}": partial(self._table, end) for end in (LEFT, RIGHT)}
+        if trip := self.trip:
+            found |= self._of_the_round_trip(trip)
         if self.fit.chain.size:
             with suppress(InputError, NoSolutionError):
                 found["characteristic"] = partial(term, self.characteristic())
         return found
+
+    def _of_the_round_trip(self, trip: RoundTrip) -> dict[str, Callable[[], Term]]:
+        found: dict[str, Callable[[], Term]] = {"K_right": partial(self.reflection, RIGHT)}
+        for sector, suffix in enumerate(("", "_odd")[: len(trip.line.left.matrices)]):
+            found[f"K_left{suffix}"] = partial(self.reflection, LEFT, sector)
+            found[f"round_trip{suffix}"] = partial(lambda i: trip.matrices[i], sector)
+        found |= {"D_left": lambda: trip.flights[0], "D_right": lambda: trip.flights[1]}
+        # A name that cannot be given at these rates is not listed; asking for it gives the reason.
+        for name in (*OCCUPATIONS, "relaxation"):
+            with suppress(InputError):
+                found[name] = partial(term, self._at_rest(name))
+        return found
+
+    def _at_rest(self, name: str) -> Term:
+        if isinstance(self._trip, InputError):
+            raise self._trip
+        return self._trip.relaxation if name == "relaxation" else self._trip.occupation(name)
 
     def unfolded(self, tree: Term, keep: Callable[[Name], bool] = lambda name: False) -> Term:
         """The tree with its abbreviations written out, except those to `keep`."""
@@ -307,7 +313,7 @@ class Catalogue:
             value = None if keep(name) else self.definition(name)
             return value and value.rewritten(change)
 
-        return tree.rewritten(change)
+        return merged(tree.rewritten(change))
 
     def needed(self, trees: list[Term]) -> dict[Name, Term]:
         """The abbreviations that the trees use, each after those that it uses itself."""
@@ -324,19 +330,18 @@ class Catalogue:
         return found
 
     def _abbreviations(self) -> list[Name]:
-        _, bulk = (self.assumed, self._limit), self.derivation.bulk
+        _, bulk = (self.specialiser.formulas, self._limit), self.derivation.bulk
         known = [*self.specialiser.abbreviator.definitions, *self.specialiser.finished]
         return [*known, *bulk.steps, *map(hatted, bulk.steps), *bulk.patterns]
 
     def __getitem__(self, name: str) -> Term:
         """The formula for a name as a user types it."""
-        aliases = dict.fromkeys(("quartic", "quintic"), "polynomial") | {
-            "factorization": "factorisation"
-        }
-        if (name := aliases.get(name, str(name))) in self.entries:
+        if (name := ALIASES.get(name, str(name))) in self.entries:
             return self.entries[name]()
         if name == "characteristic":  # not listed, so this raises the reason
             return self.characteristic()
+        if name in (*OCCUPATIONS, "relaxation", "K_left", "K_right", "round_trip"):
+            return self._at_rest(name)
         if match := re.fullmatch(r"([WVX])([01])_([0-9]{1,18})(_hat)?", name):
             letter, sites = match[1], self.sites(match[1])
             if int(match[3]) not in sites:
@@ -354,19 +359,23 @@ class Catalogue:
         ] in self.entries:
             for entry in operands(self[match[1]])[int(match[2]) - 1 :][: int(match[2]) > 0]:
                 return entry
-        spelled = re.sub(r"_2k\+1", "_odd", name).replace("_2k", "_even")
-        for known in self._abbreviations():
-            if spelling(known).code == spelled and (value := self.definition(known)):
-                return value
-        place = name.replace("even", "2k").replace("odd", "2k+1")
-        match = re.fullmatch(r"([tuyz])([01]*)_(2k|2i|i|N|)([-+mp]?\d{0,18})", place)
-        if match and (match[1], match[2]) in SHORTHAND and re.search(r"\d$|^$", match[4]):
-            offset = int(match[4].replace("m", "-").lstrip("p") or 0)
-            if value := self.definition(Local(match[1], match[2], Site(Anchor(match[3]), offset))):
-                return value
+        if (abbreviation := self.abbreviation(name)) and (value := self.definition(abbreviation)):
+            return value
         near = self.nearest(name)
         hint = f"try {', '.join(near)}, or " if near else ""
         raise InputError(f"name {excerpt(name)} is not a derived formula; {hint}see `rca54 show`")
+
+    def abbreviation(self, name: str) -> Name | None:
+        """The variable of the abbreviation that has this name."""
+        place = name.replace("even", "2k").replace("odd", "2k+1")
+        match = re.fullmatch(r"([tuyzY])(\d*)_(2k|2i|i|N|)([-+mp]?\d{0,18})", place)
+        if match and re.search(r"\d$|^$", match[4]):
+            offset = int(match[4].replace("m", "-").lstrip("p") or 0)
+            ratio = Local(match[1], match[2], Site(Anchor(match[3]), offset))
+            return ratio if self.definition(ratio) else None
+        spelled = re.sub(r"_2k\+1", "_odd", name).replace("_2k", "_even")
+        spelled = {"Delta": "v", "Δ": "v"}.get(spelled, spelled)
+        return next((x for x in self._abbreviations() if spelling(x).code == spelled), None)
 
     def nearest(self, name: str) -> list[str]:
         """The names that a user may have meant."""

@@ -1,142 +1,169 @@
-"""Trees as LaTeX formulas."""
+"""Trees as LaTeX for amsmath and amssymb. Brackets, and their sizes, come from the tree."""
 
 from __future__ import annotations
 
-import re
 from fractions import Fraction
 
 from ..algebra.monomial import Name
-from .printers import HALF, Code, text
-from .tree import Node, Term, node, term
+from .printers import HALF, Code
+from .tree import Node, Term, is_sum, node, term
 
 _BRACKETS = {
     "abs": (r"\lvert ", r"\rvert "),
     "floor": (r"\lfloor ", r"\rfloor "),
     "ceiling": (r"\lceil ", r"\rceil "),
 }
-LINE = 37  # the room for a formula, in em
-_UNBROKEN, _ROOT = 14, 24
+_OPERATORS = "sin cos tan cot sinh cosh tanh max min"
+_ROOTED = 8  # names; square roots of more factors than this stay apart
 
 
-def _sides(tree: Term) -> tuple[Term, Term]:
+def sides(tree: Term) -> tuple[Term, Term]:
     """The numerator and the denominator."""
-    below = term(tree.coefficient.q) * Term(
-        factors=tuple((b, -k) for b, k in tree.factors if k < 0)
-    )
+    inverted = tuple((base, -k) for base, k in tree.factors if k < 0)
+    below = Term(term(tree.coefficient.q).coefficient, inverted)
     return tree * below, below
 
 
-def _base_width(base: Name) -> float:
-    if not isinstance(base, Node):
-        name, _, place = text(term(base)).partition("(")
-        return 0.3 + 0.42 * max(len(name), len(place) + 2 * bool(place))
-    widths = [width(part) for part in base.terms]
-    if base.width:
-        return sum(max(widths[i :: base.width]) + 1 for i in range(base.width)) + 1
-    return (
-        widths[0] + 2.5 if base.kind in ("product", "series") else sum(widths) + 1.2 * len(widths)
+def is_repeated(base: Name) -> bool:
+    """Whether it is a product or a sum over an index."""
+    return type(base) is Node and base.kind in ("product", "series")
+
+
+def is_tall(tree: Term) -> bool:
+    """Whether it holds a stacked fraction, or a product or a sum over an index."""
+    if tree.coefficient.q != 1:
+        return True
+    return any(
+        k < 0
+        or is_repeated(base)
+        or (type(base) is Node and base.kind != "exp" and any(map(is_tall, base.terms)))
+        for base, k in tree.factors
     )
 
 
-def width(tree: Term) -> float:
-    """A generous estimate of the typeset width, in em."""
-
-    def side(part: Term) -> float:
-        digits = 0 if abs(part.coefficient) == 1 and part.factors else len(str(part.coefficient))
-        return 0.5 * digits + sum(_base_width(base) + 0.4 * (k != 1) for base, k in part.factors)
-
-    return max(map(side, _sides(tree)))
+def bracket_size(*inside: Term) -> str:
+    if any(map(is_tall, inside)):
+        return r"\bigg"
+    parts = (part for tree in inside for part in (tree.only.terms if is_sum(tree.only) else [tree]))
+    return r"\big" if any(is_sum(base) for part in parts for base, _ in part.factors) else ""
 
 
 class Latex(Code):
-    """LaTeX for amsmath and amssymb.
+    """`slashed` fractions are for exponents and limits."""
 
-    With `breaking`, the result is for inline math and may break between any two factors or terms;
-    a fraction that would be wider than the page is then written with a slash.
-    """
+    style, times, minus = "latex", " ", "-"
 
-    style, minus = "latex", "-"
+    def __init__(self, slashed: bool = False) -> None:
+        self._slashed = slashed
 
-    def __init__(self, breaking: bool = False) -> None:
-        self._breaking = breaking
-        self.times = r"\penalty900\, " if breaking else r"\, "
-
-    def unsigned(self, tree: Term, bare: bool) -> str:
-        """Square roots of several factors go under one sign."""
-        roots = tuple((base, int(2 * k)) for base, k in tree.factors if k.denominator == 2)
-        inside = Term(factors=roots)
-        if len(roots) > 1 and width(inside) < _ROOT:
-            rest = tuple(pair for pair in tree.factors if pair[1].denominator != 2)
-            tree = Term(tree.coefficient, rest) * node("pow", inside, HALF)
-        return super().unsigned(tree, bare)
-
-    def number(self, value: object) -> str:
-        digits = str(value)
-        return re.sub(r"(\d{10})(?=\d)", r"\1\\allowbreak ", digits) if self._breaking else digits
-
-    def fraction(self, above: list[str], below: list[str], tree: Term) -> str:
-        if self._breaking and width(tree) > LINE - 6:
-            base, power = max(tree.factors, key=lambda f: _base_width(f[0]), default=("", 0))
-            if power > 0 and width(rest := tree * term(base) ** -power) < LINE / 2:
-                return self.join([self.unsigned(rest, False), self.power(base, power)])
-            bottom = rf"\bigl[{self.join(below)}\bigr]" if below[1:] else below[0]
-            return rf"{self.join(above)}\big/\allowbreak {bottom}"
-        top, bottom = (Latex()(side) for side in _sides(tree))
-        return rf"\frac{{{top}}}{{{bottom}}}"
-
-    def group(self, inner: str) -> str:
-        size = (
-            r"\Big" if r"\frac" in inner or r"\prod" in inner else r"\big" if "(" in inner else ""
-        )
+    def bracketed(self, inner: str, *trees: Term) -> str:
+        size = "" if self._slashed else bracket_size(*trees)
         return f"{size}l({inner}{size}r)" if size else f"({inner})"
 
-    def power(self, base: Name, exponent: int | Fraction) -> str:
-        shown = super().power(base, exponent)
-        short = self._breaking and isinstance(base, Node) and _base_width(base) < _UNBROKEN
-        return f"{{{shown}}}" if short else shown  # TeX does not break inside braces
+    def atom(self, tree: Term) -> str:
+        name = tree.coefficient == 1 and tree.only is not None and type(tree.only) is not Node
+        whole = not tree.factors and tree.coefficient.q == 1 and tree.coefficient >= 0
+        return self(tree) if name or whole else self.bracketed(self(tree), tree)
 
-    def raised(self, base: str, exponent: int | Fraction) -> str:
-        if re.search(r"(\^\{[^{}]*\}|')$", base):
-            base = self.group(base)
-        return f"{base}^{{{exponent}}}"
+    def unsigned(self, tree: Term, bare: bool) -> str:
+        roots = tuple((base, int(2 * k)) for base, k in tree.factors if k.denominator == 2)
+        if 1 < len(roots) <= _ROOTED:  # they go under one sign
+            rest = tuple(pair for pair in tree.factors if pair[1].denominator != 2)
+            tree = Term(tree.coefficient, rest) * node("pow", Term(factors=roots), HALF)
+        above, below = sides(tree)
+        if below == term(1):
+            return self.base(tree.only) if bare and tree == term(tree.only) else self._product(tree)
+        if not self._slashed:
+            return rf"\frac{{{self(above)}}}{{{self(below)}}}"
+        is_single = len(below.factors) + (below.coefficient != 1) == 1
+        under = self._product(below)
+        return f"{self._product(above)}/{under if is_single else self.bracketed(under)}"
+
+    def _product(self, tree: Term) -> str:
+        """A product over an index reaches to the next such sign, so those come last."""
+        factors = sorted(tree.factors, key=lambda pair: is_repeated(pair[0]))
+        shown = [str(tree.coefficient)] if tree.coefficient != 1 or not factors else []
+        for base, power in factors:
+            starts_with_a_digit = (
+                type(base) is Node and base.kind == "pow" and not base.terms[0].factors
+            )
+            shown += [r"\cdot"] if shown and starts_with_a_digit else []
+            shown.append(self.power(base, power))
+        return " ".join(shown)
+
+    def power(self, base: Name, exponent: int | Fraction) -> str:
+        shown, kind = self.base(base), base.kind if type(base) is Node else ""
+        has_superscript = (
+            "^" in shown or shown.endswith("'") if not kind else kind in ("exp", "pow")
+        )
+        if kind == "sum" or (exponent != 1 and (has_superscript or is_repeated(base))):
+            shown = self.bracketed(shown, term(base))
+        return shown if exponent == 1 else f"{shown}^{{{exponent}}}"
+
+    def name(self, name: Name) -> str:
+        shown = super().name(name)
+        return rf"\,{shown}\," if shown.startswith(r"\textit") else shown  # a word among letters
 
     def general_power(self, base: Term, exponent: Term) -> str:
-        if width(base) + width(exponent) > (_ROOT + 1 if exponent == HALF else LINE / 2):
-            return rf"{self.atom(base)}\mathbin{{\uparrow}}{self.atom(exponent)}"
+        if exponent == HALF:
+            return rf"\sqrt{{{self(base)}}}"
+        inner = self.atom(base)
         return (
-            rf"\sqrt{{{self(base)}}}"
-            if exponent == HALF
-            else f"{{{self.atom(base)}}}^{{{self(exponent)}}}"
+            f"{{{inner}}}^{{{small(exponent)}}}"
+            if base.factors
+            else f"{inner}^{{{small(exponent)}}}"
         )
+
+    def sign_of(self, base: Node) -> str:
+        """∏ or ∑ with its limits."""
+        index, first, last = map(small, base.terms[1:])
+        sign = r"\prod" if base.kind == "product" else r"\sum"
+        return f"{sign}_{{{index}={first}}}^{{{last}}}"
+
+    def function(self, base: Node) -> tuple[str, tuple[Term, ...]]:
+        """A function's name, and its arguments."""
+        if base.kind == "dickson":
+            return f"D_{{{self(base.terms[0])}}}", base.terms[1:]
+        name = "ln" if base.kind == "log" else base.kind
+        is_built_in = name in ("ln", "exp", *_OPERATORS.split())
+        return "\\" + name if is_built_in else rf"\operatorname{{{name}}}", base.terms
 
     def node(self, base: Node) -> str:
-        parts = [self(part) for part in base.terms]
-        comma = r",\allowbreak\;\; " if self._breaking else r",\; "
-        if base.kind in ("product", "series"):
-            body, index, first, last = base.terms
-            limit = text(last).replace("−", "-").replace(" ", "")
-            sign, shown = (
-                (r"\prod", self(body)) if base.kind == "product" else (r"\sum", self.atom(body))
-            )
-            return rf"{sign}_{{{self(index)}={self(first)}}}^{{{limit}}} {shown}"
-        if base.kind == "exp" and len(text(base.terms[0])) < 24 and r"\frac" not in parts[0]:
-            return f"e^{{{parts[0]}}}"
-        if base.kind == "bra" or (base.kind == "ket" and self._breaking):
-            return rf"\Bigl({comma.join(parts)}\Bigr)" + "^{T}" * (base.kind == "ket")
-        if base.kind == "ket" or base.width:
-            width = base.width or 1
-            rows = r" \\ ".join(
-                " & ".join(parts[i : i + width]) for i in range(0, len(parts), width)
-            )
-            environment = "aligned" if base.kind == "table" else "pmatrix"
-            rows = rows.replace(" & ", r" &\colon\; ") if base.kind == "table" else rows
-            return rf"\begin{{{environment}}} {rows} \end{{{environment}}}"
+        if base.kind == "row":
+            return _spaced([self(part) for part in base.terms])
+        if base.kind == "scripts":
+            main, low, high = map(self, base.terms)
+            return main + (f"_{{{low}}}" if low else "") + (f"^{{{high}}}" if high else "")
+        if is_repeated(base):
+            body = base.terms[0]
+            is_product = body.coefficient > 0 and not is_sum(body.only) and base.kind == "product"
+            return f"{self.sign_of(base)} {self(body) if is_product else self.atom(body)}"
+        if base.kind == "exp":
+            return f"e^{{{small(base.terms[0])}}}"
+        if base.kind in ("bra", "ket", "matrix", "table"):
+            return self._array(base)
         if base.kind in _BRACKETS:
-            return parts[0].join(_BRACKETS[base.kind])
-        name = (
-            f"D_{{{parts.pop(0)}}}" if base.kind == "dickson" else rf"\operatorname{{{base.kind}}}"
-        )
-        return name + self.group(comma.join(parts))
+            return self(base.terms[0]).join(_BRACKETS[base.kind])
+        name, arguments = self.function(base)
+        return name + self.bracketed(", ".join(map(self, arguments)), *arguments)
+
+    def _array(self, base: Node) -> str:
+        """A bra is written as a column, with the sign of transposition."""
+        cells = [rf"\displaystyle {self(x)}" if is_tall(x) else self(x) for x in base.terms]
+        width, between = base.width or 1, r" &\colon\; " if base.kind == "table" else " & "
+        lines = [between.join(cells[i : i + width]) for i in range(0, len(cells), width)]
+        body = (r" \\[2.2ex] " if any(map(is_tall, base.terms)) else r" \\ ").join(lines)
+        environment = "aligned" if base.kind == "table" else "pmatrix"
+        shown = rf"\begin{{{environment}}} {body} \end{{{environment}}}"
+        return shown + "^{T}" if base.kind == "bra" else shown
 
 
-latex = Latex()
+def _spaced(parts: list[str]) -> str:
+    """A command must not run into the next letter."""
+    return "".join(
+        a + " " if a[-1:].isalpha() and "\\" in a and b[:1].isalpha() else a
+        for a, b in zip(parts, [*parts[1:], ""], strict=False)
+    )
+
+
+latex, small = Latex(), Latex(slashed=True)

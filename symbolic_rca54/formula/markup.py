@@ -1,8 +1,7 @@
-"""Text as LaTeX: anyone's text, which must stay text, and our own mathematics in Unicode."""
+"""The alphabet: each glyph in LaTeX, and anyone's text as LaTeX that stays text."""
 
 from __future__ import annotations
 
-import re
 import unicodedata
 
 _LOWER = (
@@ -40,6 +39,17 @@ _MATH = {
     **{"≥": r"\geq", "≤": r"\leq", "⟨": r"\langle", "⟩": r"\rangle", "𝓛": r"\mathcal{L}"},
     **{"ᵀ": "^T", "⁻": "^{-}", "¹": "^1", "²": "^2", "…": r"\dots", "≠": r"\neq", "∑": r"\sum"},
     **{"∏": r"\prod", "∝": r"\propto", "∼": r"\sim", "½": r"\tfrac12"},
+    **{
+        "↔": r"\leftrightarrow",
+        "←": r"\leftarrow",
+        "𝐩": r"\mathbf{p}",
+        "𝐪": r"\mathbf{q}",
+        "𝐨": r"\mathbf{o}",
+    },
+}
+_COMBINING = {"\u0303": r"\tilde", "\u0302": r"\hat", "\u0304": r"\bar"}
+WORDS = {name: "\\" + name for name in ("ln", "exp", "max", "lim", "det")} | {
+    name: rf"\operatorname{{{name}}}" for name in ("gap", "ones", "zeros", "words")
 }
 
 
@@ -57,22 +67,10 @@ def escaped(text: str) -> str:
     return "".join(map(character, text))
 
 
-def math_latex(text: str) -> str:
-    """Our own mathematics, in which _ and ^ work as in TeX.
-
-    >>> math_latex("λ_L n₁₀"), math_text("W^{(j)}_{n_j}")
-    ('\\\\lambda _L n_{10}', 'W(j)_n_j')
-    """
-    text = re.sub("[₀-₉]+", lambda m: "_{" + "".join(_MATH[c][1] for c in m[0]) + "}", text)
-    text = re.sub(r"\b(ln|exp|max|lim|det)(?![a-z])", r"\\\1 ", text.replace("⁻¹", "^{-1}"))
-    return "".join(_MATH[c] + " " * _MATH[c][-1].isalpha() if c in _MATH else c for c in text)
-
-
-def math_text(text: str) -> str:
-    """The same for a terminal."""
-    text = re.sub(r"\^\{(\([^{}]*\))\}", r"\1", text)
-    while "{" in text:
-        text = re.sub(
-            r"\{([^{}]*)\}", lambda m: f"({m[1]})" if re.search("[ +−,=…]", m[1]) else m[1], text
-        )
-    return text
+def glyph_latex(glyph: str) -> str:
+    """One character of our own notation with any accent, or one of `WORDS`."""
+    if glyph in WORDS:
+        return WORDS[glyph]
+    if accent := _COMBINING.get(glyph[-1]):
+        return f"{accent}{{{glyph_latex(glyph[:-1])}}}"
+    return _MATH.get(glyph, glyph)

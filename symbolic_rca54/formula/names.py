@@ -25,7 +25,7 @@ from ..scheme.variables import (
     Weight,
     WholeChainProduct,
 )
-from .markup import FRAKTUR, GREEK, SUBSCRIPTS, escaped, math_latex, math_text
+from .markup import FRAKTUR, GREEK, SUBSCRIPTS, escaped, glyph_latex
 from .tree import Node, is_sum
 
 SIZE, CELL, S, SIGMA = Given(N), Given(own("k")), Given(own("s")), Given(own("sigma"))
@@ -54,7 +54,7 @@ class Vector(Variable):
 
 @dataclass(frozen=True, eq=False)
 class Label(Variable):
-    """Words, or with `math` a piece of our own mathematics, shown as they are."""
+    """Words, or with `math` one glyph of our own notation."""
 
     text: str
     math: bool
@@ -149,6 +149,10 @@ def spelling(name: Name) -> Spelling:
     match name:
         case str():
             return _composed(_letter(name), "", hat, "", name + suffix)
+        case Letter(
+            "v", "", _
+        ):  # v and z are taken by the paper's v₁ and z(i), so they print apart
+            return Spelling("Δ", r"\Delta", str(name))
         case Letter(stem, index, accent):
             return _composed(_letter(stem), index, accent or hat, "", f"{name}{suffix}")
         case Weight((letter, word), site):
@@ -157,7 +161,7 @@ def spelling(name: Name) -> Spelling:
             return _composed((letter, letter), spell(word), "", str(site), code)
         case Local(stem, index, site):
             return _composed(
-                (stem, stem), index, hat, str(site), f"{stem}{index}_{_identifier(site)}"
+                (stem, stem), index, hat, str(site), f"{stem}{index}_{_identifier(site)}{suffix}"
             )
         case Entry(letter, n, row, site):
             text, latex, _ = spelling(Local(letter, str(n), site))
@@ -175,7 +179,7 @@ def spelling(name: Name) -> Spelling:
         case Vector() | Component():
             return _vector(name, bool(hat))
         case Label(text, True):
-            return Spelling(math_text(text), math_latex(text), text)
+            return Spelling(text, glyph_latex(text), text)
         case Label(text, _):
             return Spelling(text, rf"\text{{{escaped(text)}}}", text)
     return _given(name.expr)
@@ -186,6 +190,8 @@ def _given(symbol: object) -> Spelling:
     name = str(getattr(symbol, "name", symbol))
     if not hasattr(symbol, "name"):
         return Spelling(*_CONSTANTS[name], name)
+    if getattr(symbol, "is_Dummy", False) and name in ("z", "z_bar"):
+        return Spelling("Λ", r"\Lambda", name)
     if getattr(symbol, "is_Dummy", False) and name.endswith("_bar"):
         return spelling(Letter(name[0], "", "bar"))
     if not (match := re.fullmatch(r"([A-Za-z]+)(?:_([A-Za-z0-9]+)|([0-9]+))", name)):
@@ -227,3 +233,8 @@ def rank(base: Name) -> tuple[int, int, str]:
         return 0, list(PARAMETERS).index(name), ""
     late = is_eigenvalue(name) or name in (S, SIGMA, SIZE)
     return (9 if late else _RATE), greek, spelling(name).code
+
+
+def is_positive(base: Name) -> bool:
+    """Whether a factor is made of weights alone."""
+    return rank(base)[0] in (1, _WEIGHT, 8)

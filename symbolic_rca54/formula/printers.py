@@ -123,7 +123,7 @@ class Text(Code):
     """The paper's notation, as far as a terminal can show it."""
 
     style, times, minus, caret = "text", " ", "−", "^"
-    functions: ClassVar = {}
+    functions: ClassVar = {"log": "ln"}
 
     def fraction(self, above: list[str], below: list[str], tree: Term) -> str:
         if len(above) == 1 and len(below) == 1:
@@ -136,6 +136,12 @@ class Text(Code):
 
     def node(self, base: Node) -> str:
         parts = [self(part) for part in base.terms]
+        if base.kind == "abs":
+            return f"|{parts[0]}|"
+        if base.kind == "row":
+            return "".join(parts)
+        if base.kind == "scripts":
+            return _with_scripts(*parts)
         if base.kind in ("product", "series"):
             return "∏∑"[base.kind == "series"] + "[{1} = {2} … {3}] ({0})".format(*parts)
         if base.kind in ("bra", "ket"):
@@ -150,6 +156,19 @@ class Text(Code):
         if base.kind == "dickson":
             return self.call("D" + parts[0].translate(SUBSCRIPTS), parts[1:])
         return self.call(base.kind, parts)
+
+
+def _with_scripts(base: str, low: str, high: str) -> str:
+    """A site in brackets follows its letter at once: W(2)_n."""
+
+    def script(mark: str, inner: str, digits: dict[int, int]) -> str:
+        if inner.isdigit():
+            return inner.translate(digits)
+        return inner and (f"{mark}({inner})" if re.search("[ +−,=…]", inner) else mark + inner)
+
+    if high.startswith("("):
+        return base + high + script("_", low, SUBSCRIPTS)
+    return base + script("_", low, SUBSCRIPTS) + script("^", high, _SUPERSCRIPTS)
 
 
 def wolfram_name(code: str) -> str:

@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Collection
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache
+from functools import cached_property, lru_cache
 
 import symengine as se
 
-from ..algebra.binomial import modulo, shorten
+from ..algebra.binomial import modulo
 from ..algebra.monomial import Monomial, Name
+from ..algebra.ratio import Ratio
 from ..errors import InputError
 from ..fitting.exponents import K, by_parity
 from ..fitting.fit import Fit
 from ..language.expression import Expr, Given, expanded, from_fmpq, own, symbols
 from ..language.operations import substitute
 from ..scheme.matrices import Bulk
-from ..scheme.notation import SHORTHAND, Local, is_shorthand, shorthand
 from ..scheme.variables import (
     BULK,
     LEFT,
@@ -30,11 +30,13 @@ from ..scheme.variables import (
     is_weight,
 )
 from .abbreviations import Abbreviator
+from .formulas import Formulas
 from .names import CELL, SIZE, Hat, S, rank, require_free
-from .tidy import expression_tree
-from .tree import Node, Term, add, is_sum, node, rebuilt, term
+from .ratios import NONE, PAPERS, Ratios, at_site, is_ratio, recurring
+from .tidy import expression_tree, ratio_tree
+from .tree import Node, Term, add, is_sum, multiply, node, rebuilt, term
 
-_LOCAL = 8  # bonds; a longer product is no easier to read in shorthand
+_modulo = lru_cache(maxsize=4096)(modulo)
 
 
 def in_order(tree: Term) -> Term:
@@ -46,36 +48,32 @@ def exponential(exponent: Expr) -> Term:
     return node("exp", -expression_tree(exponent) * S) if exponent != 0 else term(1)
 
 
-@cache
-def _in_shorthand(monomial: Monomial) -> Monomial:
-    sites = sorted({name.site for name in monomial})
-    if not 1 < len(sites) <= _LOCAL:
-        return monomial
-    names = (
-        Local(key[0], key[1], site)
-        for key in SHORTHAND
-        if not key[1].endswith("1")
-        for site in sites
+def merged(tree: Term) -> Term:
+    """The tree with the exponentials of each product as one."""
+    exponent, rest = Ratio.of(0), [term(tree.coefficient)]
+    exponentials = [(x, k) for x, k in tree.factors if type(x) is Node and x.kind == "exp"]
+    for base, power in tree.factors:
+        if (base, power) not in exponentials or (len(exponentials) == 1 and power == 1):
+            rest.append((rebuilt(base, merged) if type(base) is Node else term(base)) ** power)
+        else:
+            exponent += base.terms[0].evaluate(Ratio.of) * power.numerator / power.denominator
+    if not exponent:
+        return multiply(rest)
+    rate = -exponent / S
+    is_a_tilt = S not in rate.names
+    return multiply(
+        [*rest, node("exp", -ratio_tree(rate) * S if is_a_tilt else ratio_tree(exponent))]
     )
-    whole = {
-        x: shorthand(x) for x in names if shorthand(x).length == SHORTHAND[x.stem, x.index].length
-    }
-    taken, rest = shorten(monomial, whole)
-    return taken * rest
 
 
 class Specialiser:
-    """Trees for one fitted model. Symbolic weights of rule 54 use the paper's t, u, y and z."""
+    """Trees for one fitted model. `finished` holds the definitions that have been put together."""
 
     def __init__(self, fit: Fit) -> None:
         self.fit, self._bulk, observable = fit, fit.derivation.bulk, fit.chain.observable
         given = [*fit.rates.values()]
         self.taken = symbols(*given) + (observable.parameters if observable else [])
         require_free(self.taken, self._bulk.parameters)
-        clash = any(name[0] in "tuyz" and "_" in name for name in self.taken)
-        self._short = (
-            not (self._bulk.conditions or observable or clash) and self._bulk.scheme.width == 2
-        )
         self.finished: dict[Name, Term] = {}
         letters = {
             name: x.name
@@ -89,6 +87,21 @@ class Specialiser:
             self.variable("i") if observable and "i" in observable.parameters else own("i")
         )
 
+    @cached_property
+    def formulas(self) -> Formulas:
+        return Formulas(self.fit.derivation, self.abbreviator)
+
+    @cached_property
+    def ratios(self) -> Ratios:
+        """Symbolic weights of rule 54 use the paper's t, u, y and z, and others get their own."""
+        if self.fit.chain.observable or any(x[0] in "tuyzY" and "_" in x for x in self.taken):
+            return NONE
+        if not self._bulk.conditions and self._bulk.scheme.width == 2:
+            return PAPERS
+        cell = [*self._bulk.entries.values(), *self._bulk.steps.values()]
+        written = [*(x.only(is_weight) for x in cell), *self.formulas.weights()]
+        return recurring(map(self._modulo_conditions, written))
+
     def variable(self, letter: str) -> Expr:
         """A letter of ours, with a bar if the user has taken it."""
         return own(f"{letter}_bar" if letter in self.taken else letter)
@@ -98,23 +111,28 @@ class Specialiser:
         if name not in self.finished:
             inner, bulk = (name.name, self._bulk.dual) if type(name) is Hat else (name, self._bulk)
             if name in self.abbreviator.definitions:
-                self.finished[name] = self.finish(self.abbreviator.definitions[name])
+                self.finished[name] = self._finish(self.abbreviator.definitions[name])
             elif type(inner) is RunningProduct:
                 self.finished[name] = self._running(bulk, inner)
             elif type(name) is WholeChainProduct:
                 self.finished[name] = self._chain(name)
-            elif is_shorthand(name):
-                self.finished[name] = in_order(term(self._on_chain(shorthand(name))))
+            elif is_ratio(name):
+                known = self.ratios if (name.stem, name.index) in self.ratios.patterns else PAPERS
+                if (name.stem, name.index) in known.patterns:
+                    self.finished[name] = in_order(term(self._on_chain(known.definition(name))))
         return self.finished.get(name)
 
     def finish(self, tree: Term, letters: Collection[Name] = ()) -> Term:
         """Put in what was given, except the rates `letters`. A pole raises ZeroDivisionError."""
+        return self._finish(self.abbreviator.with_names(tree), letters)
+
+    def _finish(self, tree: Term, letters: Collection[Name] = ()) -> Term:
         weights = Monomial({base: int(k) for base, k in tree.factors if is_weight(base)})
         result = self._weights(weights) * tree.coefficient
         for base, power in tree.factors:
             if not is_weight(base):
                 result *= self._base(base, letters) ** power
-        return in_order(result)
+        return in_order(merged(result) if self.fit.chain.observable else result)
 
     def _base(self, base: Name, letters: Collection[Name]) -> Term:
         tree, rates = term(base), self.fit.rates
@@ -130,9 +148,9 @@ class Specialiser:
                 else expression_tree(_expression(tree, rates))
             )
         if type(base) is Node:
-            return rebuilt(base, lambda inner: self.finish(inner, letters))
+            return rebuilt(base, lambda inner: self._finish(inner, letters))
         if letters and base in self.abbreviator.definitions:
-            return self.finish(self.abbreviator.definitions[base], letters)
+            return self._finish(self.abbreviator.definitions[base], letters)
         if base == SIZE and self.fit.chain.size:
             return term(self.fit.chain.size)
         definition = self.definition(base)
@@ -145,11 +163,21 @@ class Specialiser:
 
         def placed(x: Name) -> Name:
             site = Site(LEFT, size + x.site.offset) if x.site.anchor == RIGHT else x.site
-            return Weight(x.head, site) if is_weight(x) else Local(x.stem, x.index, site)
+            return at_site(x, site)
 
         return monomial.rename(placed).only(lambda x: not is_weight(x) or x.fits(size))
 
-    def _weights(self, monomial: Monomial) -> Term:
+    def plain_weights(self, monomial: Monomial) -> Term:
+        """A product of weights without names for its ratios."""
+        return self._weights(monomial, in_ratios=False)
+
+    def _modulo_conditions(self, monomial: Monomial) -> Monomial:
+        for end in {x.site.anchor for x in monomial} & {LEFT, RIGHT}:
+            if conditions := self._bulk.nearby_conditions(end):
+                monomial = _modulo(monomial, tuple(conditions))
+        return monomial
+
+    def _weights(self, monomial: Monomial, in_ratios: bool = True) -> Term:
         observable = self.fit.chain.observable
         if not monomial:
             return term(1)
@@ -157,22 +185,19 @@ class Specialiser:
             observable.tabulated and any(x.site.anchor == BULK for x in monomial)
         ):
             return exponential(self.fit.exponent(monomial))
-        for end in {x.site.anchor for x in monomial} & {LEFT, RIGHT}:
-            if conditions := self._bulk.nearby_conditions(end):
-                monomial = modulo(monomial, conditions)
-        monomial = self._on_chain(_in_shorthand(monomial) if self._short else monomial)
+        monomial = self._modulo_conditions(monomial)
+        monomial = self._on_chain(self.ratios.shortened(monomial) if in_ratios else monomial)
         return term(monomial) ** (Fraction(1, self._bulk.root) if self._bulk.root > 1 else 1)
 
-    def _over_cells(self, cell: Monomial, first: int, last: Term) -> Term:
+    def _over_cells(self, cell: Monomial, first: int, last: Term, in_ratios: bool = True) -> Term:
         """The product of a monomial in a general cell's weights over the cells first … last."""
 
         def indexed(x: Name) -> Term:
-            site = Site(Anchor.CELL, x.site.offset)
-            return term(Weight(x.head, site) if is_weight(x) else Local(x.stem, x.index, site))
+            return term(at_site(x, Site(Anchor.CELL, x.site.offset)))
 
         observable = self.fit.chain.observable
         if observable is None or observable.tabulated:
-            body = in_order(self._weights(cell)).rewritten(indexed)
+            body = in_order(self._weights(cell, in_ratios)).rewritten(indexed)
         else:
             body = exponential(substitute(self.fit.exponent(cell), {K: self._index}))
         empty = body == term(1)
@@ -198,7 +223,8 @@ class Specialiser:
         rows, windows = by_parity(self._bulk.patterns[name]), 1 - self._bulk.scheme.width
         if rows[1] == rows[2] and not self.fit.chain.observable:
             body = self._weights(
-                Monomial({Weight(h, Site(Anchor.INDEX, 0)): k for h, k in rows[1].items()})
+                Monomial({Weight(h, Site(Anchor.INDEX, 0)): k for h, k in rows[1].items()}),
+                in_ratios=False,
             )
             return node(
                 "product", in_order(body), Given(self._index), 1, self.finish(add([SIZE, windows]))
@@ -210,7 +236,7 @@ class Specialiser:
                 {Weight(head, Site(BULK, first - 2)): k for head, k in rows[first].items()}
             )
             last = add([term(SIZE) * term(2) ** -1, (windows + 2 - first) // 2])
-            result *= self._over_cells(cell, 1, last)
+            result *= self._over_cells(cell, 1, last, in_ratios=False)
         return result
 
 

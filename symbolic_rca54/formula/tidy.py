@@ -14,7 +14,7 @@ from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio
 from ..language.expression import Expr, Given, J, head, own, symbols, to_ratio
 from .names import SIZE, is_eigenvalue, rank
-from .tree import Term, add, multiply, node, term
+from .tree import Node, Term, add, multiply, node, term
 
 Level = Callable[[Name], object]
 _FACTORED_UP_TO = 2000  # terms; nobody reads more, and factoring them takes long
@@ -47,6 +47,8 @@ def _monomial(monomial: Monomial, coefficient: Any = 1) -> Term:
 
 @lru_cache(maxsize=4096)
 def _rank(name: Name) -> tuple[int, int, str]:
+    if type(name) is Node:  # a part of an exponent that was already a tree
+        return 7, 0, repr(name)
     return (7, 0, name.sort_key) if type(name) is Given and _leaf(name).only != name else rank(name)
 
 

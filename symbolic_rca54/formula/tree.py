@@ -23,6 +23,7 @@ class Node:
     product, series: body, index, first, last.
     matrix, table: the entries row by row, `width` to a row.
     dickson: the order and the two arguments of a Dickson polynomial.
+    row: pieces of notation side by side; scripts: a base, its subscript and its superscript.
     Any other kind is a function of that name.
     """
 
@@ -48,9 +49,27 @@ class Term:
     def __mul__(self, other: Any) -> Term:
         return multiply([self, other])
 
+    def __rmul__(self, other: Any) -> Term:
+        return multiply([other, self])
+
+    def __truediv__(self, other: Any) -> Term:
+        return self * term(other) ** -1
+
+    def __add__(self, other: Any) -> Term:
+        return add([self, other])
+
+    def __radd__(self, other: Any) -> Term:
+        return add([other, self])
+
+    def __sub__(self, other: Any) -> Term:
+        return add([self, -term(other)])
+
+    def __rsub__(self, other: Any) -> Term:
+        return add([other, -self])
+
     def __pow__(self, exponent: int | Fraction) -> Term:
         coefficient = self.coefficient ** int(exponent)
-        return Term(coefficient, tuple((base, k * exponent) for base, k in self.factors))
+        return Term(coefficient, tuple((x, k * exponent) for x, k in self.factors if exponent))
 
     def __neg__(self) -> Term:
         return Term(-self.coefficient, self.factors)
@@ -70,6 +89,26 @@ class Term:
 
     def names(self) -> list[Name]:
         return list(dict.fromkeys(self.leaves()))
+
+    @property
+    def length(self) -> int:
+        """The number of names that are written."""
+        return sum(1 for _ in self.leaves())
+
+    def subtrees(self) -> Iterator[Term]:
+        """This term and all inside it, the inner ones first."""
+        for base, _ in self.factors:
+            for inner in base.terms if type(base) is Node else ():
+                yield from inner.subtrees()
+        yield self
+
+    def evaluate(self, value: Callable[[Name], Any]) -> Any:
+        """The sums and products carried out. `value` gets each name, and each other node."""
+        result: Any = self.coefficient
+        for base, power in self.factors:
+            inner = sum(t.evaluate(value) for t in base.terms) if is_sum(base) else value(base)
+            result = inner**power * result
+        return result
 
     def rewritten(self, change: Callable[[Name], Term | None]) -> Term:
         """The term with each name replaced by what `change` gives, unless that is None."""
@@ -103,6 +142,11 @@ def operands(tree: Term) -> tuple[Term, ...]:
 
 def is_sum(base: Name) -> bool:
     return type(base) is Node and base.kind == "sum"
+
+
+def kind_of(tree: Term) -> str:
+    """The kind of a term that is one node, or else the empty string."""
+    return tree.only.kind if type(tree.only) is Node and tree.coefficient == 1 else ""
 
 
 def rebuilt(base: Node, change: Callable[[Term], Term]) -> Term:

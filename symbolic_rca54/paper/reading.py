@@ -15,7 +15,7 @@ from ..language.operations import substitute
 from ..language.parser import parse
 from ..model.observable import Head
 from ..scheme.matrices import SCALES
-from ..scheme.notation import Local, is_shorthand, shorthand
+from ..scheme.notation import SHORTHAND, Local, shorthand
 from ..scheme.variables import (
     BULK,
     Anchor,
@@ -72,7 +72,7 @@ def _meaning(symbol: Expr) -> Ratio:
     if symbol.name in DEFINITIONS:
         return read(DEFINITIONS[symbol.name])
     name = variable(symbol.name)
-    if is_shorthand(name):
+    if type(name) is Local and (name.stem, name.index) in SHORTHAND:
         return Ratio.of(shorthand(name))
     return Ratio.of(1 if is_weight(name) and not name.fits() else name)
 

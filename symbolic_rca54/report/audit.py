@@ -8,12 +8,13 @@ from dataclasses import asdict, dataclass
 
 from ..algebra.ratio import Ratio
 from ..formula.catalogue import Catalogue
+from ..formula.notation import words
 from ..formula.printers import code
 from ..formula.tree import Term, add, multiply, node, term
 from ..language.expression import Expr, to_fmpq
 from ..paper.finding import Finding
 from ..paper.reading import DEFINITIONS, expression, variable
-from .blocks import Heading, Quoted, words
+from .blocks import Heading, Quoted
 from .formats import Report
 from .sheet import Sheet
 

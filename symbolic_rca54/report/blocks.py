@@ -10,8 +10,8 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ..formula.names import Label
-from ..formula.tree import Term, term
+from ..formula.notation import math
+from ..formula.tree import Term
 
 NUMBER = re.compile(r"-?(\d+(\.\d*)?(e[+-]?\d+)?(/\d+)?|inf)")
 
@@ -20,15 +20,11 @@ class Quoted(str):
     """Text that stays text."""
 
 
+class Prose(str):
+    """Our own prose, in a table's cell, where any other string is data."""
+
+
 Part = str | Term
-
-
-def math(text: str) -> Term:
-    return term(Label(text, True))
-
-
-def words(text: str) -> Term:
-    return term(Label(text, False))
 
 
 @dataclass(frozen=True)
@@ -92,7 +88,7 @@ def numbering(blocks: Sequence[Block]) -> dict[str, int]:
 
 
 def prose(
-    text: str, plain: Callable[[str], str], formula: Callable[[str], str], cite: dict[str, str]
+    text: str, plain: Callable[[str], str], formula: Callable[[Term], str], cite: dict[str, str]
 ) -> str:
     """Markup in one format. A reference to an equation that is not in the report drops out."""
     if isinstance(text, Quoted):
@@ -100,6 +96,6 @@ def prose(
     text = re.sub(" ?<<(.*?)>>", lambda m: m[0] * (m[1] in cite), text)
     pieces = re.split(r"(\$[^$]*\$|<<.*?>>)", text)
     return "".join(
-        (formula(x[1:-1]) if x[0] == "$" else cite[x[2:-2]]) if i % 2 else plain(x)
+        (formula(math(x[1:-1])) if x[0] == "$" else cite[x[2:-2]]) if i % 2 else plain(x)
         for i, x in enumerate(pieces)
     )

@@ -2,40 +2,45 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from ..deviations.doob import sites_read
-from ..deviations.limit import moment_name
 from ..errors import InputError, excerpt
 from ..formula.asymptotics import limit_shape
 from ..formula.catalogue import Catalogue
 from ..formula.names import SIGMA, cumulant_name, spelling
-from ..formula.printers import text
+from ..formula.notation import math
+from ..formula.sides import doob_letter, kernel_equations, notation
 from ..formula.tidy import expression_tree
-from ..formula.tree import Term, add, node, term
+from ..formula.tree import add, node, term
+from ..model.rule import spell
 from ..scheme.variables import LEFT, SIDE, Letter, WholeChainProduct
 from ..verification.checks import Check
 from . import statement, steps
-from .blocks import Heading, Paragraph, Quoted, Table, math
+from .blocks import Heading, Paragraph, Prose, Quoted, Table
 from .formats import Report
-from .sheet import Sheet, listed
+from .sheet import Sheet
+from .summary import summary
 
-_SHORT = 420  # characters of a formula that is still given in full on the first page
-_PAGE = 570  # characters that the first page holds of the polynomial and the variance together
-_REFERENCES = (
-    "B. Buča, J. P. Garrahan, T. Prosen and M. Vanicat, arXiv:1901.00845. The method, and its "
-    "solution for rule 54; “the paper” in this text.",
-    "arXiv:1512.01385. The steady state of the boundary-driven rule 54 chain.",
-    "arXiv:1705.06645. Its decay modes, and a conjecture that the spectrum is organised in "
-    "orbitals.",
-    "arXiv:1806.07099. Further solvable drivings of rule 54.",
-    "arXiv:2006.06556. The steady state of rule 201.",
-    "arXiv:2110.15085. The spectrum and the large deviations of rule 150.",
+_PAPER = (
+    "B. Buča, J. P. Garrahan, T. Prosen and M. Vanicat, Exact large deviation statistics and "
+    "trajectory phase transition of a deterministic boundary driven cellular automaton, "
+    "arXiv:1901.00845."
 )
+_LONG = 130  # letters of a formula that is no longer written out in the rates
 
 
 def _cumulant(k: int) -> Letter:
     return cumulant_name(k, asymptotic=True)
+
+
+def _leading(sheet: Sheet) -> str:
+    """The equation that has the leading eigenvalue as a root."""
+    return (
+        "the factor <<leading>>" if sheet.catalogue.factors[1:] else "the polynomial <<polynomial>>"
+    )
 
 
 def _factorisation(sheet: Sheet) -> None:
@@ -72,7 +77,7 @@ def _scaling(sheet: Sheet) -> None:
     sheet.show(
         "scaling",
         [[0, asymptotics.polynomial]],
-        "Then $θ$ tends to $ϑ(σ)$, and by the polynomial <<polynomial>> ",
+        f"Then $θ$ tends to $ϑ(σ)$, and by {_leading(sheet)} ",
         term(asymptotics.z),
         " = ",
         z,
@@ -93,41 +98,80 @@ def _cumulants(sheet: Sheet) -> None:
         "its root 1."
     )
     if not asymptotics.is_numeric:
-        v = spelling(asymptotics.v).text
         sheet.say(
-            "Write each of its terms as $w z^m e^{−σE}$, and put ",
-            term(asymptotics.z),
-            f" $= e^{{u − {v}σ}}$. Then the derivative of the polynomial, $i$ times by $u$ and "
-            "$j$ times by $−σ$, at 0, is",
+            "Write each of its terms as $P Λ^m e^{−σE}$, and let the root be $Λ = e^{−Δσ}$ to first "
+            "order. The derivatives of the polynomial at 0, $i$ times by $ln Λ$ and $j$ times by "
+            "$−σ$ along that line, are the sums"
         )
-        sheet.write("moments", [[math("S_{ij}"), math(f"∑ w m^i (E + m {v})^j")]])
-        sheet.define(
-            "cumulants",
-            asymptotics.cumulants,
-            f"We choose ${v}$ so that $S₀₁ = 0$, which makes $u$ of second order in $σ$. The sums "
-            "that are needed are",
+        sheet.write("moments", [[math("S_{ij}"), math("∑ P m^i (E + m Δ)^j")]])
+        sheet.say("The line is right if $S₀₁ = 0$, which is a linear equation for $Δ$.")
+    if asymptotics.short_variance:
+        sheet.show(
+            "short-form",
+            [[_cumulant(k), x] for k, x in enumerate(asymptotics.cumulants[:2], 1)],
+            "The bits of section 2 give the first two cumulants more briefly. Each bit is a Markov "
+            "chain of two states, whose correlation falls by $d$ with each round trip. Summing "
+            "that gives, in agreement with the polynomial,",
         )
+    if not asymptotics.is_numeric:
+        sheet.define("cumulants", asymptotics.in_moments, "The sums that are needed are")
     sheet.show(
         "cumulants",
-        [[_cumulant(k), x] for k, x in enumerate(asymptotics.cumulants, 1)],
+        [[_cumulant(k), x] for k, x in enumerate(asymptotics.in_moments, 1)],
         "Order by order,",
     )
     for k, name in enumerate(("mean", "variance")):
         if not asymptotics.is_numeric:
-            whole = len(text(asymptotics.in_rates[k])) < 2 * _SHORT
+            whole = asymptotics.in_rates[k].length < _LONG
             sheet.show(
                 name,
-                [[_cumulant(k + 1), (asymptotics.in_rates if whole else asymptotics.by_powers)[k]]],
+                [[_cumulant(k + 1), asymptotics.in_rates[k] if whole else asymptotics.by_powers]],
                 f"{'Written out in' if whole else 'In'} the rates, the {name} has",
             )
         sheet.note(name)
+
+
+def _spectrum(sheet: Sheet) -> None:
+    if not (trip := sheet.catalogue.trip):
+        raise InputError(sheet.catalogue.without_trip)
+    line, rest = trip.line, trip.line.tokens.rests[0]
+    zero, one = (spell(line.tokens.word(rest, bit)) for bit in (0, 1))
+    twins = ", or their images under 0 $↔$ 1" if line.tokens.rests[1:] else ""
+    sheet.say(
+        "Follow one bond in time, and write down each new value of its two sites. That history "
+        f"splits into the tokens {zero} and {one}{twins}, which stand for the bits 0 and 1. Running "
+        "one site shows that it passes on the two tokens that reach it. Running one end, for each "
+        "incoming token, shows that its answer does not depend on the earlier ones; the summed "
+        "weights of its answers are $K_L$ or $K_R$ <<result>>. So "
+        f"$n = N − {line.missing_bonds}$ bits go round a ring, and never meet. With the eigenvalues "
+        "$μ_+$ and $μ_−$ of $A$, and the binary Lyndon words whose length divides $n$,"
+    )
+    sheet.write(
+        "spectrum", [[math("det(1 − M/λ)"), math("∏_{words} (1 − μ_+^{ones} μ_−^{zeros})")]]
+    )
+    if line.left.matrices[1:]:
+        sheet.show(
+            "odd-sector",
+            [[notation("K_left_odd"), sheet.catalogue.reflection(LEFT, 1)]],
+            "times the same product for the states that are odd under 0 $↔$ 1. There each flip of "
+            "site 1 counts $−1$, which turns $K_L$ into",
+        )
+    sheet.say(
+        "The words of one letter give $det(1 − A)$, which is the polynomial <<polynomial>> again."
+    )
+    with suppress(InputError):
+        sheet.show(
+            "relaxation",
+            [[notation("relaxation"), trip.relaxation]],
+            "At $s = 0$ the slowest modes are the longest words with a single 1. They give the gap:",
+        )
 
 
 def _limit(sheet: Sheet) -> None:
     sheet.show(
         "limit-shape",
         [[math("lim θ/N"), limit_shape(sheet.catalogue.asymptotics.limit)]],
-        "At fixed $s$ and large $N$, the highest power of $λ$ in the polynomial <<polynomial>> "
+        f"At fixed $s$ and large $N$, the highest power of $λ$ in {_leading(sheet)} "
         "must balance one other term. Each gives a slope of its Newton polygon, and the largest "
         "wins:",
     )
@@ -137,8 +181,8 @@ def _limit(sheet: Sheet) -> None:
 def _left(sheet: Sheet) -> None:
     sheet.say(
         "The transpose of the tilted matrix <<tilted>> has the same form, with $f$ and $g$ "
-        "exchanged and the kernels transposed. So the same steps give the left eigenvector $q = "
-        "F o$, with $o = ⟨m′| V … V |h⟩$ and $o′ = ⟨m| W … W |h′⟩$. Here $W$, $V$ and $X$ are "
+        "exchanged and the kernels transposed. So the same steps give the left eigenvector $𝐪 = "
+        "F 𝐨$, with $𝐨 = ⟨m′| V … V |h⟩$ and $𝐨′ = ⟨m| W … W |h′⟩$. Here $W$, $V$ and $X$ are "
         "the matrices above with $f$ and $g$ exchanged. A hat marks the parameters of this "
         "solution; only the product of its two half-step eigenvalues, which is $λ$, is shared."
     )
@@ -163,7 +207,7 @@ def _doob(sheet: Sheet) -> None:
         )
         sheet.show(
             f"doob-{SIDE[end]}",
-            statement.kernel_equations("L_s" if end == LEFT else "R_s", table),
+            kernel_equations(doob_letter(end), table),
             f"At the {SIDE[end]} end, given the sites ${first}$ to ${last}$ in that order,",
         )
     sheet.note("doob_half_steps")
@@ -177,72 +221,19 @@ SECTIONS: dict[str, tuple[str, Callable[[Sheet], None]]] = {
     "factorisation": ("Factorisation at $s = 0$", _factorisation),
     "cumulants": ("Scaling polynomial and asymptotic cumulants", _cumulants),
     "limit": ("Limit shape", _limit),
+    "spectrum": ("The whole spectrum", _spectrum),
     "left": ("Left eigenvector", _left),
     "doob": ("Doob dynamics", _doob),
 }
 _APPENDICES = {"left": "A", "doob": "B"}
 
 
+def _as_prose(check: str) -> Prose:
+    return Prose(re.sub(r"2\^N|det\(1 − A\)|\b[Ns] = \d+|\bN$", r"$\g<0>$", check))
+
+
 def _verdict(checks: Sequence[Check]) -> str:
     return f"{sum(check.holds for check in checks)} of {len(checks)} checks hold."
-
-
-def _summary(catalogue: Catalogue, checks: Sequence[Check], body: Sheet | None) -> Sheet:
-    """The result. `body` is the derivation that follows it, if one does."""
-    sheet, polynomial = Sheet(catalogue), catalogue.polynomial(leading_only=True)
-
-    def write(label: str, chains: list[list[Term]], names: list[object]) -> None:
-        known = [[term(x), value] for x in names if (value := catalogue.definition(x))]
-        chains += known if sum(len(text(value)) for _, value in known) < _SHORT else []
-        sheet.defined |= {chain[0].only: label for chain in chains}
-        shown.extend(chain[-1] for chain in chains)
-        sheet.write(label if body else "", chains)
-
-    shown: list[Term] = []
-    sheet.say("The eigenvalue $λ = e^{θ(s)}$ is the largest root of")
-    write("result", [[term(0), polynomial]], [x for x in polynomial.names() if type(x) is Letter])
-    try:
-        asymptotics = catalogue.asymptotics
-        room = _PAGE - sum(len(text(x)) for x in shown) if body else _SHORT
-        short = len(text(asymptotics.by_powers[1])) < min(room, _SHORT)
-        moments = asymptotics.by_powers if short else asymptotics.cumulants[:2]
-        sheet.say(
-            "For large $N$, the mean of $O_T$ grows as $C₁ N T$ and its variance as $C₂ N² T$, with"
-        )
-        write(
-            "result-cumulants",
-            [[term(_cumulant(k)), x] for k, x in enumerate(moments, 1)],
-            [] if asymptotics.is_numeric else [asymptotics.v, moment_name(1, 0)],
-        )
-        free = [x for x in asymptotics.letters.values() if any(x in tree.names() for tree in shown)]
-    except InputError as error:
-        sheet.say(Quoted(f"There are no asymptotic cumulants: {error}."))
-        free = []
-    missing = [x for x in catalogue.needed(shown) if x not in sheet.defined]
-    if body:
-        order = [getattr(block, "label", "") for block in body.blocks]
-        labels = sorted(
-            {body.defined[x] for x in missing if x in body.defined}
-            | ({"densities"} if free else set()),
-            key=order.index,
-        )
-        rest = (
-            f"The other letters are defined in {listed(f'<<{x}>>' for x in labels)}. "
-            if labels
-            else ""
-        )
-    else:
-        rest = (
-            f"`rca54 show NAME` writes out a letter, such as {spelling(missing[-1]).code}. "
-            if missing
-            else ""
-        )
-    derivation = catalogue.derivation
-    if derivation.bulk.conditions and catalogue.fit.chain.observable is None:
-        rest += "The observable must obey the conditions <<conditions>> of the bulk. "
-    how = " Appendix C lists them." if body else ""
-    sheet.say(f"{rest}{_verdict(checks)}{how}")
-    return sheet
 
 
 def _title(catalogue: Catalogue) -> str:
@@ -250,7 +241,12 @@ def _title(catalogue: Catalogue) -> str:
 
 
 def brief_report(catalogue: Catalogue, checks: Sequence[Check]) -> Report:
-    blocks = [statement.introduce(catalogue.fit.chain), *_summary(catalogue, checks, None).blocks]
+    chain, word = catalogue.fit.chain, statement.bits(catalogue.scheme.width)
+    meaning = ["$⟨e^{−s O_T}⟩ ∼ λ^T$ for the sum $O_T$ of $f$ and $g$ over $T$ steps."]
+    if not chain.observable:
+        meaning.append(f"A weight is $f^{{(j)}}_{{{word}}} = e^{{−s f_j}}$.")
+    opening = Paragraph(*statement.introduce(chain, in_full=True).parts, " ", " ".join(meaning))
+    blocks = [opening, *summary(catalogue, _verdict(checks), numbered=False).blocks]
     return Report(_title(catalogue), blocks, spacing="\n")
 
 
@@ -271,14 +267,14 @@ def derivation_report(
         try:
             write(sheet)
         except InputError as error:
-            if name not in ("cumulants", "limit"):
+            if name not in ("cumulants", "limit", "spectrum"):
                 raise
             sheet.say(Quoted(f"This step is left out: {error}."))
     if not whole:
         return Report(_title(catalogue), [statement.introduce(chain), *sheet.blocks])
-    rows = [["holds" if check.holds else "FAILS", check.name] for check in checks]
+    rows = [["holds" if check.holds else "FAILS", _as_prose(check.name)] for check in checks]
     how = (
-        "The relations are expanded again by SymEngine, which shares no code with the solvers. "
+        "The solvers compute with FLINT, and SymEngine expands their results in the relations. "
         "The vectors and the polynomial are held against the full matrix <<tilted>>, in exact "
         "arithmetic."
     )
@@ -288,13 +284,13 @@ def derivation_report(
             Heading("1. The model"),
             *statement.model(chain, catalogue.scheme.width),
             Heading("2. The result"),
-            *_summary(catalogue, checks, sheet).blocks,
+            *summary(catalogue, f"{_verdict(checks)} Appendix C lists them.", numbered=True).blocks,
             *sheet.blocks,
             Heading("Appendix C. Checks"),
             Paragraph(how),
             Table(["Verdict", "Check"], rows),
-            Heading("References"),
-            *(Paragraph(f"[{i}] {line}") for i, line in enumerate(_REFERENCES, 1)),
+            Heading("Reference"),
+            Paragraph(f"[1] {_PAPER}"),
         ],
         closing=_verdict(checks),
     )

@@ -1,4 +1,4 @@
-"""Derived formulas for other programs: JSON, Wolfram Language, and the formulas of `show`."""
+"""Derived formulas for other programs: JSON, and Wolfram Language."""
 
 from __future__ import annotations
 
@@ -9,16 +9,13 @@ from typing import Any
 from ..algebra.monomial import Name
 from ..errors import InputError
 from ..formula.catalogue import Catalogue
-from ..formula.latex import latex
 from ..formula.names import spelling
 from ..formula.printers import code
+from ..formula.ratios import is_ratio
 from ..formula.tree import Node, Term, term
-from ..scheme.notation import is_shorthand
 from ..scheme.variables import LEFT, RIGHT, SIDE
 from ..verification.checks import Check
-from .blocks import words
 from .formats import Report
-from .sheet import Sheet
 from .statement import describe
 
 _BRIEF = ("polynomial", "leading", "mean_in_rates", "variance_in_rates")
@@ -42,19 +39,19 @@ def to_json(value: Any) -> Any:
     )
 
 
-def _portable(catalogue: Catalogue, tree: Term) -> Term:
+def portable(catalogue: Catalogue, tree: Term) -> Term:
     """Shorthand at a site that varies is written out, since a program cannot look it up by name."""
 
     def keep(name: Name) -> bool:
-        return not is_shorthand(name) or name.site.anchor in (LEFT, RIGHT)
+        return not is_ratio(name) or name.site.anchor in (LEFT, RIGHT)
 
     return catalogue.unfolded(tree, keep)
 
 
-def _definitions(catalogue: Catalogue, trees: list[Term]) -> dict[str, Term]:
-    needed = ((x, _portable(catalogue, value)) for x, value in catalogue.needed(trees).items())
+def definitions_of(catalogue: Catalogue, trees: list[Term]) -> dict[str, Term]:
+    needed = ((x, portable(catalogue, value)) for x, value in catalogue.needed(trees).items())
     return {
-        spelling(x).code: value for x, value in needed if _portable(catalogue, term(x)) == term(x)
+        spelling(x).code: value for x, value in needed if portable(catalogue, term(x)) == term(x)
     }
 
 
@@ -67,7 +64,7 @@ def derivation_data(catalogue: Catalogue, checks: Sequence[Check], brief: bool) 
         matrices = catalogue.matrices(dual).items()
         return {
             "matrices": {
-                name: catalogue.unfolded(x, lambda y: not is_shorthand(y)) for name, x in matrices
+                name: catalogue.unfolded(x, lambda y: not is_ratio(y)) for name, x in matrices
             },
             "vectors": {
                 spelling(n).code: x for end in ends.values() for n, x in end.vectors.items()
@@ -112,8 +109,15 @@ def derivation_data(catalogue: Catalogue, checks: Sequence[Check], brief: bool) 
             for side in SIDE.values()
             for name, x in part[side].items()
         }
+    trips = [
+        x
+        for name in ("round_trip", "round_trip_odd")
+        if name in catalogue.entries and (x := catalogue[name])
+    ]
+    formulas |= dict(zip(("round_trip", "round_trip_odd"), trips, strict=False))
     present = {name: x for name, x in formulas.items() if x and (not brief or name in _BRIEF)}
-    definitions = _definitions(catalogue, list(present.values()))
+    in_moments = [] if brief or not cumulants else catalogue.asymptotics.in_moments
+    definitions = definitions_of(catalogue, [*present.values(), *in_moments])
     data = {
         "definitions": definitions,
         **right,
@@ -124,28 +128,19 @@ def derivation_data(catalogue: Catalogue, checks: Sequence[Check], brief: bool) 
         "cumulants": list(cumulants.values()),
         "left_eigenvector": left,
         "doob": doob,
+        "reflection": None,
     }
     if brief:
         data = {name: data[name] for name in ("definitions", "polynomial", *_BRIEF[1:])}
     verdicts = [{"name": check.name, "holds": check.holds} for check in checks]
+    shown = to_json(data)
+    if catalogue.trip and not brief:
+        missing, size = catalogue.trip.line.missing_bonds, catalogue.fit.chain.size
+        slots = size - missing if size else f"N - {missing}"
+        shown["reflection"] = {"slots": slots, "round_trips": to_json(trips)}
     return Report(
         "",
         [],
-        {"model": describe(catalogue.fit.chain), **to_json(data), "checks": verdicts},
+        {"model": describe(catalogue.fit.chain), **shown, "checks": verdicts},
         formulas={**definitions, **present},
     )
-
-
-def shown(catalogue: Catalogue, name: str, style: str, expand: bool) -> str:
-    """One formula: written out in JSON, bare in LaTeX, and otherwise after its definitions."""
-    tree = catalogue[name]
-    if expand or style == "json":
-        tree = catalogue.unfolded(tree)
-    if style == "latex":
-        return latex(tree) + "\n"
-    sheet = Sheet(catalogue)
-    sheet.show("", [[words(name), tree]])
-    formulas = {**_definitions(catalogue, [tree]), name: _portable(catalogue, tree)}
-    return Report(
-        "", sheet.blocks, {"name": name, "value": to_json(tree)}, formulas=dict(formulas)
-    ).render(style)

@@ -7,7 +7,6 @@ import textwrap
 from collections.abc import Sequence
 from functools import lru_cache
 
-from ..formula.markup import math_text
 from ..formula.printers import text
 from ..formula.tree import Term
 from .blocks import Block, Equations, HalfSteps, Heading, Paragraph, Part, Quoted, numbering, prose
@@ -53,7 +52,7 @@ def _block(block: Block, cite: dict[str, str]) -> str:
     def shown(part: Part) -> str:
         if isinstance(part, Term):
             return text(part)
-        return prose(part, str, lambda formula: math_text(formula).replace(" ", "\0"), cite)
+        return prose(part, str, lambda formula: text(formula).replace(" ", "\0"), cite)
 
     if isinstance(block, Heading):
         title = shown(block.title)
@@ -68,7 +67,7 @@ def _block(block: Block, cite: dict[str, str]) -> str:
         *lines, last = "\n".join(map(_line, block.lines(_width, 3, _ROOM))).split("\n")
         number = cite.get(block.label, "")
         return "\n".join([*lines, f"{last} {number.rjust(WIDTH - len(last) - 1)}".rstrip()])
-    cells = ([Quoted(x) if isinstance(x, str) else x for x in row] for row in block.rows)
+    cells = ([Quoted(x) if type(x) is str else x for x in row] for row in block.rows)
     rows = [list(map(shown, row)) for row in (block.header, *cells)]
     widths = [min(max(map(len, column)), WIDTH) for column in zip(*rows, strict=True)]
     return "\n".join("  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
@@ -76,5 +75,5 @@ def _block(block: Block, cite: dict[str, str]) -> str:
 
 def page(title: str, blocks: Sequence[Block], spacing: str = "\n\n") -> str:
     cite = {label: f"({number})" for label, number in numbering(blocks).items()}
-    parts = [prose(title, str, math_text, {}), *(_block(block, cite) for block in blocks)]
+    parts = [prose(title, str, text, {}), *(_block(block, cite) for block in blocks)]
     return spacing.join(filter(None, parts)).replace("\0", " ") + "\n"

@@ -1,83 +1,77 @@
-"""The scheme's relations in matrix form, read off the scalar relations that the solvers get."""
+"""The scheme's six relations with their indices, and its conditions in terms of the observable."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 from ..algebra.monomial import Monomial, Name
+from ..formula.notation import math
 from ..formula.tree import Term
 from ..model.rule import spell
-from ..scheme.relations import Equation, Scheme
-from ..scheme.variables import (
-    BULK,
-    LEFT,
-    RIGHT,
-    Anchor,
-    Component,
-    Entry,
-    Site,
-    Transition,
-    Weight,
-    is_weight,
-)
-from .blocks import math
+from ..scheme.relations import Relation, Scheme
+from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, is_weight
 
 
-def _in_matrices(scheme: Scheme, relation: Equation, origin: int) -> tuple[str, str]:
-    """Both sides. A site in the bulk is counted from j, which is the offset `origin`."""
-    letter = next(x.head.letter for x in relation.lhs[0] if is_weight(x))
+def _site(part: Anchor, offset: int) -> str:
+    if part == LEFT:
+        return str(offset)
+    return f"{'j' if part == BULK else 'N'}{offset:+}".removesuffix("+0").replace("-", "−")
 
-    def place(site: Site) -> str:
-        shown = (
-            f"j{site.offset - origin:+}".removesuffix("+0") if site.anchor == BULK else str(site)
-        )
-        return shown.replace("-", "−")
 
-    def bits(first: Site, count: int, after: bool = False, step: int = 1) -> str:
-        sites = (first.shifted(i * step) for i in range(count))
-        found = [
-            f"n{'′' * (after and x.offset % 2 == (letter == 'g'))}_{{{place(x)}}}" for x in sites
-        ]
-        return " ".join(found) if count < 3 or after else f"{found[0]} … {found[-1]}"
+def _with_indices(scheme: Scheme, relation: Relation) -> list[Term]:
+    """As in the paper, j is even. Three sites are n, n′ and n″; more are numbered."""
+    part, length = relation.part, sum(map(scheme.sites, relation.before))
+    first = {LEFT: 1, RIGHT: 1 - length, BULK: -1 if relation.letter == "f" else -2}[part]
+    sites, is_narrow = range(first, first + length), not scheme.ansatz.memory
 
-    def factor(x: Name, after: bool) -> str:
-        match x:
-            case Weight(head, site):
-                return f"{head.letter}^{{({place(site)})}}"
-            case Entry(name, _, _, site):
-                return f"{name}^{{({place(site)})}}_{{{bits(site, 1, after)}}}"
-            case Component(name, word, _) if name[0] == "l":
-                return f"⟨{name.replace('p', '′')}_{{{bits(Site(LEFT, 1), len(word), after)}}}|"
-            case Component(name, word, _):
-                first = Site(RIGHT, 1 - len(word))
-                return f"|{name.replace('p', '′')}_{{{bits(first, len(word), after)}}}⟩"
-            case Transition(end, word, _):
-                site, step = (Site(LEFT, 1), 1) if end == LEFT else (Site(RIGHT, 0), -1)
-                read = bits(site, 2, step=step) + " …" * (scheme.bra_sites > 1)
-                return f"∑_{{{bits(site, 1)}}} {'LR'[step < 0]}({bits(site, 1, True)} | {read})"
-        return f"λ_{x.index}"
+    before = {j: f"n_{{{_site(part, j)}}}" for j in range(first - scheme.width, sites.stop)}
+    before |= dict(zip(sites, ["n", "n′", "n″"], strict=False)) if is_narrow else {}
+    after = dict(before)
+    for j in sites[1:-1]:
+        if j % 2 == (relation.letter == "g"):
+            word = before[j - 1] + before[j] + before[j + 1]
+            after[j] = f"χ({word})" if is_narrow else f"n′_{{{_site(part, j)}}}"
 
+    def word(bits: dict[int, str], start: int, count: int) -> str:
+        if count > 3 and bits is before:
+            return f"{bits[start]} … {bits[start + count - 1]}"
+        return "".join(bits[j] for j in range(start, start + count))
+
+    def side(factors: tuple[str, ...], bits: dict[int, str]) -> list[str]:
+        found, j = [], first
+        for name in factors:
+            index, letter = word(bits, j, scheme.sites(name)), name.replace("p", "′")
+            if name.isupper():
+                found.append(f"{name}^{{({_site(part, j)})}}_{{{index}}}")
+            else:
+                found.append(
+                    f"⟨{letter}_{{{index}}}|" if name[0] == "l" else f"|{letter}_{{{index}}}⟩"
+                )
+            j += scheme.sites(name)
+        return found
+
+    kernel, eigenvalue = [], []
+    if relation.driven:
+        end, inward, name = (first, 1, "L") if part == LEFT else (sites[-1], -1, "R")
+        before[end] = "m"
+        more = "" if is_narrow else " …"
+        kernel = [f"∑_m {name}({after[end]} | m{before[end + inward]}{more})"]
+        eigenvalue = [f"λ_{name}"]
+    starts = (j + 1 - scheme.width for j in sites[1:])
+    weights = [
+        f"{relation.letter}^{{({_site(part, j)})}}_{{{word(before, j, scheme.width)}}}"
+        for j in starts
+        if part != LEFT or j > 0
+    ]
     lhs, rhs = (
-        " ".join(factor(x, after) for x in side[0])
-        for side, after in ((relation.lhs, False), (relation.rhs, True))
+        kernel + weights + side(relation.before, before),
+        eigenvalue + side(relation.after, after),
     )
-    return lhs, rhs
+    return [math(" ".join(lhs)), math(" ".join(rhs))]
 
 
 def matrix_relations(scheme: Scheme, part: Anchor) -> list[list[Term]]:
     """The two relations of the bulk or of one end; that of the half step M_e F comes first."""
-    groups: list[tuple[Iterable[Equation], int]] = (
-        [(scheme.bulk(Site(BULK, j)), j) for j in (1, 0)]
-        if part == BULK
-        else [(scheme.boundary(part), 0)]
-    )
-    forms = {
-        _in_matrices(scheme, r, origin)
-        for relations, origin in groups
-        for r in relations
-        if r.lhs and r.rhs
-    }
-    return [list(map(math, form)) for form in sorted(forms, key=lambda form: "g^" in form[0])]
+    relations = sorted(scheme.relations(part), key=lambda relation: relation.letter)
+    return [_with_indices(scheme, relation) for relation in relations]
 
 
 def for_the_observable(condition: Monomial, in_sum: bool = False, at_j: bool = False) -> list[Term]:

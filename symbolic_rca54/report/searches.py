@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..formula.printers import code
+from ..formula.sides import kernel_equations
 from ..formula.tidy import Tidier
 from ..formula.tree import Term
 from ..model.driving import Kernel
@@ -14,7 +15,6 @@ from ..search.drivings import Census, bounded_entries, family_name, parameters
 from .blocks import Block, Equations, Heading, Paragraph, Part, Quoted, Table
 from .formats import Report
 from .sheet import listed
-from .statement import kernel_equations
 
 
 def _entries(kernel: Kernel) -> dict[str, Term]:

@@ -8,9 +8,10 @@ from typing import Any
 from ..algebra.monomial import Name
 from ..formula.catalogue import Catalogue
 from ..formula.names import rank, spelling
+from ..formula.ratios import is_ratio
 from ..formula.tree import Term, term
-from ..scheme.notation import Local, is_shorthand
-from ..scheme.variables import Anchor, Site
+from ..scheme.notation import Local
+from ..scheme.variables import Anchor, Letter, Site
 from .blocks import Block, Equations, Paragraph, Part
 
 Chains = Sequence[Sequence[Any]]
@@ -19,6 +20,24 @@ Chains = Sequence[Sequence[Any]]
 def listed(items: Iterable[str], last: str = " and ") -> str:
     *others, final = items
     return ", ".join(others) + last * bool(others) + final
+
+
+def _is_sum(name: Name) -> bool:
+    return type(name) is Letter and name.stem == "Q"
+
+
+def _after_their_parts(names: list[Name], values: dict[Name, Term]) -> list[Name]:
+    found: dict[Name, None] = {}
+
+    def visit(name: Name) -> None:
+        if name in values and name not in found:
+            for part in values[name].names():
+                visit(part)
+            found[name] = None
+
+    for name in names:
+        visit(name)
+    return list(found)
 
 
 class Sheet:
@@ -40,28 +59,41 @@ class Sheet:
     def write(self, label: str, chains: Chains) -> None:
         self.blocks.append(Equations([list(map(term, chain)) for chain in chains], label))
 
-    def define(self, label: str, trees: list[Term], lead: str = "Define") -> None:
-        """The definitions that the trees need and that have not been given."""
+    def definitions(self, trees: list[Term]) -> list[list[Term]]:
+        """Those that the trees need and that have not been given, each after those that it uses.
+
+        A ratio of weights is defined once, at a general site i.
+        """
         values: dict[Name, Term] = {}
         depths: dict[Name, int] = {}
         for name, value in self.catalogue.needed(trees).items():
             depth = depths[name] = 1 + max((depths.get(n, 0) for n in value.names()), default=0)
-            if is_shorthand(name):
+            if is_ratio(name):
                 name = Local(name.stem, name.index, Site(Anchor.INDEX, 0))
                 value, depths[name] = self.catalogue.definition(name) or value, depth
             if name not in self.defined:
                 values[name] = value
-        if values:
+
+        def place(name: Name) -> tuple[object, ...]:
+            code = spelling(name).code
+            return depths[name], rank(name)[:2], len(code), code
+
+        # Q's are numbered by their first use, which is also an order of dependence.
+        sums = iter(sorted((x for x in values if _is_sum(x)), key=lambda x: int(x.index)))
+        names = [next(sums) if _is_sum(x) else x for x in sorted(values, key=place)]
+        return [[term(name), values[name]] for name in _after_their_parts(names, values)]
+
+    def define(self, label: str, trees: list[Term], lead: str = "Define") -> None:
+        if chains := self.definitions(trees):
             label = label and f"{label}-notation"
-            self.defined |= dict.fromkeys(values, label)
-            codes = {name: spelling(name).code for name in values}
-            order = sorted(values, key=lambda n: (depths[n], rank(n)[:2], len(codes[n]), codes[n]))
+            self.defined |= {name.only: label for name, _ in chains}
             self.say(lead)
-            self.write(label, [(name, values[name]) for name in order])
+            self.write(label, chains)
 
     def show(self, label: str, chains: Chains, *lead: Part) -> None:
         """Equations, after the definitions that they need and then the words `lead`."""
-        self.defined = {term(x[0]).only: label for x in chains if x[1:]} | self.defined
-        self.define(label, [term(chain[-1]) for chain in chains])
+        lefts = (term(x[0]) for x in chains if x[1:])
+        self.defined = {x.only: label for x in lefts if x == term(x.only)} | self.defined
+        self.define(label, [term(side) for chain in chains for side in chain])
         self.say(*lead)
         self.write(label, chains)

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import re
+
+from ..formula.notation import math
 from ..formula.printers import code
+from ..formula.sides import kernel_equations
 from ..formula.tidy import expression_tree
-from ..formula.tree import Term
+from ..language.parser import parse
 from ..model.chain import Chain
 from ..model.driving import SIDES, Kernel
+from ..model.observable_input import NAMED
 from ..model.rule import spell
-from .blocks import Block, Equations, HalfSteps, Paragraph, Part, Quoted, math
+from .blocks import Block, Equations, HalfSteps, Paragraph, Part, Quoted
 from .sheet import listed
 
 
@@ -28,13 +33,18 @@ def describe(chain: Chain) -> dict[str, object]:
     }
 
 
-def _observable(chain: Chain) -> Quoted:
-    return Quoted(
-        f"observable {chain.observable.label}" if chain.observable else "symbolic weights f and g"
-    )
+def _terms(chain: Chain) -> list[Part]:
+    """The observable. One that has a name also gets its f and g."""
+    if chain.observable is None:
+        return ["symbolic weights $f$ and $g$"]
+    label = chain.observable.label
+    if label not in NAMED:
+        return [Quoted(f"observable {label}")]
+    f, g = (expression_tree(parse(re.sub(r"\[(\d)\]", r"_\1", x))) for x in NAMED[label])
+    return [Quoted(f"observable {label}"), ", with $f$ = ", f, " and $g$ = ", g]
 
 
-def introduce(chain: Chain) -> Paragraph:
+def introduce(chain: Chain, in_full: bool = False) -> Paragraph:
     parts: list[Part] = [f"{str(chain.rule).capitalize()} on {chain.size or '$N$'} sites"]
     for side, kernel in zip(SIDES, chain.kernels, strict=True):
         parts.append(f"; {side} kernel ")
@@ -44,20 +54,17 @@ def introduce(chain: Chain) -> Paragraph:
                 ", " * bool(i) + f"{spell(word)}: " * (not kernel.is_plain),
                 tree if tree.factors else code(tree),
             ]
-    return Paragraph(*parts, "; ", _observable(chain), ".")
+    return Paragraph(*parts, "; ", *_terms(chain)[: None if in_full else 1], ".")
 
 
-def kernel_equations(letter: str, table: dict[str, Term]) -> list[list[Term]]:
-    """P(0 | word), with the words of equal probability in one chain."""
-    groups: dict[Term, list[Term]] = {}
-    for word, probability in table.items():
-        groups.setdefault(probability, []).append(math(f"{letter}(0 | {word})"))
-    return [[*words, probability] for probability, words in groups.items()]
+def _arguments(width: int, time: str) -> str:
+    between = ", …, " if width > 2 else ", "
+    return f"n_j^{time}{between}n_{{j+{width - 1}}}^{time}"
 
 
-def window(width: int, first: str = "j", time: str = "") -> str:
-    last = f"{{{first}+{width - 1}}}"
-    return f"n_{first}{time}{' … ' if width > 2 else ' '}n_{last}{time}"
+def bits(width: int) -> str:
+    """A word as the index of a weight."""
+    return "nn′" if width == 2 else "n…n′"
 
 
 def model(chain: Chain, width: int) -> list[Block]:
@@ -73,22 +80,21 @@ def model(chain: Chain, width: int) -> list[Block]:
     tables = [
         {spell(w): expression_tree(p) for w, p in kernel.table.items()} for kernel in chain.kernels
     ]
-    given = (
-        ["Here the ", Quoted(f"observable is {chain.observable.label}. ")]
-        if chain.observable
-        else []
-    )
+    given: list[Part] = []
+    if chain.observable:
+        sites = "$n$ and $m$" if chain.observable.width == 2 else "$n_0, n_1, …$"
+        given = ["Here we take the ", *_terms(chain), f"; the sites from $j$ on are {sites}. "]
+    word, arguments = bits(width), "n, n′" if width == 2 else "n, …, n′"
     return [
         Paragraph(
             f"A chain of {size} holds the bits $n_1, …, n_N${sector}. A time step has two halves. "
-            "In the first, $M_e$, each even site becomes $χ(n_{j−1}, n_j, n_{j+1})$, except "
-            "that site $N$ is drawn at random. In the second, $M_o$, the odd sites do so, and "
-            "site 1 is drawn."
+            "In the first, $M_e$, each even site becomes $χ(n_{j−1}, n_j, n_{j+1})$, but site $N$ "
+            "is drawn at random. In the second, $M_o$, the odd sites move, and site 1 is drawn."
         ),
         HalfSteps({spell(word): rule(*word) for word in rule.words(3)}),
         Paragraph(
-            "The kernels $L$ and $R$ give the probability that site 1 or site $N$ becomes 0, given "
-            "the sites before the half step, read from that end inward:"
+            "The kernels give the chance that site 1 or $N$ becomes 0, from the old sites read "
+            "from that end inward:"
         ),
         Equations(
             [*kernel_equations("L", tables[0]), *kernel_equations("R", tables[1])], "kernels"
@@ -100,8 +106,8 @@ def model(chain: Chain, width: int) -> list[Block]:
                     math("O_T"),
                     math(
                         f"∑_{{t=0}}^{{T−1}} ∑_{{j=1}}^{{N−{width - 1}}} "
-                        f"[f_j({window(width, time='^t')}) + "
-                        f"g_j({window(width, time='^{t+1/2}')})]"
+                        f"[f_j({_arguments(width, 't')}) + "
+                        f"g_j({_arguments(width, '{t+1/2}')})]"
                     ),
                 ]
             ],
@@ -109,10 +115,9 @@ def model(chain: Chain, width: int) -> list[Block]:
         ),
         Paragraph(
             *given,
-            "For a word $w$, the weights are $f_w^{(j)} = e^{−s f_j(w)}$ and $g_w^{(j)} = "
-            "e^{−s g_j(w)}$. The diagonal matrices $F$ and $G$ hold their products over $j$. "
-            "For large $T$, $⟨e^{−s O_T}⟩ ∼ e^{T θ(s)}$, where $λ = e^{θ(s)}$ is the "
-            "largest eigenvalue of the tilted matrix",
+            f"The weights $f_{{{word}}}^{{(j)}} = e^{{−s f_j({arguments})}}$ and "
+            f"$g_{{{word}}}^{{(j)}}$, multiplied over $j$, make the diagonal matrices $F$ and $G$. "
+            "For large $T$, $⟨e^{−s O_T}⟩ ∼ λ^T$, where $λ = e^{θ(s)}$ is the largest eigenvalue of",
         ),
         Equations([[math("M(s)"), math("M_o G M_e F")]], "tilted"),
     ]

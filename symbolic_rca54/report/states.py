@@ -8,11 +8,12 @@ from typing import Any
 from flint import acb
 
 from ..deviations.roots import Root, roots
+from ..formula.notation import math
 from ..formula.printers import code
 from ..formula.tree import term
 from ..language.values import complex_number
 from ..scheme.variables import LEFT, SIDE
-from .blocks import Block, Equations, Heading, Paragraph, Table, math
+from .blocks import Block, Equations, Heading, Paragraph, Table
 from .formats import Report
 from .tables import Tables, table
 

@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 from ..algebra.monomial import Name
-from ..formula.names import Vector, hatted, spelling
+from ..formula.breaking import fits
+from ..formula.names import hatted, spelling
+from ..formula.notation import math
 from ..formula.printers import text
+from ..formula.sides import component
 from ..formula.tree import Term, operands, term
 from ..model.rule import spell
+from ..scheme.bulk import is_gauged
+from ..scheme.matrices import Bulk
 from ..scheme.notation import Local
 from ..scheme.variables import (
     BULK,
@@ -17,16 +23,16 @@ from ..scheme.variables import (
     RIGHT,
     SIDE,
     Anchor,
-    Component,
     Entry,
     Letter,
     Site,
     exchanged,
     moved,
 )
-from .blocks import math
+from . import worked
 from .relations import for_the_observable, matrix_relations
 from .sheet import Sheet, listed
+from .typeset import LINE
 
 
 def letters(names: Iterable[Name]) -> str:
@@ -41,7 +47,7 @@ def scheme(sheet: Sheet) -> None:
         return f"⟨{name}_{{{' '.join(f'n_{j}' for j in range(1, count + 1))}}}|"
 
     sheet.say(
-        "The method is that of [1], “the paper” below. The eigenvector $p$, and its image $p′$ "
+        "The method is that of [1], “the paper” below. The eigenvector $𝐩$, and its image $𝐩′$ "
         "after half a step, are sought as products of "
         f"${own.ansatz.states} × {own.ansatz.states}$ matrices that depend on the site:"
     )
@@ -49,14 +55,14 @@ def scheme(sheet: Sheet) -> None:
         "ansatz",
         [
             [
-                math("p"),
+                math("𝐩"),
                 math(
                     f"{bra('l', first)} W^{{({first + 1})}}_{{n_{first + 1}}} … "
                     "W^{(N−2)}_{n_{N−2}} |r_{n_{N−1} n_N}⟩"
                 ),
             ],
             [
-                math("p′"),
+                math("𝐩′"),
                 math(
                     f"{bra('l′', first + 1)} V^{{({first + 2})}}_{{n_{first + 2}}} … "
                     "V^{(N−1)}_{n_{N−1}} |r′_{n_N}⟩"
@@ -64,14 +70,13 @@ def scheme(sheet: Sheet) -> None:
             ],
         ],
     )
-    remembered = " Where it starts before site $j$, the matrices' state supplies those sites." * (
-        own.width > 2
+    wide = (
+        " Here $n′_j$ is site $j$ after the half step. Where a weight's word starts before the "
+        "first matrix, that matrix's row supplies those sites."
     )
     sheet.say(
-        "Write $n′_j$ for site $j$ after a half step that moves it, and $f^{(j)}$ for the "
-        f"weight of the word that starts at $j$ before that half step.{remembered} A third matrix "
-        "$X$ marks how far a half step has come. In the bulk we ask, for odd $j$ and then for "
-        "even $j$, that"
+        f"A third matrix $X$ marks how far a half step has come.{wide if own.ansatz.memory else ''} "
+        "In the bulk we ask, for even $j$, that"
     )
     sheet.write("bulk-relations", matrix_relations(own, BULK))
     sheet.say("With two more unknowns $λ_L$ and $λ_R$, we ask at the left end that")
@@ -79,7 +84,7 @@ def scheme(sheet: Sheet) -> None:
     sheet.say("and at the right end that")
     sheet.write("right-relations", matrix_relations(own, RIGHT))
     sheet.say(
-        "Apply $M_e F$ to the vector $p$ <<ansatz>>, from right to left. The first right "
+        "Apply $M_e F$ to the vector $𝐩$ <<ansatz>>, from right to left. The first right "
         "relation <<right-relations>> draws site $N$, and leaves $λ_R$ and an $X$. Each use of "
         "the first bulk relation <<bulk-relations>> takes up two weights, applies the rule to "
         "one even site, and moves $X$ two sites to the left. The first left relation "
@@ -103,9 +108,9 @@ def scheme(sheet: Sheet) -> None:
     sheet.write(
         "eigenvector",
         [
-            [math("M_e F p"), math("λ_R p′")],
-            [math("M_o G p′"), math("λ_L p")],
-            [math("M(s) p"), math("λ_L λ_R p"), math("λ p")],
+            [math("M_e F 𝐩"), math("λ_R 𝐩′")],
+            [math("M_o G 𝐩′"), math("λ_L 𝐩")],
+            [math("M(s) 𝐩"), math("λ_L λ_R 𝐩"), math("λ 𝐩")],
         ],
     )
 
@@ -133,18 +138,23 @@ def _conditions(sheet: Sheet) -> None:
         sheet.write("end-conditions", list(map(for_the_observable, conditions)))
 
 
+def _is_unknown(solved: Bulk, entry: Entry) -> bool:
+    return entry in solved.entries and not is_gauged(solved.scheme, entry)
+
+
 def bulk(sheet: Sheet) -> None:
     catalogue = sheet.catalogue
     solved, ansatz = catalogue.derivation.bulk, catalogue.scheme.ansatz
+    numbers_of: dict[str, dict[tuple[int, int], str]] = {}
     patterns, entries = dict[str, list[list[Name]]](), dict[str, list[list[Name]]]()
     for letter in "WVX":
         places = [(n ^ ansatz.vacuum, row) for n in (0, 1) for row in range(ansatz.states)]
         free = [
             p
             for p in places
-            if any(solved.entries.get(Entry(letter, *p, Site(BULK, k))) for k in (0, 1))
+            if any(_is_unknown(solved, Entry(letter, *p, Site(BULK, k))) for k in (0, 1))
         ]
-        numbers = {place: str(i) for i, place in enumerate(free, 1)}
+        numbers = numbers_of[letter] = {place: str(i) for i, place in enumerate(free, 1)}
         patterns[letter], entries[letter] = [], []
         for n in (0, 1):
             cells = [
@@ -173,11 +183,14 @@ def bulk(sheet: Sheet) -> None:
     )
     for letter, pair in patterns.items():
         sheet.write(f"{letter}-pattern", pair)
+    sheet.say("Each entry of the bulk relations <<bulk-relations>> then equates two monomials.")
+    worked.bulk(
+        sheet, lambda x: Local(x.letter.lower(), numbers_of[x.letter][x.occupation, x.row], x.site)
+    )
     sheet.say(
-        "Each entry of the bulk relations <<bulk-relations>> then equates two monomials. All "
-        "entries are assumed non-zero, so the relations are linear in their logarithms, and row "
-        "reduction solves them. What is free on one pair of sites fixes the next pair, which "
-        "builds up products along the chain. A weight whose sites leave the chain is 1."
+        "All entries are taken to be non-zero, so all the relations are linear in their logarithms, "
+        "and row reduction goes on in this way. What stays free on one pair of sites fixes the next "
+        "pair, which builds up products along the chain. A weight whose sites leave the chain is 1."
     )
     _conditions(sheet)
     sheet.defined |= {label: "X-entries" for label, _ in entries["X"]}
@@ -199,13 +212,23 @@ def bulk(sheet: Sheet) -> None:
     sheet.note("matrices")
 
 
-def _entry_by_entry(name: Name, tree: Term, dual: bool) -> list[list[Name | Term]]:
-    """A long vector is shown by its non-zero entries."""
-    vector: Vector = name.name if dual else name
-    entries = [(Component(vector.name, vector.word, i), x) for i, x in enumerate(operands(tree))]
-    if len(text(tree)) < 150 and len(entries) < 5:
-        return [[name, tree]]
-    return [[hatted(entry) if dual else entry, x] for entry, x in entries if x.coefficient]
+def _vector_equations(vectors: dict[Name, Term]) -> list[list[Any]]:
+    """All of one end in one form: as vectors if they fit a line, or else by their entries.
+
+    A vector that repeats an earlier one is given as that.
+    """
+    first: dict[Term, Name] = {}
+    whole = [
+        [name, term(first[x]) if first.setdefault(x, name) != name else x]
+        for name, x in vectors.items()
+    ]
+    if all(len(operands(x)) < 5 and fits([term(name), x], LINE - 50) for name, x in whole):
+        return whole
+    rows: list[list[Any]] = []
+    for name, tree in whole:
+        entries = ([component(name, i), x] for i, x in enumerate(operands(tree)) if x.coefficient)
+        rows += entries if operands(tree) else [[name, tree]]
+    return rows
 
 
 def end(sheet: Sheet, anchor: Anchor, dual: bool) -> None:
@@ -225,7 +248,7 @@ def end(sheet: Sheet, anchor: Anchor, dual: bool) -> None:
     )
     sheet.show(
         f"{label}-vectors",
-        [row for name, tree in vectors.items() for row in _entry_by_entry(name, tree, dual)],
+        _vector_equations(vectors),
         "The solution is",
     )
     if not dual and (assumed := catalogue.assumed[anchor]):
@@ -243,9 +266,11 @@ def boundaries(sheet: Sheet) -> None:
     sheet.say(
         "With the matrices known, the relations at an end are linear and homogeneous in its "
         "vectors. They have a non-zero solution only where that system loses rank. Gaussian "
-        "elimination finds those places, by following each pivot to where it vanishes. Below, "
-        "$[i]$ marks the entry $i$ of a vector; entries that are not listed are 0."
+        "elimination finds those places. Below, $[i]$ marks the entry $i$ of a vector; where "
+        "entries are listed, the others are 0."
     )
+    worked.end(sheet)
+    sheet.say("The left end goes the same way. The results follow.")
     for anchor in SIDE:
         end(sheet, anchor, dual=False)
     if singular := sorted(sheet.catalogue.singular):
@@ -267,17 +292,7 @@ def polynomial(sheet: Sheet) -> None:
         "The same matrices stand at both ends, so the left end <<left-parameters>> and the right "
         "end <<right-parameters>> must give the same parameters:",
     )
-    if len(matching.compared) > 1:
-        sheet.say(
-            "Put $λ_R = λ/λ_L$ and clear the denominators. That leaves two polynomial equations "
-            "for the one unknown ",
-            term(matching.free),
-            ". They share a root only if their resultant vanishes. Some of its factors only make "
-            "a denominator or a parameter zero; putting their roots back shows that, and they "
-            "are dropped.",
-        )
-    else:
-        sheet.say("Put $λ_R = λ/λ_L$ and clear the denominators.")
+    worked.resultant(sheet)
     sheet.show("polynomial", [[0, catalogue.polynomial()]], "What remains is")
     sheet.note("quartic")
     if len(catalogue.factors) > 1:

@@ -12,20 +12,24 @@ from flint import arb
 from ..algebra.ratio import Ratio
 from ..certified.balls import MAX_DIGITS, Number, bits_for, decimal, working
 from ..deviations.analysis import Analysis, as_decimal
-from ..deviations.cumulants import MAX_ORDER
+from ..deviations.cumulants import MAX_ORDER, carried_out
+from ..deviations.curve import Curve
+from ..deviations.limit import MEAN_SLOPE
 from ..deviations.opinions import cumulants_by_mpmath, theta_by_mpmath
 from ..errors import InputError, NoSolutionError, excerpt
 from ..formula.asymptotics import limit_shape
+from ..formula.moments import Moments
 from ..formula.names import cumulant_name
+from ..formula.notation import math
 from ..formula.printers import code
 from ..formula.tidy import expression_tree, ratio_tree
-from ..formula.tree import term
+from ..formula.tree import Term, term
 from ..language.enclosure import ball
-from ..language.expression import Expr
+from ..language.expression import Expr, is_constant, to_ratio
 from ..language.values import MAX_POINTS, grid, whole_number
 from ..model.direct import fits
 from ..progress import tracked
-from .blocks import Block, Equations, Paragraph, Part, Table, math
+from .blocks import Block, Equations, Paragraph, Part, Table
 from .formats import Report
 from .statement import describe, introduce
 
@@ -62,6 +66,30 @@ def table(header: Sequence[Part], rows: Sequence[dict[str, Any]]) -> Table:
         return ("yes" if value else "NO") if isinstance(value, bool) else str(value)
 
     return Table(header[: len(rows[0])], [[cell(value) for value in row.values()] for row in rows])
+
+
+def _in_letters(curve: Curve, whole: list[Term], asymptotic: bool) -> list[Block]:
+    """Symbolic cumulants: multiplied out, or through the sums S if that is much shorter."""
+
+    def equations(trees: list[Term]) -> Equations:
+        return Equations([[term(cumulant_name(k, asymptotic)), x] for k, x in enumerate(trees, 1)])
+
+    length = sum(tree.length for tree in whole)
+    if length < 200 or len(whole) > 8 or all(is_constant(x.coefficient) for x in curve.terms):
+        return [equations(whole)]
+    terms = [(m, to_ratio(e), to_ratio(p)) for m, e, p in carried_out(curve).terms]
+    moments = Moments(sorted(terms, key=lambda x: -x[0]), MEAN_SLOPE, [])
+    short = [term(MEAN_SLOPE), *moments.cumulants(len(whole))]
+    definitions = sorted(
+        moments.definitions(len(whole)).items(), key=lambda x: MEAN_SLOPE in x[1].names()
+    )
+    if 2 * sum(tree.length for _, tree in definitions) > length:
+        return [equations(whole)]
+    lead = (
+        "The sums $S_{ij}$ are the derivatives of the polynomial at $s = 0$, $i$ times by $ln λ$ and "
+        "$j$ times by $−s$ along $ln λ = −Δs$. The JSON has the cumulants multiplied out."
+    )
+    return [equations(short), Paragraph(lead), Equations([[term(x), y] for x, y in definitions])]
 
 
 def _floats(values: Any) -> list[float]:
@@ -241,11 +269,10 @@ class Tables:
                 data[f"cumulants_{key}"] = [row[key] for row in rows]
 
         symbolic = any(isinstance(x, Ratio) and x.names for x in values)
-        block: Block = headed(rows)
+        blocks: list[Block] = [headed(rows)]
         if symbolic:
-            block = Equations(
-                [[term(cumulant_name(k, asymptotic)), term(x)] for k, x in shown.items()]
-            )
+            curve = analysis.limit.curve if asymptotic else analysis.curve
+            blocks = _in_letters(curve, [term(x) for x in shown.values()], asymptotic)
 
         def draw(plots: Any) -> Any:
             with working(64):
@@ -261,7 +288,7 @@ class Tables:
         formulas = {f"cumulant{k}": x for k, x in shown.items()}
         report = self._report(
             f"{title}, per step",
-            [block],
+            blocks,
             data,
             None if symbolic else draw,
             rows=rows,

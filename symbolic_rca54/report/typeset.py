@@ -6,8 +6,9 @@ import re
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from ..formula.latex import LINE, Latex, latex, width
-from ..formula.markup import escaped, math_latex
+from ..formula.breaking import align, inline
+from ..formula.latex import latex
+from ..formula.markup import escaped
 from ..formula.printers import text
 from ..formula.tree import Term
 from .blocks import (
@@ -25,25 +26,24 @@ from .blocks import (
 )
 
 _PREAMBLE = r"""\documentclass[10pt]{article}
-\usepackage[a4paper,hmargin=27mm,vmargin=22mm]{geometry}
+\usepackage[a4paper,hmargin=27mm,vmargin=20mm]{geometry}
 \usepackage{amsmath,amssymb,array,booktabs,longtable}
 \setcounter{MaxMatrixCols}{16}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{5pt plus 2pt minus 2pt}
 \setlength{\emergencystretch}{4em}
 \widowpenalty=10000 \clubpenalty=10000
-% A displayed formula that TeX may break after any term or, if it must, after any factor.
-\newcommand{\eq}[1]{\par{\raggedright\leftskip=4em\rightskip=3em plus 1fil\parindent=-2em
-  \lineskip=5pt\lineskiplimit=5pt\binoppenalty=50\interlinepenalty=200 #1\par}}
-\newcommand{\also}{,\penalty0\hskip2.2em}
-\newcommand{\numbered}[1]{\refstepcounter{equation}\label{#1}\nobreak\hfill
-  \rlap{\makebox[3em][r]{(\theequation)}}}
-% The numbers are known here, so that the first run of LaTeX already has its references.
-\makeatletter
-\newcommand{\known}[2]{\AtBeginDocument{\@ifundefined{r@#1}{\global\@namedef{r@#1}{{#2}{}{}{}{}}}{}}}
+\allowdisplaybreaks
+\AtBeginDocument{\abovedisplayskip=4pt plus 2pt \belowdisplayskip=4pt plus 2pt}
+"""
+# The numbers are known here, so the first run of LaTeX already has its references.
+_FIRST_RUN = r"""\makeatletter
+\AtBeginDocument{\count@=0 \@for\@tempa:=%s\do{\advance\count@ 1
+  \@ifundefined{r@eq:\@tempa}{%%
+    \expandafter\xdef\csname r@eq:\@tempa\endcsname{{\the\count@}{}{}{}{}}}{}}}
 \makeatother
 """
-_formula = Latex(breaking=True)
+LINE = 436  # points
 
 
 def _in_text(words: str) -> str:
@@ -57,10 +57,8 @@ def _in_text(words: str) -> str:
 
 def _prose(part: Part, cite: dict[str, str]) -> str:
     if isinstance(part, Term):
-        return f"${_formula(part)}$"
-    return prose(part, _in_text, lambda x: f"${math_latex(x)}$", cite).replace(
-        r" \eqref", r"~\eqref"
-    )
+        return f"${inline(part)}$"
+    return prose(part, _in_text, lambda x: f"${latex(x)}$", cite).replace(r" \eqref", r"~\eqref")
 
 
 def _cell(cell: Part) -> str:
@@ -70,7 +68,7 @@ def _cell(cell: Part) -> str:
             "inf", r"\infty"
         )
         return rf"${mantissa}\times 10^{{{exponent.lstrip('+')}}}$" if exponent else f"${mantissa}$"
-    return _prose(Quoted(cell) if isinstance(cell, str) else cell, {})
+    return _prose(Quoted(cell) if type(cell) is str else cell, {})
 
 
 def _table(table: Table) -> str:
@@ -129,25 +127,17 @@ def _picture(block: HalfSteps) -> str:
     )
 
 
-def _block(block: Block, following: Block | None, cite: dict[str, str]) -> str:
+def _block(block: Block, cite: dict[str, str]) -> str:
     if isinstance(block, Heading):
         return (
             r"\newpage" * block.new_page
             + rf"\{'sub' * block.minor}subsection*{{\boldmath {_prose(block.title, cite)}}}"
         )
     if isinstance(block, Paragraph):
-        keep = r"\par\nopagebreak" if isinstance(following, Equations) else ""
-        return "".join(_prose(part, cite) for part in block.parts) + keep
+        return "".join(_prose(part, cite) for part in block.parts)
     if isinstance(block, Table | HalfSteps):
         return _table(block) if isinstance(block, Table) else _picture(block)
-    lines = [
-        r"$\displaystyle "
-        + r" \also ".join(" = ".join(map(_formula, chain)) for chain in line)
-        + "$"
-        for line in block.lines(width, 1.2, LINE + 3)
-    ]
-    lines[-1] += rf"\numbered{{eq:{block.label}}}" * bool(block.label)
-    return "\n".join(rf"\eq{{{line}}}" for line in lines)
+    return align(block.chains, LINE, f"eq:{block.label}" if block.label else None)
 
 
 def notebook(blocks: Sequence[Block], markdown: bool) -> str:
@@ -164,7 +154,7 @@ def notebook(blocks: Sequence[Block], markdown: bool) -> str:
         return (
             f"${latex(x)}$"
             if isinstance(x, Term)
-            else prose(x, plain, lambda y: f"${math_latex(y)}$", {})
+            else prose(x, plain, lambda y: f"${latex(y)}$", {})
         )
 
     return "\n\n".join(
@@ -180,9 +170,10 @@ def document(title: str, blocks: Sequence[Block]) -> str:
     numbers = numbering(blocks)
     cite = {label: rf"\eqref{{eq:{label}}}" for label in numbers}
     heading = rf"\begin{{center}}\Large\bfseries\boldmath {_prose(title, {})}\end{{center}}"
-    body = "\n\n".join(
-        [heading, *(_block(*pair, cite) for pair in zip_longest(blocks, blocks[1:]))]
-    )
+    body = heading
+    for before, block in zip([None, *blocks], blocks, strict=False):
+        runs_on = isinstance(block, Equations) and isinstance(before, Paragraph | Equations)
+        body += ("\n" if runs_on else "\n\n") + _block(block, cite)
     body = re.sub(r"([^\n]{90}[^\n ]*) +(?=[^\n ])", "\\1\n", body)  # TeX's input lines are finite
-    known = "".join(f"\\known{{eq:{label}}}{{{number}}}\n" for label, number in numbers.items())
-    return f"{_PREAMBLE}{known}\\begin{{document}}\n{body}\n\\end{{document}}\n"
+    first_run = _FIRST_RUN % ",%\n".join(numbers) if numbers else ""
+    return f"{_PREAMBLE}{first_run}\\begin{{document}}\n{body}\n\\end{{document}}\n"

@@ -47,10 +47,6 @@ SHORTHAND = {
 }
 
 
-def is_shorthand(name: object) -> bool:
-    return type(name) is Local and (name.stem, name.index) in SHORTHAND
-
-
 @cache
 def shorthand(name: Local) -> Monomial:
     """y, z, t_nn′ or u_nn′ at a site, in weights."""

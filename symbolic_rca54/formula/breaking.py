@@ -1,0 +1,193 @@
+"""Equations as lines of amsmath's `align` that fit a width.
+
+A formula is cut into the largest pieces that fit a line, so it breaks between terms where it can,
+and inside a term only where it must. Fractions stay stacked: a numerator that is too wide moves
+behind its fraction, and a denominator that is too wide gets the exponent −1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..algebra.monomial import Name
+from .latex import bracket_size, is_repeated, latex, small
+from .measure import width
+from .tree import Node, Term, is_sum, kind_of, node, operands, term
+
+COLUMN, PAGE = 222, 338  # points: a column of a two-column article, and the line of a plain one
+_INDENT, _TAG = 24, 30
+_TIMES = r"\times"
+
+
+class Piece(NamedTuple):
+    """`joint` stands before it: a sign, or × if it is a factor that begins a line."""
+
+    joint: str
+    latex: str
+
+
+def _enclosed(opening: str, inner: list[Piece], closing: str) -> list[Piece]:
+    first, *rest = inner
+    found = [
+        Piece(
+            "", f"{opening}{first.joint} {first.latex}" if first.joint else opening + first.latex
+        ),
+        *rest,
+    ]
+    return [*found[:-1], found[-1]._replace(latex=found[-1].latex + closing)]
+
+
+def _joined(joint: str, pieces: list[Piece]) -> list[Piece]:
+    return [pieces[0]._replace(joint=joint), *pieces[1:]]
+
+
+def _in_brackets(
+    trees: Sequence[Term], room: float, before: str = "", after: str = ""
+) -> list[Piece]:
+    size = bracket_size(*trees) or r"\big"
+    room -= max(width(before), width(after)) + 8
+    inner = [x for i, tree in enumerate(trees) for x in _joined_list(i, pieces(tree, room), trees)]
+    return _enclosed(rf"{before}{size}l[", inner, rf"{size}r]{after}")
+
+
+def _joined_list(place: int, found: list[Piece], trees: Sequence[Term]) -> list[Piece]:
+    return _enclosed("", found, "," if place + 1 < len(trees) else "")
+
+
+def _wide_factor(base: Name, power: int | Fraction, room: float) -> list[Piece]:
+    raised = "" if power == 1 else f"^{{{power}}}"
+    if type(base) is not Node:  # a name cannot be cut
+        return [Piece("", latex.power(base, power))]
+    if is_sum(base) or raised:
+        return _in_brackets([term(base)], room, after=raised)
+    if is_repeated(base):
+        return _in_brackets(base.terms[:1], room, before=latex.sign_of(base) + " ")
+    if base.kind == "pow" and width(small(base.terms[1])) < room / 3:
+        return _in_brackets(base.terms[:1], room, after=f"^{{{small(base.terms[1])}}}")
+    if base.kind == "pow":
+        return pieces(node("exp", base.terms[1] * node("log", base.terms[0])), room)
+    name, arguments = latex.function(base)
+    return _in_brackets(arguments, room, before=name)
+
+
+def _long_number(number: int, power: int, room: float) -> list[Piece]:
+    """In groups of digits, each times its power of ten."""
+    digits, step = str(number), max(5, int((room - 60) / 5))
+    stops = range(len(digits), 0, -step)[::-1]
+    groups = ((digits[max(stop - step, 0) : stop], len(digits) - stop) for stop in stops)
+    found = [Piece("+", rf"{x} \cdot 10^{{{shift}}}" if shift else x) for x, shift in groups]
+    return _enclosed(r"\bigl[", _joined("", found), r"\bigr]" + ("^{-1}" if power < 0 else ""))
+
+
+def _factors(tree: Term, room: float) -> list[Piece]:
+    """A positive product: its short factors gathered into fractions, and then the wide ones."""
+    short: list[Term] = []
+    wide: list[list[Piece]] = []
+    for number, power in ((tree.coefficient.p, 1), (tree.coefficient.q, -1)):
+        if width(str(number)) + 10 > room:
+            wide.append(_long_number(int(number), power, room))
+        else:
+            short.append(term(number) ** power)
+    for base, power in sorted(tree.factors, key=lambda pair: is_repeated(pair[0])):
+        if width(latex(factor := Term(factors=((base, power),)))) + 10 > room:
+            wide.append(_wide_factor(base, power, room))
+        elif is_repeated(base):
+            wide.append([Piece("", latex(factor))])
+        else:
+            short.append(factor)
+
+    fractions: list[Term] = []
+    for factor in short:
+        fitting = (i for i, x in enumerate(fractions) if width(latex(x * factor)) <= room)
+        if (place := next(fitting, None)) is None:
+            fractions.append(factor)
+        else:
+            fractions[place] *= factor
+    groups = [[Piece("", latex.unsigned(x, False))] for x in fractions if x != term(1)] + wide
+    return [x for i, group in enumerate(groups) for x in _joined(_TIMES if i else "", group)]
+
+
+def pieces(tree: Term, room: float) -> list[Piece]:
+    """The tree in pieces that are each at most `room` wide, as far as that can be done."""
+    if width(whole := latex(tree)) <= room or kind_of(tree) in ("bra", "ket", "matrix", "scripts"):
+        return [Piece("", whole)]
+    if kind_of(tree) == "row":  # notation breaks at its spaces
+        words: list[list[Term]] = [[]]
+        for part in operands(tree):
+            words += [[]] if latex(part) == " " else []
+            words[-1].append(part)
+        return [Piece("", latex(node("row", *word))) for word in words]
+    found: list[Piece] = []
+    for part in operands(tree) if kind_of(tree) == "sum" else [tree]:
+        sign, size = ("-", -part) if part.coefficient < 0 else ("+" if found else "", part)
+        shown = latex.unsigned(size, False)
+        found += _joined(sign, [Piece("", shown)] if width(shown) <= room else _factors(size, room))
+    return found
+
+
+def inline(tree: Term, room: float = 150) -> str:
+    """For running text, where TeX breaks after operators, and here also between factors."""
+    return " ".join(
+        rf"\allowbreak {x.latex}" if x.joint == _TIMES else f"{x.joint} {x.latex}".strip()
+        for x in pieces(tree, room)
+    )
+
+
+def _lines(chain: Sequence[Term], first_room: float, room: float) -> list[str]:
+    """A chain of equal things, from its first equals sign on."""
+    lines, left = [""], first_room
+    for side in chain:
+        found = pieces(side, room - _INDENT - 14)
+        for piece in [Piece("=", f"{found[0].joint} {found[0].latex}".strip()), *found[1:]]:
+            is_factor = piece.joint == _TIMES
+            addition = f" {piece.latex}" if is_factor else f" {piece.joint} {piece.latex}"
+            if width(addition) > left and (lines[-1] or first_room < room):
+                addition = rf"\quad {{}} {piece.joint} {piece.latex}"
+                lines, left = [*lines, ""], room
+            lines[-1] += addition
+            left -= width(addition)
+    return lines
+
+
+def align(chains: Sequence[Sequence[Term]], room: float, label: str | None = None) -> str:
+    """The equations in one environment. It has one number, unless `label` is None.
+
+    Short equations share a line. The rows are aligned at their first equals sign if every left side
+    is short, and otherwise on the left.
+    """
+    lefts = [latex(chain[0]) for chain in chains]
+    margin = max(map(width, lefts))
+    at_equals = margin < room / 5 and all(chain[1:] for chain in chains)
+    room -= (margin if at_equals else 0) + (_TAG if label is not None and room > PAGE else 0)
+
+    rows: list[str] = []
+    left_over = 0.0
+    for chain, left in zip(chains, lefts, strict=True):
+        whole = " = ".join(map(latex, chain))
+        if width(whole) + 26 <= left_over:
+            rows[-1] += rf", \qquad {whole}"
+            left_over -= width(whole) + 26
+            continue
+        if at_equals:
+            first, *rest = _lines(chain[1:], room, room)
+            rows.append(f"{left} &{first.strip()}")
+        elif width(left) < room:
+            first, *rest = _lines(chain[1:], room - width(left), room)
+            rows.append(f"&{left}{first}")
+        else:
+            first, *rest = _lines(chain, room, room)
+            rows.append(f"&{first.removeprefix(' = ')}")
+        rows += [f"&{line}" for line in rest]
+        left_over = 0 if rest else room - width(whole) + (width(left) if at_equals else 0)
+
+    if label is None:
+        return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
+    tag = rf" \label{{{label}}}" if label else ""
+    return "\\begin{align}\n" + " \\notag \\\\\n".join(rows) + tag + "\n\\end{align}"
+
+
+def fits(chain: Sequence[Term], room: float) -> bool:
+    """Whether an equation that cannot be broken, such as a vector's, fits on one line."""
+    return width(" = ".join(map(latex, chain))) <= room - 12
