@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 from ..deviations.cumulants import symbolic_cumulants
-from ..deviations.limit import MEAN_SLOPE, LargeSize, moment_name
+from ..deviations.limit import MEAN_SLOPE, LargeSize
 from ..language.expression import Given, is_constant
 from .moments import Moments
 from .names import SIGMA, S
@@ -36,7 +36,10 @@ class Asymptotics:
         self.letters = {x: Given(specialiser.variable(x)) for x in limit.densities}
         self.v = specialiser.abbreviator.letter(MEAN_SLOPE.stem)
         self._moments = Moments(limit.terms, self.v, self.letters.values())
-        self.definitions = self._moments.definitions(ORDER)
+        self._named = specialiser.with_sums_of_rates
+        self.definitions = {
+            name: self._named(tree) for name, tree in self._moments.definitions(ORDER).items()
+        }
         self.short_variance: Term | None = None
         if trip and not self.is_numeric and (short := trip.short_form(limit, self.v)):
             self.definitions, self.short_variance = self.definitions | short[0], short[1]
@@ -46,7 +49,9 @@ class Asymptotics:
     def polynomial(self) -> Term:
         tidy = self._moments.tidier.product
         return add(
-            in_order(tidy(p)) * (node("exp", -tidy(e) * SIGMA) if e else 1) * term(self.z) ** m
+            in_order(self._named(tidy(p)))
+            * (node("exp", -tidy(e) * SIGMA) if e else 1)
+            * term(self.z) ** m
             for m, e, p in self.limit.terms
         )
 
@@ -69,21 +74,13 @@ class Asymptotics:
         mean, variance, *higher = self.in_moments
         return [mean, self.short_variance or variance, *higher]
 
-    def _by_powers(self, v: Term, below: Term) -> Term:
-        """−S₀₂/S₁₀, as a polynomial in the mean."""
-        parts = (self._moments.about_zero(i, 2 - i, -1) * (1 + i % 2) * v**i for i in range(3))
-        return add(part / below for part in parts)
-
-    @cached_property
-    def by_powers(self) -> Term:
-        """The variance, with only the mean and S₁₀ abbreviated."""
-        return self._by_powers(term(self.v), term(moment_name(1, 0)))
-
     @cached_property
     def in_rates(self) -> list[Term]:
         """The mean and the variance without abbreviations."""
         if self.is_numeric:
             return self.cumulants[:2]
-        below = self.definitions[moment_name(1, 0)]
+        below = self._moments.about_zero(1, 0)
         v = self._moments.about_zero(0, 1, -1) / below
-        return [self.cumulants[0].rewritten({self.v: v}.get), self._by_powers(v, below)]
+        # −S₀₂/S₁₀, as a polynomial in the mean
+        parts = (self._moments.about_zero(i, 2 - i, -1) * (1 + i % 2) * v**i for i in range(3))
+        return [self.cumulants[0].rewritten({self.v: v}.get), add(x / below for x in parts)]

@@ -85,11 +85,11 @@ def _factors(tree: Term, room: float) -> list[Piece]:
     """A positive product: its short factors gathered into fractions, and then the wide ones."""
     short: list[Term] = []
     wide: list[list[Piece]] = []
-    for number, power in ((tree.coefficient.p, 1), (tree.coefficient.q, -1)):
+    for number, side in ((tree.coefficient.p, 1), (tree.coefficient.q, -1)):
         if width(str(number)) + 10 > room:
-            wide.append(_long_number(int(number), power, room))
+            wide.append(_long_number(int(number), side, room))
         else:
-            short.append(term(number) ** power)
+            short.append(term(number) ** side)
     for base, power in sorted(tree.factors, key=lambda pair: is_repeated(pair[0])):
         if width(latex(factor := Term(factors=((base, power),)))) + 10 > room:
             wide.append(_wide_factor(base, power, room))

@@ -20,6 +20,7 @@ from ..reflection.orbitals import factorisation
 from ..reflection.round_trip import established
 from ..reflection.tiles import NotEstablished
 from ..scheme.boundary import Boundary
+from ..scheme.bulk import is_gauged
 from ..scheme.notation import Local
 from ..scheme.variables import (
     BULK,
@@ -85,6 +86,18 @@ class Catalogue:
 
     def matrix_at(self, letter: str, n: int, site: Site, dual: bool = False) -> Term:
         return self.matrix(letter, n, lambda row: self.entry(Entry(letter, n, row, site), dual))
+
+    def entry_numbers(self, letter: str) -> dict[tuple[int, int], str]:
+        """The i of w_i, v_i or x_i, by the matrix and the row. The other entries are 1."""
+        ansatz, solved = self.scheme.ansatz, self.derivation.bulk.entries
+        places = [(n ^ ansatz.vacuum, row) for n in (0, 1) for row in range(ansatz.states)]
+        entries = ([Entry(letter, *place, Site(BULK, k)) for k in (0, 1)] for place in places)
+        free = (
+            place
+            for place, pair in zip(places, entries, strict=True)
+            if any(x in solved and not is_gauged(self.scheme, x) for x in pair)
+        )
+        return {place: str(i) for i, place in enumerate(free, 1)}
 
     def sites(self, letter: str) -> range:
         """Where the vectors and the relations use a letter."""

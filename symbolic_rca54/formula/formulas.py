@@ -19,6 +19,7 @@ from ..algebra.monomial import Monomial, Name, order
 from ..algebra.ratio import Ratio
 from ..deviations import doob
 from ..errors import NoSolutionError, VerificationError
+from ..language.expression import Given
 from ..reflection.round_trip import DelayLine, established
 from ..reflection.tiles import NotEstablished
 from ..scheme.boundary import Boundary
@@ -35,6 +36,7 @@ from ..scheme.variables import (
 )
 from .abbreviations import Abbreviator
 from .names import Vector, hatted
+from .tidy import ratio_tree
 from .tree import Term, add, node, term
 
 
@@ -140,6 +142,8 @@ class Formulas:
                 return self._abbreviator.definitions[name].evaluate(value)
             if type(name) is TiltFactor:
                 return term(name.monomial).evaluate(value)
+            if type(name) is Given and (opened := ratio_tree(Ratio.of(name))) != term(name):
+                return opened.evaluate(value)
             return fmpq(Random(order(name)).getrandbits(60) + 2)
 
         for tree, derived in self._written:

@@ -174,6 +174,8 @@ def _with_scripts(base: str, low: str, high: str) -> str:
 def wolfram_name(code: str) -> str:
     """One of our names without its underscores, which Wolfram Language reads as patterns."""
     first, *rest = re.findall("[A-Za-z0-9]+", code)
+    if re.fullmatch("[CDEIKNO]", code):  # these are taken there
+        return code * 2
     return first + "".join(part[0].upper() + part[1:] for part in rest)
 
 

@@ -20,7 +20,7 @@ from ..scheme.variables import BULK, Site, Weight, is_weight
 
 FOUND = "Y"
 _NEARBY = 8  # sites; a longer product is no easier to read in shorthand
-_WORTH_A_NAME = 24  # factors saved
+_WORTH_A_NAME = 12  # factors saved
 _MOST = 24
 
 Key = tuple[str, str]  # a ratio's letter and index

@@ -129,7 +129,8 @@ class RoundTrip:
             *(limit.exponent(x) - delay * vacuum for x in (line.rightward, line.leftward)),
         ]
 
-        def formulas(known: dict[str, Any], base: Any, b: Any, c: Any, abbreviate: Any) -> Any:
+        def formulas(known: dict[str, Any], amounts: Any, abbreviate: Any) -> Any:
+            base, b, c = amounts
             p, q, steps = known["p"], known["q"], stationary.period(delay, known["p"], known["q"])
             excess = abbreviate(mean, base + (b * p + c * q) / steps) - base
             B, C = (
@@ -140,9 +141,7 @@ class RoundTrip:
             )
             return excess + base, variance
 
-        v, variance = formulas(
-            self._values, *(to_ratio(expanded(x)) for x in gains), lambda _, x: x
-        )
+        v, variance = formulas(self._values, (to_ratio(expanded(x)) for x in gains), lambda _, x: x)
         # With v = V/W, these are W S₀₁, S₁₀ and W² S₀₂, which are polynomials.
         lags = [(w, k, e * v.denominator + k * v.numerator) for k, e, w in limit.terms]
         slope, second = total(w * k for w, k, _ in lags), total(w * x * x for w, _, x in lags)
@@ -158,5 +157,5 @@ class RoundTrip:
             return term(name)
 
         trees = {name: term(letter) for name, letter in self.letters.items()}
-        _, shown = formulas(trees, *(expression_tree(expanded(x)) for x in gains), abbreviate)
+        _, shown = formulas(trees, (expression_tree(expanded(x)) for x in gains), abbreviate)
         return definitions, self._specialiser.finish(shown)

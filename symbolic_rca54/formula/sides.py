@@ -41,8 +41,9 @@ def meaning(name: str) -> str:
     """For the names that could be taken for something else."""
     if order := cumulant_order(name):
         return (
-            f"This is the coefficient of T N{f'^{order}' if order > 1 else ''} in the cumulant, for "
-            "N → ∞, whatever size is given. `rca54 cumulants` gives the cumulant at a given size."
+            f"This is the coefficient of T N{f'^{order}' if order > 1 else ''} in the cumulant, "
+            "for N → ∞, whatever size is given. `rca54 cumulants` gives the cumulant at a given "
+            "size."
         )
     return ""
 

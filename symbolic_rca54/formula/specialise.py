@@ -23,6 +23,7 @@ from ..scheme.variables import (
     LEFT,
     RIGHT,
     Anchor,
+    Letter,
     RunningProduct,
     Site,
     Weight,
@@ -155,6 +156,36 @@ class Specialiser:
             return term(self.fit.chain.size)
         definition = self.definition(base)
         return definition if definition and not definition.factors else tree
+
+    @cached_property
+    def _sums_of_rates(self) -> dict[Ratio, Term]:
+        """Each Q that holds only the user's rates, and 1 − Q, by their values."""
+        found: dict[Ratio, Term] = {}
+        _ = self.formulas  # which chooses the names
+        for name in self.abbreviator.definitions:
+            if type(name) is Letter and name.stem == "Q":
+                with suppress(ZeroDivisionError):
+                    tree = self.definition(name) or term(0)
+                    if tree.factors and all(type(x) is Given for x in tree.names()):
+                        value = tree.evaluate(Ratio.of)
+                        found |= {value: term(name), 1 - value: 1 - term(name)}
+        return found
+
+    def with_sums_of_rates(self, tree: Term) -> Term:
+        """A finished tree, with those names in place of their sums."""
+
+        def named(base: Name) -> Term:
+            if type(base) is not Node:
+                return term(base)
+            value = Ratio.of(term(base).evaluate(Ratio.of))
+            known = self._sums_of_rates
+            if value in known or -value in known:
+                return known[value] if value in known else -known[-value]
+            return rebuilt(base, self.with_sums_of_rates)
+
+        if not self._sums_of_rates:
+            return tree
+        return multiply([tree.coefficient, *(named(x) ** k for x, k in tree.factors)])
 
     def _on_chain(self, monomial: Monomial) -> Monomial:
         """At a given size, all sites are counted from the left."""

@@ -26,7 +26,7 @@ _ALIASES = {"ln": "log", "ceil": "ceiling", "arcsin": "asin", "arccos": "acos", 
 _MINUS_ONE = se.Integer(-1)
 
 
-def parse(text: str, bound: Mapping[str, Expr] | None = None) -> Expr:
+def parse(text: str, bound: Mapping[str, Expr] | None = None, grammar: type[Parser] | None = None) -> Expr:
     """Read a formula exactly. A name that is not `bound` is a symbol of the user's.
 
     If n is bound, so are n[0], n[1] and so on.
@@ -39,7 +39,7 @@ def parse(text: str, bound: Mapping[str, Expr] | None = None) -> Expr:
     if (value := literal(text)) is not None:
         return from_fmpq(value)
     text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda match: f"^({match[0].translate(_SUPERSCRIPTS)})", text)
-    parser = _Parser(_TOKEN.findall(text.translate(_SIGNS)), bound or {})
+    parser = (grammar or Parser)(_TOKEN.findall(text.translate(_SIGNS)), bound or {})
     result = parser.sum(0)
     parser.expect("")
     return result
@@ -76,8 +76,10 @@ def _spelled(name: str) -> str:
     return "".join(map(spell, unicodedata.normalize("NFKC", name)))
 
 
-class _Parser:
+class Parser:
     """Recursive descent, with Python's precedence."""
+
+    apply = staticmethod(apply)
 
     def __init__(self, tokens: list[str], bound: Mapping[str, Expr]) -> None:
         self._bound = bound
@@ -103,7 +105,7 @@ class _Parser:
         while sign := self.take("+", "-"):
             term = self._product(depth)
             terms.append(-term if sign == "-" else term)
-        return apply("add", terms)
+        return self.apply("add", terms)
 
     def _product(self, depth: int) -> Expr:
         factors = [self._power(depth)]
@@ -111,10 +113,10 @@ class _Parser:
             depth += operator == "%"
             factor = self._power(depth)
             if operator == "%":
-                factors = [apply("mod", [apply("mul", factors), factor])]
+                factors = [self.apply("mod", [self.apply("mul", factors), factor])]
             else:
-                factors.append(apply("pow", [factor, _MINUS_ONE]) if operator == "/" else factor)
-        return apply("mul", factors)
+                factors.append(self.apply("pow", [factor, _MINUS_ONE]) if operator == "/" else factor)
+        return self.apply("mul", factors)
 
     def _power(self, depth: int) -> Expr:
         if depth > MAX_DEPTH:
@@ -122,10 +124,10 @@ class _Parser:
         if sign := self.take("+", "-"):
             operand = self._power(depth + 1)
             return -operand if sign == "-" else operand
-        base = self._atom(depth)
-        return apply("pow", [base, self._power(depth + 1)]) if self.take("^", "**") else base
+        base = self.atom(depth)
+        return self.apply("pow", [base, self._power(depth + 1)]) if self.take("^", "**") else base
 
-    def _atom(self, depth: int) -> Expr:
+    def atom(self, depth: int) -> Expr:
         token = self._tokens.pop()
         if token == "(":
             inner = self.sum(depth + 1)
@@ -140,7 +142,7 @@ class _Parser:
             raise InputError(f"unexpected {excerpt(token)}; use numbers, names and + - * / ^ ( )")
         function = _ALIASES.get(name.lower(), name.lower())
         if self.take("("):
-            return self._call(name, function, depth)
+            return self.call(name, function, depth)
         if name.lower() in ("nan", "inf", "infinity", "oo"):
             raise InputError(f"{name} is not a finite number")
         if name in FUNCTIONS:
@@ -149,19 +151,23 @@ class _Parser:
             return self._site()
         return se.pi if name == "pi" else self._bound.get(name, se.Symbol(name))
 
+    def arguments(self, depth: int, closer: str) -> list[Expr]:
+        found = [self.sum(depth + 1)]
+        while self.take(","):
+            found.append(self.sum(depth + 1))
+        self.expect(closer)
+        return found
+
     def _site(self) -> Expr:
         if not re.fullmatch("[0-9]{1,2}", index := self._tokens.pop()):
             raise InputError("write n[0], n[1], n[2], ... for the sites j, j + 1, j + 2, ...")
         self.expect("]")
         return site(int(index))
 
-    def _call(self, name: str, function: str, depth: int) -> Expr:
+    def call(self, name: str, function: str, depth: int) -> Expr:
         if function not in FUNCTIONS:
             raise InputError(f"unknown function {excerpt(name)}; use one of {', '.join(FUNCTIONS)}")
-        args = [self.sum(depth + 1)]
-        while self.take(","):
-            args.append(self.sum(depth + 1))
-        self.expect(")")
+        args = self.arguments(depth, ")")
         if len(args) != FUNCTIONS[function]:
             raise InputError(f"{name} takes {FUNCTIONS[function]} argument(s), got {len(args)}")
-        return apply(function, args)
+        return self.apply(function, args)

@@ -23,7 +23,7 @@ def _pair_terms(values: dict[Bits, Expr]) -> list[dict[Bits, Expr]] | None:
     def alone(start: int, *bits: int) -> Expr:
         return values[(*(0,) * start, *bits, *(0,) * width)[:width]]
 
-    terms = [
+    terms: list[dict[Bits, Expr]] = [
         {(n, m): expanded(alone(d, n, m) - (alone(d, n) if d else 0)) for n, m in words(2)}
         for d in range(width - 1)
     ]

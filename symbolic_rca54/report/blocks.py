@@ -31,7 +31,6 @@ Part = str | Term
 class Heading:
     title: str
     minor: bool = False
-    new_page: bool = False
 
 
 @dataclass(frozen=True, init=False)

@@ -65,7 +65,7 @@ def _scaling(sheet: Sheet) -> None:
     sheet.write(
         "densities",
         [
-            [WholeChainProduct(x, False), node("exp", -term(name) * SIGMA)]
+            [node("row", WholeChainProduct(x, False), math(" → "), node("exp", -term(name) * SIGMA))]
             for x, name in letters.items()
         ],
     )
@@ -93,15 +93,15 @@ def _cumulants(sheet: Sheet) -> None:
         sheet.say("At these rates the chain is not ergodic, so it has no cumulants.")
         return
     sheet.say(
-        "The $k$-th cumulant of $O_T$ grows as $C_k N^k T$, where $C_k$ is the $k$-th derivative "
-        "of $ϑ$ by $−σ$ at 0. It follows from expanding the scaling polynomial <<scaling>> about "
-        "its root 1."
+        "The $k$-th cumulant of $O_T$ grows as $C_k^∞ N^k T$, where $C_k^∞$ is the $k$-th "
+        "derivative of $ϑ$ by $−σ$ at 0. It follows from expanding the scaling polynomial "
+        "<<scaling>> about its root 1."
     )
     if not asymptotics.is_numeric:
         sheet.say(
-            "Write each of its terms as $P Λ^m e^{−σE}$, and let the root be $Λ = e^{−Δσ}$ to first "
-            "order. The derivatives of the polynomial at 0, $i$ times by $ln Λ$ and $j$ times by "
-            "$−σ$ along that line, are the sums"
+            "Write each of its terms as $P Λ^m e^{−σE}$, and let the root be $Λ = e^{−Δσ}$ to "
+            "first order. The derivatives of the polynomial at 0, $i$ times by $ln Λ$ and $j$ "
+            "times by $−σ$ along that line, are the sums"
         )
         sheet.write("moments", [[math("S_{ij}"), math("∑ P m^i (E + m Δ)^j")]])
         sheet.say("The line is right if $S₀₁ = 0$, which is a linear equation for $Δ$.")
@@ -109,9 +109,9 @@ def _cumulants(sheet: Sheet) -> None:
         sheet.show(
             "short-form",
             [[_cumulant(k), x] for k, x in enumerate(asymptotics.cumulants[:2], 1)],
-            "The bits of section 2 give the first two cumulants more briefly. Each bit is a Markov "
-            "chain of two states, whose correlation falls by $d$ with each round trip. Summing "
-            "that gives, in agreement with the polynomial,",
+            "The bits of the round trip <<result>> give the first two cumulants more briefly. "
+            "Each bit is a Markov chain of two states, whose correlation falls by $d$ with each "
+            "round trip. Summing that gives, in agreement with the polynomial,",
         )
     if not asymptotics.is_numeric:
         sheet.define("cumulants", asymptotics.in_moments, "The sums that are needed are")
@@ -121,12 +121,11 @@ def _cumulants(sheet: Sheet) -> None:
         "Order by order,",
     )
     for k, name in enumerate(("mean", "variance")):
-        if not asymptotics.is_numeric:
-            whole = asymptotics.in_rates[k].length < _LONG
+        if not asymptotics.is_numeric and asymptotics.in_rates[k].length < _LONG:
             sheet.show(
                 name,
-                [[_cumulant(k + 1), asymptotics.in_rates[k] if whole else asymptotics.by_powers]],
-                f"{'Written out in' if whole else 'In'} the rates, the {name} has",
+                [[_cumulant(k + 1), asymptotics.in_rates[k]]],
+                f"Written out in the rates, the {name} has",
             )
         sheet.note(name)
 
@@ -139,12 +138,12 @@ def _spectrum(sheet: Sheet) -> None:
     twins = ", or their images under 0 $↔$ 1" if line.tokens.rests[1:] else ""
     sheet.say(
         "Follow one bond in time, and write down each new value of its two sites. That history "
-        f"splits into the tokens {zero} and {one}{twins}, which stand for the bits 0 and 1. Running "
-        "one site shows that it passes on the two tokens that reach it. Running one end, for each "
-        "incoming token, shows that its answer does not depend on the earlier ones; the summed "
-        "weights of its answers are $K_L$ or $K_R$ <<result>>. So "
-        f"$n = N − {line.missing_bonds}$ bits go round a ring, and never meet. With the eigenvalues "
-        "$μ_+$ and $μ_−$ of $A$, and the binary Lyndon words whose length divides $n$,"
+        f"splits into the tokens {zero} and {one}{twins}, which stand for the bits 0 and 1. "
+        "Running one site shows that it passes on the two tokens that reach it. Running one end, "
+        "for each incoming token, shows that its answer does not depend on the earlier ones; the "
+        "summed weights of its answers are $K_L$ or $K_R$ <<result>>. So "
+        f"$n = N − {line.missing_bonds}$ bits go round a ring, and never meet. With the "
+        "eigenvalues $μ_+$ and $μ_−$ of $A$, and the binary Lyndon words whose length divides $n$,"
     )
     sheet.write(
         "spectrum", [[math("det(1 − M/λ)"), math("∏_{words} (1 − μ_+^{ones} μ_−^{zeros})")]]
@@ -163,7 +162,8 @@ def _spectrum(sheet: Sheet) -> None:
         sheet.show(
             "relaxation",
             [[notation("relaxation"), trip.relaxation]],
-            "At $s = 0$ the slowest modes are the longest words with a single 1. They give the gap:",
+            "At $s = 0$ the slowest modes are the longest words with a single 1. They give the "
+            "gap:",
         )
 
 
@@ -258,12 +258,15 @@ def derivation_report(
 ) -> Report:
     """The whole document, or the model and the named `sections`."""
     sheet, chain, whole = Sheet(catalogue, paper), catalogue.fit.chain, sections is None
+    if whole:
+        result = summary(catalogue, f"{_verdict(checks)} Appendix C lists them.", numbered=True)
+        sheet.defined |= result.defined
     for number, name in enumerate(sections or SECTIONS, 1 + 2 * whole):
         if name not in SECTIONS:
             raise InputError(f"section {excerpt(name)} must be one of {', '.join(SECTIONS)}")
         title, write = SECTIONS[name]
         place = f"Appendix {_APPENDICES[name]}" if whole and name in _APPENDICES else number
-        sheet.blocks.append(Heading(f"{place}. {title}", new_page=number == 3 and whole))
+        sheet.blocks.append(Heading(f"{place}. {title}"))
         try:
             write(sheet)
         except InputError as error:
@@ -284,7 +287,7 @@ def derivation_report(
             Heading("1. The model"),
             *statement.model(chain, catalogue.scheme.width),
             Heading("2. The result"),
-            *summary(catalogue, f"{_verdict(checks)} Appendix C lists them.", numbered=True).blocks,
+            *result.blocks,
             *sheet.blocks,
             Heading("Appendix C. Checks"),
             Paragraph(how),

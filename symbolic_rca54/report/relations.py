@@ -27,8 +27,8 @@ def _with_indices(scheme: Scheme, relation: Relation) -> list[Term]:
     after = dict(before)
     for j in sites[1:-1]:
         if j % 2 == (relation.letter == "g"):
-            word = before[j - 1] + before[j] + before[j + 1]
-            after[j] = f"χ({word})" if is_narrow else f"n′_{{{_site(part, j)}}}"
+            read = before[j - 1] + before[j] + before[j + 1]
+            after[j] = f"χ({read})" if is_narrow else f"n′_{{{_site(part, j)}}}"
 
     def word(bits: dict[int, str], start: int, count: int) -> str:
         if count > 3 and bits is before:

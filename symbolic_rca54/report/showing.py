@@ -16,6 +16,7 @@ from .formats import Report
 from .sheet import Sheet, listed
 
 WIDTHS = {"column": COLUMN, "page": PAGE}
+_UNBROKEN = 20  # lines; a longer formula may run on into the next column
 
 
 def _within(chain: list[Term], room: float) -> list[list[Term]]:
@@ -48,6 +49,8 @@ def _equation(catalogue: Catalogue, name: str, tree: Term, width: str) -> str:
     definitions = Sheet(catalogue).definitions([tree])[::-1]
     lines = [f"% {line}" for line in [sides.meaning(name).replace("→ ∞", "-> infinity")] if line]
     lines += [align(chains, room, ""), *([align(definitions, room)] if definitions else [])]
+    if sum(line.count("\n") for line in lines) > _UNBROKEN:
+        lines = [r"\begingroup\allowdisplaybreaks", *lines, r"\endgroup"]
     return "\n".join(lines) + "\n"
 
 

@@ -117,7 +117,8 @@ def model(chain: Chain, width: int) -> list[Block]:
             *given,
             f"The weights $f_{{{word}}}^{{(j)}} = e^{{−s f_j({arguments})}}$ and "
             f"$g_{{{word}}}^{{(j)}}$, multiplied over $j$, make the diagonal matrices $F$ and $G$. "
-            "For large $T$, $⟨e^{−s O_T}⟩ ∼ λ^T$, where $λ = e^{θ(s)}$ is the largest eigenvalue of",
+            "For large $T$, $⟨e^{−s O_T}⟩ ∼ λ^T$, where $λ = e^{θ(s)}$ is the largest eigenvalue "
+            "of",
         ),
         Equations([[math("M(s)"), math("M_o G M_e F")]], "tilted"),
     ]

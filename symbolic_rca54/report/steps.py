@@ -75,7 +75,8 @@ def scheme(sheet: Sheet) -> None:
         "first matrix, that matrix's row supplies those sites."
     )
     sheet.say(
-        f"A third matrix $X$ marks how far a half step has come.{wide if own.ansatz.memory else ''} "
+        "A third matrix $X$ marks how far a half step has "
+        f"come.{wide if own.ansatz.memory else ''} "
         "In the bulk we ask, for even $j$, that"
     )
     sheet.write("bulk-relations", matrix_relations(own, BULK))
@@ -138,23 +139,13 @@ def _conditions(sheet: Sheet) -> None:
         sheet.write("end-conditions", list(map(for_the_observable, conditions)))
 
 
-def _is_unknown(solved: Bulk, entry: Entry) -> bool:
-    return entry in solved.entries and not is_gauged(solved.scheme, entry)
-
-
 def bulk(sheet: Sheet) -> None:
     catalogue = sheet.catalogue
     solved, ansatz = catalogue.derivation.bulk, catalogue.scheme.ansatz
     numbers_of: dict[str, dict[tuple[int, int], str]] = {}
     patterns, entries = dict[str, list[list[Name]]](), dict[str, list[list[Name]]]()
     for letter in "WVX":
-        places = [(n ^ ansatz.vacuum, row) for n in (0, 1) for row in range(ansatz.states)]
-        free = [
-            p
-            for p in places
-            if any(_is_unknown(solved, Entry(letter, *p, Site(BULK, k))) for k in (0, 1))
-        ]
-        numbers = numbers_of[letter] = {place: str(i) for i, place in enumerate(free, 1)}
+        numbers = numbers_of[letter] = catalogue.entry_numbers(letter)
         patterns[letter], entries[letter] = [], []
         for n in (0, 1):
             cells = [
@@ -188,9 +179,10 @@ def bulk(sheet: Sheet) -> None:
         sheet, lambda x: Local(x.letter.lower(), numbers_of[x.letter][x.occupation, x.row], x.site)
     )
     sheet.say(
-        "All entries are taken to be non-zero, so all the relations are linear in their logarithms, "
-        "and row reduction goes on in this way. What stays free on one pair of sites fixes the next "
-        "pair, which builds up products along the chain. A weight whose sites leave the chain is 1."
+        "All entries are taken to be non-zero, so all the relations are linear in their "
+        "logarithms, and row reduction goes on in this way. What stays free on one pair of sites "
+        "fixes the next pair, which builds up products along the chain. A weight whose sites "
+        "leave the chain is 1."
     )
     _conditions(sheet)
     sheet.defined |= {label: "X-entries" for label, _ in entries["X"]}
@@ -267,7 +259,8 @@ def boundaries(sheet: Sheet) -> None:
         "With the matrices known, the relations at an end are linear and homogeneous in its "
         "vectors. They have a non-zero solution only where that system loses rank. Gaussian "
         "elimination finds those places. Below, $[i]$ marks the entry $i$ of a vector; where "
-        "entries are listed, the others are 0."
+        "entries are listed, the others are 0. The abbreviations of the result <<result>> stay in "
+        "use."
     )
     worked.end(sheet)
     sheet.say("The left end goes the same way. The results follow.")

@@ -24,10 +24,10 @@ def _round_trip(sheet: Sheet, trip: RoundTrip, label: str) -> None:
     catalogue, line = sheet.catalogue, trip.line
     bit = "a soliton or none" if line.delay else "a domain wall or none"
     sheet.say(
-        f"Each bond carries a bit, {bit}, and the bits cross the chain without changing. The matrices "
-        "$D$ carry a bit across, with $1/λ$ for each step; $K_L$ and $K_R$ reflect it, from the "
-        "column's bit to the row's. For a round trip $A = K_L D_← K_R D_→$, the eigenvalue $λ$ is "
-        "the largest root of $det(1 − A)$, with"
+        f"Each bond carries a bit, {bit}, and the bits cross the chain without changing. The "
+        "matrices $D$ carry a bit across, with $1/λ$ for each step; $K_L$ and $K_R$ reflect it, "
+        "from the column's bit to the row's. For a round trip $A = K_L D_← K_R D_→$, the "
+        "eigenvalue $λ$ is the largest root of $det(1 − A)$, with"
     )
     names = ("K_left", "K_right", "D_right", "D_left")
     trees = catalogue.reflection(LEFT), catalogue.reflection(RIGHT), *trip.flights[::-1]
@@ -59,15 +59,14 @@ def _cumulants(sheet: Sheet, label: str) -> None:
     if asymptotics.short_variance and (trip := sheet.catalogue.trip):
         p, q, d = (spelling(trip.letters[x]).text for x in "pqd")
         parts.append(
-            f"At $s = 0$, ${p}$ and ${q}$ are the chances that a bit moving right or left is 1, and "
-            f"${d}$ is what a round trip remembers of a bit."
+            f"At $s = 0$, ${p}$ and ${q}$ are the chances that a bit moving right or left is 1, "
+            f"and ${d}$ is what a round trip remembers of a bit."
         )
     elif not asymptotics.is_numeric:
         parts.append("The sums $S$ are derivatives of the polynomial at $s = 0$.")
     sheet.say(*parts)
     chains = [[term(cumulant_name(k, True)), x] for k, x in enumerate(trees, 1)]
-    products = [term(WholeChainProduct(x, False)) for x in free]
-    extra = sheet.definitions(products)
+    extra = sheet.definitions([term(WholeChainProduct(x, False)) for x in free])
     sheet.defined |= {name.only: label for name, _ in extra}
     _with_definitions(sheet, label, chains + extra)
 

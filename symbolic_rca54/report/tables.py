@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from flint import arb
 
@@ -86,8 +86,8 @@ def _in_letters(curve: Curve, whole: list[Term], asymptotic: bool) -> list[Block
     if 2 * sum(tree.length for _, tree in definitions) > length:
         return [equations(whole)]
     lead = (
-        "The sums $S_{ij}$ are the derivatives of the polynomial at $s = 0$, $i$ times by $ln λ$ and "
-        "$j$ times by $−s$ along $ln λ = −Δs$. The JSON has the cumulants multiplied out."
+        "The sums $S_{ij}$ are the derivatives of the polynomial at $s = 0$, $i$ times by $ln λ$ "
+        "and $j$ times by $−s$ along $ln λ = −Δs$. The JSON has the cumulants multiplied out."
     )
     return [equations(short), Paragraph(lead), Equations([[term(x), y] for x, y in definitions])]
 
@@ -259,10 +259,8 @@ class Tables:
         data: dict[str, Any] = {"cumulants": [row["cumulant"] for row in rows]}
         if check:
             numbers = [x.constant if isinstance(x, Ratio) else x for x in values]
-            second = (
-                cumulants_by_mpmath(analysis.fit, numbers, self._digits, not in_reach)
-                or [None] * order
-            )
+            found_again = cumulants_by_mpmath(analysis.fit, numbers, self._digits, not in_reach)
+            second = found_again or cast("list[Any]", [None] * order)
             columns = zip(rows, values, direct, second, strict=True)
             verdicts = [self._compare(row, "", *others) for row, *others in columns]
             for key in (key for key in ("matrix", "mpmath") if rows[0].get(key)):

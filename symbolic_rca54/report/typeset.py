@@ -26,15 +26,18 @@ from .blocks import (
 )
 
 _PREAMBLE = r"""\documentclass[10pt]{article}
-\usepackage[a4paper,hmargin=27mm,vmargin=20mm]{geometry}
+\usepackage[a4paper,hmargin=21mm,top=15mm,bottom=20mm,footskip=9mm]{geometry}
 \usepackage{amsmath,amssymb,array,booktabs,longtable}
 \setcounter{MaxMatrixCols}{16}
 \setlength{\parindent}{0pt}
-\setlength{\parskip}{5pt plus 2pt minus 2pt}
+\setlength{\parskip}{4pt plus 2pt minus 2pt}
 \setlength{\emergencystretch}{4em}
 \widowpenalty=10000 \clubpenalty=10000
 \allowdisplaybreaks
-\AtBeginDocument{\abovedisplayskip=4pt plus 2pt \belowdisplayskip=4pt plus 2pt}
+\makeatletter
+\renewcommand\subsection{\@startsection{subsection}{2}{0pt}{-1.5ex plus -1ex}{1pt}{\large\bfseries}}
+\makeatother
+\AtBeginDocument{\abovedisplayskip=4pt plus 2pt minus 2pt \belowdisplayskip=\abovedisplayskip}
 """
 # The numbers are known here, so the first run of LaTeX already has its references.
 _FIRST_RUN = r"""\makeatletter
@@ -43,7 +46,7 @@ _FIRST_RUN = r"""\makeatletter
     \expandafter\xdef\csname r@eq:\@tempa\endcsname{{\the\count@}{}{}{}{}}}{}}}
 \makeatother
 """
-LINE = 436  # points
+LINE = 470  # points
 
 
 def _in_text(words: str) -> str:
@@ -116,23 +119,20 @@ def _picture(block: HalfSteps) -> str:
     )
     return "\n".join(
         [
-            r"\begin{center}\begin{picture}(195,60)",
+            r"\quad\begin{picture}(195,58)",
             *parts,
             r"\put(190,44){\footnotesize$\bullet$ by the rule}",
             r"\put(190,32){\footnotesize{\tiny$\blacksquare$} at random}",
             r"\end{picture}\hfill\raisebox{30pt}{\small\setlength{\tabcolsep}{3pt}",
             rf"\begin{{tabular}}{{l{'c' * len(block.rule)}}} sites & {table}",
-            r"\end{tabular}}\end{center}",
+            r"\end{tabular}}",
         ]
     )
 
 
 def _block(block: Block, cite: dict[str, str]) -> str:
     if isinstance(block, Heading):
-        return (
-            r"\newpage" * block.new_page
-            + rf"\{'sub' * block.minor}subsection*{{\boldmath {_prose(block.title, cite)}}}"
-        )
+        return rf"\{'sub' * block.minor}subsection*{{\boldmath {_prose(block.title, cite)}}}"
     if isinstance(block, Paragraph):
         return "".join(_prose(part, cite) for part in block.parts)
     if isinstance(block, Table | HalfSteps):
@@ -169,7 +169,7 @@ def notebook(blocks: Sequence[Block], markdown: bool) -> str:
 def document(title: str, blocks: Sequence[Block]) -> str:
     numbers = numbering(blocks)
     cite = {label: rf"\eqref{{eq:{label}}}" for label in numbers}
-    heading = rf"\begin{{center}}\Large\bfseries\boldmath {_prose(title, {})}\end{{center}}"
+    heading = rf"{{\centering\Large\bfseries\boldmath {_prose(title, {})}\par}}"
     body = heading
     for before, block in zip([None, *blocks], blocks, strict=False):
         runs_on = isinstance(block, Equations) and isinstance(before, Paragraph | Equations)

@@ -119,7 +119,7 @@ def resultant(sheet: Sheet) -> None:
         sheet.say("Put $λ_R = λ/λ_L$ and clear the denominators.")
         return
     unknown, names, definitions = term(matching.free), [], []
-    for letter, equation in zip("EH", matching.equations, strict=True):
+    for letter, equation in zip("JH", matching.equations, strict=True):
         coefficients = equation.coefficients(matching.free)
         general = (catalogue.formula(c) for c in coefficients)
         row = {math(f"{letter}_{k}"): catalogue.finish(x) for k, x in enumerate(general)}
@@ -134,7 +134,7 @@ def resultant(sheet: Sheet) -> None:
     sheet.say("whose coefficients hold $λ$:")
     sheet.write("", definitions)
     if all(len(row) == 2 for row in names):
-        outcome = "Both are linear, so they share a root only if $E₁ H₀ = E₀ H₁$."
+        outcome = "Both are linear, so they share a root only if $J₁ H₀ = J₀ H₁$."
     else:
         outcome = "They share a root only if their resultant vanishes."
     sheet.say(

@@ -227,7 +227,7 @@ class Scheme:
 
     def boundary(self, end: Anchor) -> list[Equation]:
         """The equations of one end, by the entry of the vectors."""
-        found = []
+        found: list[tuple[Any, Equation]] = []
         for relation in self.relations(end):
             length = sum(map(self.sites, relation.before))
             first = Site(LEFT, 1) if end == LEFT else Site(RIGHT, 1 - length)

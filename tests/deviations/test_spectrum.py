@@ -3,43 +3,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy
-from flint import ctx, fmpq_mat, fmpq_poly, nmod, nmod_mat, nmod_poly
-from oracle import close, exact, mp, random_chain, rational_weights, uniform_chain
+from flint import ctx, fmpq_mat, fmpq_poly
+from oracle import SOLVED, close, exact, mp, random_chain, uniform_chain
 
 from symbolic_rca54 import Model, derive
-from symbolic_rca54.deviations.spectrum import factorisation, orbital_polynomial
-from symbolic_rca54.fitting.fit import fit
-from symbolic_rca54.model.chain import read_chain
-from symbolic_rca54.paper.reading import variable
-from symbolic_rca54.verification.sample import sample_at
-
-PRIME = 2**61 - 1
-MODELS = [(54, "conditional"), (54, "bernoulli"), (54, "ghost"), (147, "flipped-ghost")]
-
-
-def residue(value):
-    value = exact(str(value))
-    return nmod(int(value.p), PRIME) / int(value.q)
-
-
-@pytest.mark.parametrize("size", [4, 6, 8, 10])
-@pytest.mark.parametrize(
-    "model", [*((r, x, x) for r, x in MODELS), (54, "ghost", "bernoulli")], ids=str
-)
-def test_the_product_formula_is_the_characteristic_polynomial(model, size):
-    chain = random_chain(size, size, *model)
-    weights = rational_weights(chain)
-    solved = fit(read_chain(size=size, rule=chain.rule, left=chain.left, right=chain.right))
-    given = {variable(f"{head}_{j}"): weight for (head, j), weight in weights.items()}
-    given |= {name: exact(str(rate)) for name, rate in solved.rates.items()}
-    quartic = sample_at(solved.derivation, size, given).reduced(solved.derivation.leading).coeffs()
-    form, lam = factorisation(solved), nmod_poly([0, 1], PRIME)
-    assert form.n == size - 1 - sum("ghost" not in name for name in model[1:])
-    ours = lam**form.zeros
-    for orbital in form.orbitals:
-        ours *= orbital_polynomial(lam, quartic, orbital) ** orbital.multiplicity
-    reduced = {bond: residue(weight) for bond, weight in weights.items()}
-    assert ours == chain.matrix(reduced, lambda rows: nmod_mat(rows, PRIME), residue).charpoly()
 
 
 def test_ghost_ends_have_no_zero_eigenvalue(data):
@@ -72,9 +39,9 @@ def test_the_characteristic_polynomial_that_is_shown_is_the_matrixs():
 
 
 @pytest.mark.parametrize("size", [4, 6, 8])
-@pytest.mark.parametrize(("rule", "driving"), MODELS[:3])
-def test_eigenvalues_have_the_traces_of_the_matrixs_powers(rule, driving, size):
-    chain = random_chain(size, 9, rule, driving, driving)
+@pytest.mark.parametrize("model", [*SOLVED, (54, "ghost", "bernoulli")], ids=str)
+def test_eigenvalues_have_the_traces_of_the_matrixs_powers(model, size):
+    chain = random_chain(size, 9, *model)
     spectrum = Model(**chain.options()).spectrum("0.1", digits=40)
     assert sum(count for _, count in spectrum.eigenvalues) == 2**size
     with ctx.workprec(200):
@@ -82,6 +49,7 @@ def test_eigenvalues_have_the_traces_of_the_matrixs_powers(rule, driving, size):
         for k in range(1, 8):
             ours = mp.fsum(count * mp.mpc(z) ** k for z, count in spectrum.eigenvalues)
             assert close(ours.real, power.trace(), 30)
+            assert abs(ours.imag) < abs(ours.real) * 1e-30
             power *= matrix
     moduli = [abs(mp.mpc(z)) for z, _ in spectrum.eigenvalues]
     assert close(spectrum.gap, mp.log(moduli[0] / max(moduli[1:])), 38)
@@ -106,8 +74,31 @@ def test_multiplicities_do_not_depend_on_the_digits_shown():
     assert [count for _, count in few] == [count for _, count in many]
 
 
-def test_the_largest_sizes_are_served_and_the_formula_is_called_observed(data, run):
-    assert sum(row["multiplicity"] for row in data("spectrum", "--size", 60)["rows"]) == 2**60
+def test_an_orbital_of_even_period_lists_each_conjugate_once(data):
+    rows = data("spectrum", "--size", 6, "--right", "1/2,0,2/5,1", "--digits", 5)["rows"]
+    pair = [(row["im"], row["multiplicity"]) for row in rows if row["re"] == "0.63616"]
+    assert sorted(pair) == [("-0.26392", 1), ("0.26392", 1)]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_gap_is_found_on_whichever_orbital_it_lies(seed):
+    chain = random_chain(8, seed, *SOLVED[seed % len(SOLVED)])
+    matrix = np.array(chain.tilted(seed % 5 - 2).tolist(), dtype=float)
+    *_, second, first = np.sort(np.abs(np.linalg.eigvals(matrix)))
+    gap = Model(**chain.options()).gap(seed % 5 - 2)
+    assert gap == pytest.approx(np.log(first / second), abs=1e-5)
+
+
+def test_the_largest_sizes_are_served_and_called_proved(data, run):
+    result = data("spectrum", "--size", 60)
+    assert result["proved"] is True
+    assert sum(row["multiplicity"] for row in result["rows"]) == 2**60
     out = run("spectrum", "--size", 200).out
-    assert "observed, not proved" in " ".join(out.split())
     assert "The gap is ln |λ₀/λ₁| = 0.0" in out
+    assert len(out.splitlines()) < 30
+
+
+def test_what_is_only_confirmed_says_so(data, run):
+    options = "spectrum", "--rule", 201, "--forbid", 11, "--size", 10
+    assert data(*options)["proved"] is False
+    assert "not proved" in " ".join(run(*options).out.split())

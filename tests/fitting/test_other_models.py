@@ -33,7 +33,7 @@ def test_a_changed_kernel_gives_another_and_correct_polynomial():
 )
 def test_symbolic_solutions_pass_every_check(options):
     checks = derive(**options).verify()
-    assert len(checks) == 10
+    assert len(checks) == 11
     assert checks
 
 
@@ -90,8 +90,3 @@ def test_rule_150s_vectors_survive_cancellation_or_are_refused_for_memory(refusa
     assert all(close(density, "0.5", 15) for density in model.profile(1))  # by flip symmetry
     arguments = (f"--{name}={value}" for name, value in options.items())
     assert "would take gigabytes" in refusal("profile", *arguments, "--size", "1e5", "--s", 1)
-
-
-def test_the_spectrum_of_another_rule_is_refused(refusal):
-    options = "--driving", "symmetric", "--rates", "1/3,3/4,1/5,1/2", "--f", "(n-m)^2"
-    assert "does not follow" in refusal("spectrum", "--rule", 150, "--size", 6, *options, code=1)

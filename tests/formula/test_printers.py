@@ -16,7 +16,7 @@ def assignments(source):
     for line in source.splitlines():
         if not line.startswith("(*"):
             name, value = re.fullmatch(r"([A-Za-z][A-Za-z0-9]*) = ([^_]*);", line).groups()
-            guarded = re.sub(r"\b[a-z][A-Za-z0-9]*\b(?!\[)|\b[QSUW]\d*\b", r"zz\g<0>", value)
+            guarded = re.sub(r"\b[a-z][A-Za-z0-9]*\b(?!\[)|\b[BCQSUW]+\d*\b", r"zz\g<0>", value)
             parsed = parse_mathematica(guarded)
             calls = (x for x in parsed.atoms(sympy.core.function.AppliedUndef) if x.name[0] in "fg")
             parsed = parsed.xreplace({x: sympy.Symbol(f"{x.name}_{x.args[0]}") for x in calls})

@@ -50,7 +50,7 @@ def test_a_document_compiles_within_its_margins(run, typeset, command):
 )
 def test_the_result_and_the_verdict_are_on_page_one(run, typeset, tmp_path, model):
     source = run("derive", *model.split(), "--format", "latex").out
-    assert typeset(source.replace(r"\newpage", r"\label{verdict}\newpage", 1)) == []
+    assert typeset(source.replace("lists them.", r"lists them.\label{verdict}", 1)) == []
     labels = (tmp_path / "document.aux").read_text()
     assert re.findall(r"\\newlabel\{verdict\}\{\{\d*\}\{(\d+)\}", labels) == ["1"]
 
@@ -82,18 +82,44 @@ def test_the_check_notices_an_undefined_reference(typeset):
 
 def test_equations_are_numbered_and_each_reference_has_its_equation(solution):
     source = solution.report("latex")
-    labels = re.findall(r"\\numbered\{(eq:[^}]+)\}", source)
+    labels = re.findall(r"\\label\{(eq:[^}]+)\}", source)
     assert len(labels) == len(set(labels))
     assert {"eq:bulk-relations", "eq:polynomial", "eq:variance"} <= set(labels)
     assert set(re.findall(r"\\eqref\{([^}]+)\}", source)) <= set(labels)
 
 
 @pytest.mark.parametrize("model", ["", "--driving bernoulli", "--rule 201 --forbid 11"])
-def test_the_brief_form_fits_one_screen(run, model):
-    lines = run("derive", "--brief", *model.split()).out.splitlines()
-    assert len(lines) <= 24
+def test_the_brief_form_is_short_and_defines_all_that_it_uses(run, model):
+    text = run("derive", "--brief", *model.split()).out
+    lines = text.splitlines()
+    assert len(lines) <= 44
     assert max(map(len, lines)) <= 100
     assert lines[-1].endswith("hold.")
+    used = set(re.findall(r"[QS][₀-₉]+|τ_\w|[𝔞𝔟𝔠𝔣𝔤]_N|[α-ω]′|[ωξηζΔ]|d_[LR]", text))
+    assert len(used) > 8
+    assert [name for name in used if f"{name} = " not in text] == []
+
+
+@pytest.mark.parametrize(
+    ("command", "pages"),
+    [
+        ("derive", 10),
+        ("derive --rule 201 --forbid 11", 12),
+        ("cumulants --size N --order 3 --rates a,b,c,d", 2),
+        ("spectrum --size 200", 1),
+    ],
+)
+def test_documents_are_short(run, typeset, tmp_path, command, pages):
+    assert typeset(run(*command.split(), "--format", "latex").out) == []
+    log = (tmp_path / "document.log").read_text(errors="replace")
+    assert int(re.search(r"\((\d+) pages?,", log)[1]) <= pages
+
+
+def test_a_documents_equations_need_none_of_its_macros(solution, typeset):
+    equations = re.findall(r"\\begin\{align.*?\\end\{align\*?\}", solution.report("latex"), re.S)
+    preamble = r"\documentclass{article}\usepackage{amsmath,amssymb}\textwidth=17cm"
+    assert len(equations) > 40
+    assert typeset(rf"{preamble}\begin{{document}}{''.join(equations)}\end{{document}}") == []
 
 
 def test_rule_150_has_one_condition_on_the_sum_of_f_and_g(run):

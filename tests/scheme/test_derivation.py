@@ -130,7 +130,7 @@ def test_json_has_the_twelve_vectors_and_the_matrices_of_every_site(data):
 def test_every_check_holds_with_everything_symbolic(run):
     code, out, _ = run("derive")
     assert code == 0
-    assert out.endswith("16 of 16 checks hold.\n")
+    assert out.endswith("17 of 17 checks hold.\n")
 
 
 def test_factorisation_at_zero_is_the_printed_one(solution):

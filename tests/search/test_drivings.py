@@ -10,10 +10,10 @@ from flint import fmpq_mat
 from oracle import close, exact, pxp_chain, random_chain, rational_weights
 from scipy.sparse.csgraph import connected_components
 
-from symbolic_rca54 import InputError, Model, derive, drivings
-from symbolic_rca54.algebra import loci
+from symbolic_rca54 import InputError, Model, VerificationError, derive, drivings
 from symbolic_rca54.model.rule import Rule
-from symbolic_rca54.scheme import drivings as search
+from symbolic_rca54.search import drivings as search
+from symbolic_rca54.search import loci
 from symbolic_rca54.verification.checks import Check
 
 
@@ -60,10 +60,10 @@ def test_a_locus_that_is_not_followed_is_reported(monkeypatch):
     assert "may be incomplete" in " ".join(found.report().split())
 
 
-def test_a_family_that_fails_its_check_is_not_listed(monkeypatch):
+def test_a_family_that_fails_its_check_is_a_fault(monkeypatch):
     monkeypatch.setattr(search, "verify", lambda _: [Check("a planted fault", False)])
-    found = drivings(150)
-    assert (found.left, len(found.undecided)) == ((), 2)
+    with pytest.raises(VerificationError, match="fails a check"):
+        drivings(150)
 
 
 def test_rule_201_has_the_known_family_and_one_more():

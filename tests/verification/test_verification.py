@@ -9,12 +9,12 @@ from symbolic_rca54 import Model, NoSolutionError, VerificationError
 from symbolic_rca54.algebra.monomial import Monomial
 from symbolic_rca54.algebra.ratio import Ratio
 from symbolic_rca54.api import solution as solution_module
-from symbolic_rca54.deviations import spectrum
 from symbolic_rca54.fitting.fit import fit
 from symbolic_rca54.model import direct
 from symbolic_rca54.model.chain import read_chain
 from symbolic_rca54.paper import comparison, printed
 from symbolic_rca54.paper.reading import variable
+from symbolic_rca54.reflection import orbitals
 from symbolic_rca54.scheme import derivation as deriving
 from symbolic_rca54.scheme.variables import LAM, Component
 from symbolic_rca54.search import solving
@@ -184,16 +184,21 @@ def test_a_solution_for_a_reducible_chain_is_refused(derivation, monkeypatch):
 
 
 def test_a_spectrum_formula_that_fails_against_the_matrix_is_never_used(derivation, monkeypatch):
-    honest = spectrum.orbitals
-    assert spectrum._shortfall.__wrapped__(derivation) == 3
-    monkeypatch.setattr(spectrum, "orbitals", lambda n: honest(n + 3 * (n > 1)))
-    with pytest.raises(NoSolutionError, match="does not follow"):
-        spectrum._shortfall.__wrapped__(derivation)
+    honest = orbitals.orbitals
+    assert orbitals._observed.__wrapped__(derivation) == 3
+    monkeypatch.setattr(orbitals, "orbitals", lambda n: honest(n + 3 * (n > 1)))
+    with pytest.raises(NoSolutionError, match="neither proved nor seen"):
+        orbitals._observed.__wrapped__(derivation)
 
 
-def test_a_chain_on_which_the_ends_overlap_is_served_only_if_the_matrix_agrees():
+def test_a_chain_on_which_the_ends_overlap_is_served_only_if_the_matrix_agrees(monkeypatch):
     model = Model(6, rule=201, forbid="11")
     assert model.cumulants(3) == model.direct_cumulants(3)
+    confirm.cache_clear()
+    honest = sampling.Sample.has_factor
+    monkeypatch.setattr(
+        sampling.Sample, "has_factor", lambda own, p: own.dynamics.size > 6 and honest(own, p)
+    )
     with pytest.raises(NoSolutionError, match="overlap") as refusal:
-        Model(4, rule=201, forbid="11").cumulants(3)
+        Model(6, rule=201, forbid="11").cumulants(3)
     assert refusal.value.stage == "size"

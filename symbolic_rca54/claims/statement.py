@@ -1,0 +1,111 @@
+"""What a reader hands to the judge, and the row that comes back.
+
+A side of a statement is a SymEngine formula. Besides the usual functions it may hold a matrix, a
+product or a sum over an index, and a name at a site, such as f01(N - 1).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import symengine as se
+
+from ..errors import InputError
+from ..language import operations
+from ..language.expression import FUNCTIONS, MAX_BITS, TOO_LARGE, Expr, call, head, height
+
+HOLDS, FAILS, DEFINED, UNREAD = "holds", "fails", "defined", "unread"
+MAX_BYTES = 2 * 2**20
+MAX_STATEMENTS = 10_000
+REPEATED = ("product", "series")  # the arguments are the body, the index, and its two limits
+
+
+@dataclass(frozen=True)
+class Row:
+    """The verdict on one formula or number. `line` counts from 1, in `file` if there is one."""
+
+    name: str
+    line: int
+    verdict: str
+    evidence: str
+    file: str = ""
+    numbers: dict[str, Any] = field(default_factory=dict, hash=False)  # for a row of a table
+
+    @property
+    def holds(self) -> bool:
+        return self.verdict == HOLDS
+
+
+@dataclass(frozen=True)
+class Statement:
+    """`left = right`, once for each value of any indices n and n′.
+
+    A side that could not be read is None, and `problem` says why. `doubt` says why the statement
+    may mean something else than was read; it then cannot fail.
+    """
+
+    name: str
+    line: int
+    cases: Sequence[tuple[Expr | None, Expr | None]] = ((None, None),)
+    defines: bool = False  # written with :=
+    in_manuscript: bool = False
+    problem: str = ""
+    doubt: str = ""
+    file: str = ""
+
+    def row(self, verdict: str, evidence: str, name: str = "") -> Row:
+        return Row(name or self.name, self.line, verdict, evidence, self.file)
+
+
+def apply(name: str, arguments: Sequence[Expr]) -> Expr:
+    """One guarded operation. A weight such as f01(1) has no symbol, and yet is no constant."""
+    parts = (x for y in arguments if not y.free_symbols for x in y.atoms(se.FunctionSymbol))
+    if name in ("add", "mul") or all(head(x) in FUNCTIONS for x in parts):
+        return operations.apply(name, arguments)
+    stand_ins = {se.Symbol(f"#argument{i}"): x for i, x in enumerate(arguments) if not x.is_Number}
+    if name == "pow" and arguments[1].is_Number and height(arguments[0]) * abs(arguments[1]) > MAX_BITS:
+        raise InputError(TOO_LARGE)
+    symbols = iter(stand_ins)
+    general = operations.apply(name, [x if x.is_Number else next(symbols) for x in arguments])
+    return general.xreplace(stand_ins)
+
+
+def matrix(rows: Sequence[Sequence[Expr]]) -> Expr:
+    if not rows or not rows[0] or any(len(row) != len(rows[0]) for row in rows):
+        raise InputError("the rows of a matrix must have one length")
+    return call("matrix", len(rows[0]), *(cell for row in rows for cell in row))
+
+
+def is_matrix(expr: Expr) -> bool:
+    return head(expr) == "matrix"
+
+
+def cells(expr: Expr) -> Sequence[Expr]:
+    """The entries row by row; of a number, itself."""
+    return expr.args[1:] if is_matrix(expr) else [expr]
+
+
+def shape(expr: Expr) -> tuple[int, ...]:
+    """A row and a column of the same length are alike."""
+    if not is_matrix(expr):
+        return ()
+    width, count = int(expr.args[0]), len(expr.args) - 1
+    return (count,) if width in (1, count) else (count // width, width)
+
+
+def at(name: str, *arguments: Expr) -> Expr:
+    """A name at a site. The mark keeps it apart from the functions that we know."""
+    return call(f"@{name}", *arguments)
+
+
+def name_of(expr: Expr | None) -> str | None:
+    """The name, if the formula is nothing but a name, at a site or not."""
+    if expr is not None and expr.is_Symbol:
+        return str(expr.name)
+    return head(expr) if isinstance(expr, se.FunctionSymbol) and head(expr)[0] == "@" else None
+
+
+def spelled(expr: Expr) -> str:
+    return str(expr).replace("@", "")
