@@ -8,6 +8,7 @@ from ..fitting.fit import fit
 from ..formula.catalogue import Catalogue
 from ..model.chain import read_chain
 from ..paper.audit import findings
+from ..paper.comparison import Paper
 from ..report.audit import Verdict, audit_report
 from ..report.formats import Report
 
@@ -40,6 +41,6 @@ def audit() -> Audit:
     >>> [row.id for row in audit().failures if "[" in row.id]
     ['mp_01[2]']
     """
-    solved = fit(read_chain(symbolic=True))
-    report = audit_report(findings(solved.derivation), Catalogue(solved))
+    catalogue = Catalogue(fit(read_chain(symbolic=True)))
+    report = audit_report(findings(Paper(catalogue)), catalogue)
     return Audit(tuple(Verdict(**row) for row in report.data["rows"]), report)

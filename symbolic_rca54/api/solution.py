@@ -177,10 +177,14 @@ class Solution:
         ]
 
     @cached_property
-    def _paper(self) -> Paper:
-        from ..paper.comparison import Paper  # no formula needs it, only checks and documents do
+    def _paper(self) -> Paper | None:
+        """No formula needs it, only checks and documents do."""
+        from ..paper.comparison import Paper, is_the_papers_model
 
-        return Paper(self._catalogue.derivation)
+        if not is_the_papers_model(derivation := self._catalogue.derivation):
+            return None
+        is_general = self._chain == read_chain(symbolic=True)
+        return Paper(self._catalogue) if is_general else Paper.of(derivation)
 
     @cached_property
     def _checks(self) -> Verification:
@@ -190,7 +194,7 @@ class Solution:
         with suppress(NotEstablished):
             name = "the round trip's det(1 − A) is the polynomial, for every N"
             checks.append(Check(name, established(derivation).gives(derivation.matching.factors)))
-        return Verification((*checks, *self._paper.checks()))
+        return Verification((*checks, *(self._paper.checks() if self._paper else ())))
 
     def verify(self) -> Verification:
         """Check the solution with SymEngine, against the 2^N matrix, and against the paper."""
@@ -211,7 +215,8 @@ class Solution:
             return brief_report(self._catalogue, self.verify()).render(format)
         checks = self.verify() if not sections else ()
         chosen = [sections] if isinstance(sections, str) else sections or None
-        return derivation_report(self._catalogue, checks, chosen, self._paper.note).render(format)
+        note = self._paper.note if self._paper else lambda result: ""
+        return derivation_report(self._catalogue, checks, chosen, note).render(format)
 
     def show(
         self,

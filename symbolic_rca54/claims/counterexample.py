@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from random import Random
 
 import symengine as se
@@ -30,6 +31,8 @@ _MAX_SAMPLED = 40  # the longest chain on which conditions are solved
 _SIMPLER_TRIES = 24
 _HALF = se.Rational(1, 2)
 
+_sample = lru_cache(maxsize=16)(random_sample)
+
 Values = Callable[["Point"], tuple[Expr, Expr]]
 
 
@@ -43,7 +46,6 @@ class Point:
     default: Callable[[str, Weight | None], Expr]
     values: dict[str, Expr] = field(default_factory=dict)
     _known: dict[Expr, Expr] = field(default_factory=dict)
-    _factors: int = 0
 
     def __call__(self, expr: Expr) -> Expr:
         if expr not in self._known:
@@ -53,7 +55,9 @@ class Point:
     def _variable(self, name: str, weight: Weight | None = None) -> Expr:
         if name not in self.values:
             fixed = {"N": self.size, "k": min(self.size, 20) // 4}
-            self.values[name] = se.Integer(fixed[name]) if name in fixed else self.default(name, weight)
+            self.values[name] = (
+                se.Integer(fixed[name]) if name in fixed else self.default(name, weight)
+            )
         return self.values[name]
 
     def _evaluate(self, expr: Expr) -> Expr:
@@ -65,9 +69,9 @@ class Point:
         if (kind := head(expr)) in REPEATED:
             body, index, *limits = expr.args
             first, last = map(self._whole, limits)
-            self._factors += max(last - first + 1, 0)
-            if self._factors > _MAX_FACTORS or last < first - 1:
+            if not -1 <= last - first < _MAX_FACTORS:
                 raise InputError("a product is too long, or its limits are in the wrong order")
+            self.scope.spend(last - first + 1)
             parts = [self(body.xreplace({index: i})) for i in range(first, last + 1)]
             start, kind = (1, "mul") if kind == "product" else (0, "add")
             return apply(kind, [se.Integer(start), *parts])
@@ -118,16 +122,14 @@ def _random_points(scope: Scope, context: Mapping[Expr, Expr]) -> Iterator[Point
             if weight is not None and is_tied:
                 if size > _MAX_SAMPLED:
                     raise InputError("the chain is too long to solve its conditions")
-                if (seed, size) not in samples:
-                    samples[seed, size] = random_sample(derivation, size, seed)
-                return from_fmpq(samples[seed, size].weight(weight.head, weight.site.offset))
+                sample = _sample(derivation, size, seed)
+                return from_fmpq(sample.weight(weight.head, weight.site.offset))
             if weight is not None:
                 return se.Rational(*random.sample(range(1, 12), 2)) ** root
             value = se.Rational(random.randrange(1, 101), 101)
             is_rate = any(name == str(x) for p in scope.chain.probabilities for x in p.free_symbols)
             return value if is_rate or not seed else value * random.choice([-9, -1, 1, 9])
 
-        samples: dict[tuple[int, int], object] = {}
         yield Point(scope, context, size, default)
 
 

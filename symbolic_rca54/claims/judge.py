@@ -6,11 +6,12 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import compress
 
 import symengine as se
 
 from ..algebra.ratio import Ratio
-from ..errors import InputError, NoSolutionError, excerpt
+from ..errors import InputError, NoSolutionError
 from ..formula.catalogue import ALIASES, CUMULANTS, Catalogue
 from ..formula.names import spelling
 from ..formula.printers import code
@@ -59,7 +60,7 @@ class Judge:
         is_parameter = name.removesuffix("_hat") in self.scope.catalogue.derivation.bulk.parameters
         return statement.defines or not (is_parameter or self._is_claim(name))
 
-    def _learn(self, statement: Statement) -> None:
+    def learn(self, statement: Statement) -> None:
         known = self.scope.definitions
         for left, right in statement.cases:
             assert left is not None
@@ -82,14 +83,19 @@ class Judge:
     def rows(self, statements: Sequence[Statement]) -> list[Row]:
         """Definitions may stand anywhere, so they are read first."""
         defining = list(map(self._defines, statements))
-        for statement in (x for x, defines in zip(statements, defining, strict=True) if defines):
-            self._learn(statement)
-        claims = (x for x, defines in zip(statements, defining, strict=True) if not defines)
+        for statement in compress(statements, defining):
+            self.learn(statement)
+        sides = (x.cases[0] for x, defines in zip(statements, defining, strict=True) if not defines)
+        claims = ((left, right) for left, right in sides if left is not None and right is not None)
         self._used = {
-            name for x in claims if not x.problem for name in self.scope.used(x.cases[0][1])
+            name
+            for left, right in claims
+            if 0 in (left, right) or name_of(left)
+            for name in self.scope.used(right if name_of(left) else left + right)
         }
         found = []
         for statement, defines in zip(tracked(statements, "checking"), defining, strict=True):
+            self.scope.factors = 0
             try:
                 if statement.problem:
                     is_prose = statement.in_manuscript and statement.cases[0][0] is None
@@ -147,7 +153,10 @@ class Judge:
         if end is not None:
             catalogue = self.scope.catalogue
             values = (catalogue.dual_ends if dual else catalogue.ends)[end].fixed.items()
-            found |= {se.Symbol(spelling(x).code.removesuffix("_hat")): self.scope.ours(tree) for x, tree in values}
+            found |= {
+                se.Symbol(spelling(x).code.removesuffix("_hat")): self.scope.ours(tree)
+                for x, tree in values
+            }
             found[LAM] = se.Symbol("lam_L") * se.Symbol("lam_R")
         return found
 
@@ -185,7 +194,11 @@ class Judge:
         is_limit = name.removesuffix("_in_rates") in (*CUMULANTS, "@coefficient")
         outcomes = []
         for bound in self._sites(left):
-            placed = call(name, *(self.scope.resolve(x, bound) for x in left.args)) if left.args else left
+            placed = (
+                call(name, *(self.scope.resolve(x, bound) for x in left.args))
+                if left.args
+                else left
+            )
             tree = self.scope.derived(placed)
             claimed = self._leading(right) if is_limit else self.scope.resolve(right, bound)
             outcomes.append(self.compare(claimed, tree, self.context(name)))
@@ -221,7 +234,11 @@ class Judge:
         limit = both & {"sigma", "vartheta", scope.z.name}
         limit |= {x for x in both if re.fullmatch("[a-ehq](_bar)?", x) and x in scope.densities}
         eigenvalues = {x for x in both if re.fullmatch("lam(_[LR])?(_hat)?", x)}
-        if limit and both & {"weights", "s"} and not (limit <= ours and theirs & {"s", "weights"} <= ours):
+        if (
+            limit
+            and both & {"weights", "s"}
+            and not (limit <= ours and theirs & {"s", "weights"} <= ours)
+        ):
             raise InputError("it mixes the limit N → ∞ with weights or s, which is not decided")
         if "weights" in both and "s" in both and not scope.chain.observable:
             raise InputError("it holds s, but the weights are symbolic; give an observable")
@@ -233,6 +250,11 @@ class Judge:
             return True
         theirs, ours = normal_forms(self.scope, context, unfold, claimed, derived)
         return theirs == ours
+
+    def is_identical(self, claimed: Expr, tree: Term, context: Context) -> bool:
+        """The proof alone, for a formula that is expected to hold."""
+        derived = self.scope.ours(tree)
+        return any(self._is_identical(claimed, derived, context, x) for x in (False, True))
 
     def compare(self, claimed: Expr, tree: Term, context: Context) -> Outcome:
         """A resolved formula against a derived one, entry by entry."""
@@ -302,7 +324,9 @@ class Judge:
                 counterexample(self.scope, context, lambda at, x=x, y=y: (at(x), at(y)), False)
                 for x, y in scaled
             ) and all(self._is_identical(x, y, context, True) for x, y in scaled):
-                return f"Only the {'sign' if factor == -1 else f'constant factor {factor}'} differs. "
+                return (
+                    f"Only the {'sign' if factor == -1 else f'constant factor {factor}'} differs. "
+                )
         return ""
 
     # Polynomials
@@ -345,9 +369,9 @@ class Judge:
         theirs, ours = in_digits(*coefficients(found[0]))
         return Outcome(
             FAILS,
-            f"{f'At {found[0]}, and with' if str(found[0]) else 'With'} the leading coefficient set "
-            f"to 1, the coefficient {where[0]} below it is {theirs} and the derived one is {ours}. "
-            f"The derived polynomial is {self._in_words(tree)}.",
+            f"{f'At {found[0]}, and with' if str(found[0]) else 'With'} the leading coefficient "
+            f"set to 1, the coefficient {where[0]} below it is {theirs} and the derived one is "
+            f"{ours}. The derived polynomial is {self._in_words(tree)}.",
             name,
         )
 

@@ -72,7 +72,9 @@ def _without_layout(tokens: Sequence[Token]) -> list[Token]:
         elif text == "=" and last == ":":
             found[-1], keep = Token(":=", line), False
         else:
-            is_silent = text in (*_SILENT.split(), r"\ ", PARAGRAPH) or _WITH_ARGUMENT.fullmatch(text)
+            is_silent = text in (*_SILENT.split(), r"\ ", PARAGRAPH) or _WITH_ARGUMENT.fullmatch(
+                text
+            )
             keep = not is_silent and text != (_GAP if in_matrix[-1] else "&")
         ahead = "".join(x.text for x in stack[:-12:-1]) if text == _NEW_ROW else ""
         if re.match(r"\[-?[\d.]+(ex|em|pt|[mc]m)\]", ahead):

@@ -10,11 +10,11 @@ not be independent, so a difference here proves nothing; `counterexample` is the
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from math import comb
+from math import comb, prod
 from typing import Any
 
 import symengine as se
@@ -28,7 +28,7 @@ from ..formula.tidy import expression_tree
 from ..language.expression import POLE, Expr, head, to_fmpq
 from ..model.observable import Head
 from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, Site, Weight, is_weight
-from .scope import Scope, S, weight_head
+from .scope import S, Scope, weight_head
 from .statement import REPEATED
 
 _MAX_WORK = 3 * 10**7  # products of terms in one multiplication
@@ -72,7 +72,6 @@ class NormalForm:
     def __init__(self, scope: Scope, context: Mapping[Expr, Expr], unfold: bool, root: int) -> None:
         self._scope, self._context, self._unfold, self._root = scope, context, unfold, root
         self._known: dict[Expr, Ratio] = {}
-        self._depth = 0
 
     def __call__(self, expr: Expr) -> Ratio:
         if expr not in self._known:
@@ -130,10 +129,12 @@ class NormalForm:
             power, terms = abs(int(exponent.constant)), max(len(base.num), len(base.den))
             if not _is_monomial(base) and base not in (0, 1, -1) and power > 10**4:
                 raise InputError(_TOO_LARGE)
-            if min(comb(terms + power - 1, power), terms**2 * power**2) > _MAX_WORK and power > 1:
-                raise InputError(_TOO_LARGE)
-            if terms > 1 and (comb(terms + power - 1, power) > 10**6 and power > 12):
-                raise InputError(_TOO_LARGE)
+            if terms > 1 and power > 1:
+                dense = prod(
+                    power * max(base.degree(x), base.denominator.degree(x)) + 1 for x in base.names
+                )
+                if min(comb(terms + power - 1, power), dense) * power > _MAX_WORK:
+                    raise InputError(_TOO_LARGE)
             return base ** int(exponent.constant)
         if _is_monomial(base) and base.terms()[0][1] == 1:
             monomial = base.terms()[0][0]
@@ -168,27 +169,28 @@ class NormalForm:
         start, stop = _site(first), _site(first + count * step)
         if start is None or stop is None:
             return None
-        ends = [(start, stop)] if step == 2 else [(start, stop), (start.shifted(1), stop.shifted(1))]
+        ends = (
+            [(start, stop)] if step == 2 else [(start, stop), (start.shifted(1), stop.shifted(1))]
+        )
         return product(self._run(word, b) / self._run(word, a) for a, b in ends)
 
     def _repeated(self, kind: str, body: Expr, index: Expr, first: Expr, last: Expr) -> Ratio:
         low, count = self(first), self(last) - self(first) + 1
         if not (count.names or low.names) and count.constant.q == low.constant.q == 1:
-            self._depth += 1
-            if count.constant ** self._depth > _WRITTEN_OUT:
-                raise InputError(_TOO_LARGE)
+            self._scope.spend(max(int(count.constant), 0))
+            if count.constant < 0:
+                raise InputError("the limits of a product or a sum are in the wrong order")
             places = (first + i for i in range(int(count.constant)))
             parts = [self(body.xreplace({index: i})) for i in places]
-            self._depth -= 1
             return _combined(parts, "mul" if kind == "product" else "add")
         value, found = self(body), None
         if self._is_count(count) and not value.denominator.names & {index.name}:
             found = (self._product if kind == "product" else _sum)(value, index.name, low, count)
         if found is not None:
             return found
-        self._depth += 1  # equal products get one name, whatever their index is called
-        renamed = self(body.xreplace({index: se.Symbol(f"##{self._depth}")}))
-        self._depth -= 1
+        # Equal products get one name, whatever their index is called.
+        inner = sum(head(x) in REPEATED for x in body.atoms(se.FunctionSymbol))
+        renamed = self(body.xreplace({index: se.Symbol(f"##{inner}")}))
         return Ratio.of(Part(kind, (renamed, low, count)))
 
     def _is_count(self, count: Ratio) -> bool:
@@ -284,9 +286,10 @@ def normal_forms(
     """The formulas in the same variables."""
     root = scope.catalogue.derivation.bulk.root
     while root <= _MAX_ROOT:
-        convert: Callable[[Expr], Ratio] = (form := NormalForm(scope, context, unfold, root))
+        key = frozenset(context.items() if unfold else ()), unfold, root
+        form = scope.memo.setdefault(key, NormalForm(scope, context, unfold, root))
         try:
-            return [form.reduced(convert(x)) if unfold else convert(x) for x in formulas]
+            return [form.reduced(form(x)) if unfold else form(x) for x in formulas]
         except _Finer as finer:
             root *= finer.args[0]
         except ZeroDivisionError:

@@ -1,7 +1,7 @@
 """What each name in a user's formula means.
 
-A resolved formula holds only our own names. Those of our abbreviations stay symbols, whose `meaning`
-is looked up on demand. A weight is a function of its site, such as f01(N - 1).
+A resolved formula holds only our own names. Those of our abbreviations stay symbols, whose
+`meaning` is looked up on demand. A weight is a function of its site, such as f01(N - 1).
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property, partial
 from itertools import count
+from typing import Any
 
 import symengine as se
 
@@ -27,16 +28,19 @@ from ..language.expression import FUNCTIONS, Expr, Given, call, from_fmpq, head,
 from ..model.observable import Head, heads
 from ..model.rule import read_word, spell
 from ..scheme.variables import BULK, EIGENVALUE, LEFT, RIGHT, Entry, RunningProduct, Site, is_weight
-from .statement import apply, REPEATED, cells, is_matrix, matrix, name_of, spelled
+from .statement import REPEATED, apply, cells, is_matrix, matrix, name_of, spelled
 
 N, K, S, SIGMA, LAM = (se.Symbol(name) for name in ("N", "k", "s", "sigma", "lam"))
 MAX_SIZE = 200_000  # names and operations in a formula, once its definitions are put in
 MAX_CHAIN = 100  # definitions that rest on each other
 _MAX_SITE = 2000
+_MAX_FACTORS = 30_000
 _STARTS = {LEFT: se.Integer(0), BULK: 2 * K, RIGHT: N}
 _VARTHETA = se.Symbol("vartheta")
 
-Definition = tuple[Expr | None, Expr | str]  # its site, if it has one; its value, or why it has none
+Definition = tuple[
+    Expr | None, Expr | str
+]  # its site, if it has one; its value, or why it has none
 
 
 def site_of(expr: Expr) -> Site | None:
@@ -67,6 +71,8 @@ class Scope:
         self._meanings: dict[Expr, Expr | None] = {}
         self._resolved: dict[tuple[str, Expr | None], tuple[Expr, int]] = {}
         self._open: list[str] = []
+        self.memo: dict[Any, Any] = {}  # for normal forms that several claims need
+        self.factors = 0  # of the products that one claim has had multiplied out
         self._indices, self._size = count(), 0
         self._parameters = {x.replace("_", ""): x for x in catalogue.specialiser.taken}
         self.z = se.Symbol(catalogue.specialiser.variable("z").name)
@@ -108,7 +114,11 @@ class Scope:
             return call(base.kind, body.xreplace({letter: own}), own, *limits)
         parts = [self.ours(x, index) for x in base.terms[base.kind == "table" :]]
         if base.kind in ("matrix", "bra", "ket", "table"):
-            return call("matrix", base.width or 1, *parts) if base.kind != "table" else matrix([parts[::2]])
+            return (
+                call("matrix", base.width or 1, *parts)
+                if base.kind != "table"
+                else matrix([parts[::2]])
+            )
         if base.kind == "dickson":
             order, u, q = parts
             previous, found = se.Integer(2), u
@@ -212,7 +222,11 @@ class Scope:
         stem, index, dual = match[1], match[2], bool(match[3])
         if not dual and self._pattern(stem, index):
             return partial(self._as_tree, partial(self._ratio, stem, index))
-        if not index and RunningProduct(stem) in self.catalogue.derivation.bulk.steps and stem not in "fg":
+        if (
+            not index
+            and RunningProduct(stem) in self.catalogue.derivation.bulk.steps
+            and stem not in "fg"
+        ):
             return partial(self._as_tree, partial(self._running, stem, dual))
         if stem in "WVX" and index in ("0", "1"):
             return partial(self._placed, stem, int(index), None, dual)
@@ -263,6 +277,11 @@ class Scope:
         """`bound` gives values to indices."""
         self._size = self._size if self._open else 0
         return self._walk(expr, bound or {})
+
+    def spend(self, factors: int) -> None:
+        self.factors += factors
+        if self.factors > _MAX_FACTORS:
+            raise InputError("its products are too long to multiply out")
 
     def _grow(self, by: int) -> None:
         self._size += by
@@ -331,7 +350,11 @@ class Scope:
         tree = self.derived(expr)
         abbreviation = None if name[0] == "@" else self.catalogue.abbreviation(name)
         is_short = abbreviation is not None and not is_ratio(abbreviation)
-        return self.ours(term(abbreviation) if is_short and self.catalogue.definition(abbreviation) == tree else tree)
+        return self.ours(
+            term(abbreviation)
+            if is_short and self.catalogue.definition(abbreviation) == tree
+            else tree
+        )
 
     def _hint(self, name: str) -> str:
         if name == "@O":
@@ -347,7 +370,9 @@ class Scope:
         if name in self._open:
             raise InputError(f"{excerpt(name.lstrip('@'))} is defined in terms of itself")
         if len(self._open) > MAX_CHAIN or use.args[1:]:
-            raise InputError(f"over {MAX_CHAIN} definitions rest on each other, or one has two indices")
+            raise InputError(
+                f"over {MAX_CHAIN} definitions rest on each other, or one has two indices"
+            )
         if key in self._resolved:
             self._grow(self._resolved[key][1])
         else:

@@ -65,7 +65,11 @@ def apply(name: str, arguments: Sequence[Expr]) -> Expr:
     if name in ("add", "mul") or all(head(x) in FUNCTIONS for x in parts):
         return operations.apply(name, arguments)
     stand_ins = {se.Symbol(f"#argument{i}"): x for i, x in enumerate(arguments) if not x.is_Number}
-    if name == "pow" and arguments[1].is_Number and height(arguments[0]) * abs(arguments[1]) > MAX_BITS:
+    if (
+        name == "pow"
+        and arguments[1].is_Number
+        and height(arguments[0]) * abs(arguments[1]) > MAX_BITS
+    ):
         raise InputError(TOO_LARGE)
     symbols = iter(stand_ins)
     general = operations.apply(name, [x if x.is_Number else next(symbols) for x in arguments])

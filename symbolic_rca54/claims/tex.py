@@ -180,7 +180,9 @@ def mathematics(source: str) -> Iterator[Mathematics]:
             current = current._replace(problem=item.problem) if closer else current
             yield from () if closer else [item]
             continue
-        text = "$$" if item.text == "$" and closer in ("", "$$") and expander.take("$") else item.text
+        text = (
+            "$$" if item.text == "$" and closer in ("", "$$") and expander.take("$") else item.text
+        )
         if text == r"\end{document}":
             break
         if not closer:

@@ -158,7 +158,10 @@ class _Parser:
         return base
 
     def _raised(self, base: Expr, exponent: list[str]) -> Expr:
-        if is_matrix(base) and [x for x in exponent if x not in ("{", "}", r"\mathrm")] in _TRANSPOSED:
+        if (
+            is_matrix(base)
+            and [x for x in exponent if x not in ("{", "}", r"\mathrm")] in _TRANSPOSED
+        ):
             width = int(base.args[0])
             return matrix([cells(base)[i::width] for i in range(width)])
         return apply("pow", [base, self._inner(exponent)])
@@ -280,7 +283,8 @@ class _Parser:
         return None
 
     def _symbol(self, depth: int = 0) -> _Symbol | None:
-        """A letter with its accent, primes and scripts; None, and no step taken, if there is none."""
+        """A letter with its accent, primes and scripts; None, and no step taken, if there is
+        none."""
         start = self._place
         if not (symbol := self._letter(depth)):
             self._place = start
@@ -303,7 +307,9 @@ class _Parser:
         marks = ["prime"] * symbol.primes + [symbol.accent, symbol.font]
         first = symbol.high[0] if symbol.high else []
         if (stem, index, *marks) in (("e", "", "", ""), ("pi", "", "", "")):
-            found = se.E if stem == "e" and symbol.high else se.pi if stem == "pi" else se.Symbol("e")
+            found = (
+                se.E if stem == "e" and symbol.high else se.pi if stem == "pi" else se.Symbol("e")
+            )
         elif first[:1] == ["("] and _closing(first, 0) == len(first) - 1:
             name = "_".join(filter(None, [stem + index, *marks]))
             found = at(name, self._inner(symbol.high.pop(0)[1:-1]))

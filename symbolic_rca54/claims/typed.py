@@ -13,7 +13,7 @@ from ..errors import InputError, excerpt
 from ..language.expression import FUNCTIONS, Expr, call, head
 from ..language.parser import Parser, parse
 from ..language.values import to_expression
-from .statement import apply, Statement, at, cells, is_matrix, matrix, name_of, spelled
+from .statement import Statement, apply, at, cells, is_matrix, matrix, name_of, spelled
 
 _ACCENTS = {"\u0303": "_tilde", "\u0302": "_hat", "\u0304": "_bar", "'": "_prime", "′": "_prime"}
 _REPEATED = {"product": "product", "sum": "series"}
@@ -89,7 +89,9 @@ def from_python(value: Any) -> Expr:
         return to_expression(value)
     kind = head(value)
     if kind in ("symbol", "dummy"):
-        return formula(value.name) if re.fullmatch(r"[\w'′]+", value.name) else se.Symbol(value.name)
+        return (
+            formula(value.name) if re.fullmatch(r"[\w'′]+", value.name) else se.Symbol(value.name)
+        )
     if kind == "abbreviation":
         return from_python(value.args[1])
     if kind in (*_REPEATED, "_inside"):

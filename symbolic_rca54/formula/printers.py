@@ -166,6 +166,8 @@ def _with_scripts(base: str, low: str, high: str) -> str:
             return inner.translate(digits)
         return inner and (f"{mark}({inner})" if re.search("[ +−,=…]", inner) else mark + inner)
 
+    if high in ("−1", "T"):
+        return base + script("_", low, SUBSCRIPTS) + ("ᵀ" if high == "T" else "⁻¹")
     if high.startswith("("):
         return base + high + script("_", low, SUBSCRIPTS)
     return base + script("_", low, SUBSCRIPTS) + script("^", high, _SUPERSCRIPTS)

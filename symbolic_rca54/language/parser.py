@@ -26,7 +26,9 @@ _ALIASES = {"ln": "log", "ceil": "ceiling", "arcsin": "asin", "arccos": "acos", 
 _MINUS_ONE = se.Integer(-1)
 
 
-def parse(text: str, bound: Mapping[str, Expr] | None = None, grammar: type[Parser] | None = None) -> Expr:
+def parse(
+    text: str, bound: Mapping[str, Expr] | None = None, grammar: type[Parser] | None = None
+) -> Expr:
     """Read a formula exactly. A name that is not `bound` is a symbol of the user's.
 
     If n is bound, so are n[0], n[1] and so on.
@@ -115,7 +117,9 @@ class Parser:
             if operator == "%":
                 factors = [self.apply("mod", [self.apply("mul", factors), factor])]
             else:
-                factors.append(self.apply("pow", [factor, _MINUS_ONE]) if operator == "/" else factor)
+                factors.append(
+                    self.apply("pow", [factor, _MINUS_ONE]) if operator == "/" else factor
+                )
         return self.apply("mul", factors)
 
     def _power(self, depth: int) -> Expr:

@@ -7,21 +7,23 @@ from ..scheme.variables import SIDE
 from ..verification.checks import is_eigenvector
 from ..verification.relations import failing_relations
 from ..verification.sample import random_sample
-from . import comparison, formulas, statements
+from . import formulas, statements
+from .comparison import Paper
 from .finding import Finding, statement
 
 
-def findings(derivation: Derivation) -> list[Finding]:
-    """The rows in the paper's order. `derivation` is the solution of the paper's model."""
+def findings(paper: Paper) -> list[Finding]:
+    """The rows in the paper's order."""
+    derivation = paper.derivation
 
     def ends(solution: Derivation, title: str) -> list[Finding]:
         return [
             row
             for end in (solution.left, solution.right)
             for row in formulas.compared(
-                comparison.boundary_entries(end),
+                paper.boundary_entries(end),
                 f"Supplement, {title}, {SIDE[end.end]} end",
-                derivation,
+                paper,
             )
         ]
 
@@ -39,11 +41,11 @@ def findings(derivation: Derivation) -> list[Finding]:
     return [
         *formulas.model(derivation),
         scheme,
-        *formulas.compared(comparison.bulk_entries(bulk), "Supplement, bulk solution", derivation),
-        *formulas.products(derivation),
+        *formulas.compared(paper.bulk_entries(), "Supplement, bulk solution", paper),
+        *formulas.products(paper),
         *ends(derivation, "right eigenvector"),
-        *formulas.compared(comparison.polynomials(derivation), "Main text, quartic", derivation),
-        *formulas.compared(comparison.cumulants(derivation), "Main text, cumulants", derivation),
+        *formulas.compared(paper.polynomials(), "Main text, quartic", paper),
+        *formulas.compared(paper.cumulants(), "Main text, cumulants", paper),
         *formulas.asymptotics(),
         *statements.findings(derivation),
         *ends(derivation.dual, "left eigenvector"),

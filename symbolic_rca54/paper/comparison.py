@@ -4,34 +4,36 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import starmap
 
 import symengine as se
 
-from ..algebra.monomial import Monomial
 from ..algebra.ratio import Ratio
-from ..deviations.cumulants import symbolic_cumulants
-from ..deviations.limit import general_limit
+from ..claims.judge import Judge
+from ..errors import InputError
+from ..fitting.fit import fit
+from ..formula.catalogue import Catalogue
+from ..formula.names import DRIFT
+from ..formula.tree import Term, operands, term
+from ..language.expression import Expr
+from ..model.chain import read_chain
 from ..model.rule import Rule, spell, words
 from ..scheme.boundary import Boundary
 from ..scheme.derivation import Derivation
-from ..scheme.matrices import Bulk
 from ..scheme.variables import (
     BULK,
-    LAM,
     LEFT,
     RIGHT,
     SIDE,
     Component,
     Entry,
     Site,
-    untilted,
-    written_out,
 )
 from ..verification.checks import Check
 from . import printed
-from .reading import multiplied_out, read, variable
+from .reading import claimed, claimed_product, notation
 
 RATES = ("alpha", "beta", "gamma", "delta")
 _ENDS = {
@@ -44,22 +46,13 @@ _ENDS = {
 
 @dataclass(frozen=True)
 class Comparison:
-    """A printed `formula` and the `derived` value. A vector entry has an `end` and a `name`."""
+    """A printed `formula` and the `derived` one. A vector entry has an `end` and a `name`."""
 
     id: str
     formula: str
-    derived: Ratio
+    derived: Term
     end: Boundary | None = None
     name: Component | None = None
-
-    @property
-    def value(self) -> Ratio:
-        """The printed formula; in a vector entry, ρ and κ are those that its end fixes."""
-        return read(self.formula).subs(self.end.written if self.end else {})
-
-    @property
-    def holds(self) -> bool:
-        return self.value == self.derived
 
 
 def is_the_papers_model(derivation: Derivation) -> bool:
@@ -81,94 +74,91 @@ def _columns(letter: str) -> tuple[tuple[int, ...], ...]:
     )
 
 
-def bulk_entries(bulk: Bulk) -> Iterator[Comparison]:
-    """Every entry of the six matrices. The products that they hold are compared by `running`."""
-    for matrix in printed.PATTERNS:
-        for row, (_, cell) in enumerate(_cells(matrix)):
-            for parity, place in enumerate(("2k", "2k+1")):
-                derived = bulk.value(Entry(matrix[0], int(matrix[1]), row, Site(BULK, parity)))
-                formula = printed.BULK[cell][parity] if cell in printed.BULK else cell
-                label = f"{matrix}[{row + 1}]" if cell == "1" else cell
-                formula = f"x1{{{place}}}" if cell == "x1" else formula
-                yield Comparison(f"{label}({place})", formula, Ratio.of(derived))
-
-
-def running_holds(bulk: Bulk, name: str) -> bool:
-    """Both sides grow by the same step from cell to cell, so a few cells settle it."""
-    return all(
-        multiplied_out(printed.RUNNING[name], {"k": k}) == bulk.running(variable(name), LEFT, k)
-        for k in (1, 2, 3)
-    )
-
-
-def chain_holds(bulk: Bulk, name: str, formula: printed.Product) -> bool:
-    """Whether a printed product over the chain equals the derived one, at N = 4 and 6."""
-    pattern = bulk.drift if name == "a_N" else Monomial.of(variable(name))
-    return all(multiplied_out(formula, {"N": n}) == bulk.on_chain(pattern, n) for n in (4, 6))
-
-
-def boundary_entries(end: Boundary) -> Iterator[Comparison]:
-    """The two constraints and the 18 vector entries of one end."""
-    dual = end.bulk.scheme.dual
-    table = _ENDS[end.end, dual]
-    for name in ("rho", "kappa"):
-        yield Comparison(
-            f"{name}_{SIDE[end.end]}{'_hat' * dual}", str(table[name]), end.written[name]
-        )
-    for vector, sites in end.bulk.scheme.vectors(end.end).items():
-        for bits in words(sites):
-            label = f"{printed.DUAL_VECTORS[vector] if dual else vector}_{spell(bits)}"
-            for i, formula in enumerate(table[label]):
-                entry = Component(vector, bits, i)
-                yield Comparison(
-                    f"{label}[{i + 1}]", formula, written_out(end.explicit(entry)), end, entry
-                )
-
-
-def polynomials(derivation: Derivation) -> Iterator[Comparison]:
-    whole = derivation.polynomial
-    c0, c1, c2, *_ = whole.coefficients(LAM)
-    drift = Ratio.of(derivation.bulk.drift)
-    yield Comparison("quartic", printed.QUARTIC, whole)
-    scaled = -c2 / drift**2, -c1 / drift**3 / "beta" / "delta", c0 / drift**4
-    for (name, formula), derived in zip(printed.COEFFICIENTS.items(), scaled, strict=True):
-        yield Comparison(name, formula, derived)
-    yield Comparison("factorisation", printed.FACTORISATION, untilted(whole))
-    yield Comparison("scaling", printed.SCALING, derivation.scaling)
-
-
-def cumulants(derivation: Derivation) -> Iterator[Comparison]:
-    limit = general_limit(derivation, {name: se.Symbol(name) for name in RATES}, se.Symbol)
-    found = (
-        x.subs({name: name.expr.name for name in x.names})
-        for x in symbolic_cumulants(limit.curve, 2)
-    )
-    yield from map(Comparison, ("mean", "variance"), (printed.MEAN, printed.VARIANCE), found)
-
-
-@dataclass(frozen=True)
 class Paper:
-    """What can be said about the paper, given a derivation; nothing, unless it is of its model."""
+    """The printed formulas, judged as any manuscript's are, against a solution of their model."""
 
-    derivation: Derivation
+    def __init__(self, catalogue: Catalogue) -> None:
+        self.catalogue, self.derivation = catalogue, catalogue.derivation
+        self.judge = Judge(catalogue)
+        for definition in notation():
+            self.judge.learn(definition)
+
+    @staticmethod
+    def of(derivation: Derivation) -> Paper:
+        """With the rates and the weights symbolic."""
+        return Paper(Catalogue(replace(fit(read_chain(symbolic=True)), derivation=derivation)))
+
+    def _equals(self, printed_form: Expr, derived: Term, name: str = "") -> bool:
+        self.judge.scope.factors = 0
+        resolved = self.judge.scope.resolve(printed_form)
+        return self.judge.is_identical(resolved, derived, self.judge.context(name))
+
+    def holds(self, row: Comparison) -> bool:
+        form = claimed(row.formula)
+        if row.id == "scaling":  # in the transcription, lam is exp(ϑ + aσ) and b_N is exp(−bσ)
+            limits = {"lam": "z", "b_N": "exp(-b*sigma)", "c_N": "exp(-c*sigma)"}
+            form = form.xreplace({se.Symbol(name): claimed(x) for name, x in limits.items()})
+        return self._equals(form, row.derived, row.id)
+
+    def product_holds(self, name: str, formula: printed.Product) -> bool:
+        """A product with an index that nothing defines does not."""
+        try:
+            return self._equals(claimed_product(formula), self.judge.scope.derived(_left(name)))
+        except InputError:
+            return False
+
+    def bulk_entries(self) -> Iterator[Comparison]:
+        """Every entry of the six matrices. The products that they hold are compared apart."""
+        for matrix in printed.PATTERNS:
+            for row, (_, cell) in enumerate(_cells(matrix)):
+                for parity, place in enumerate(("2k", "2k+1")):
+                    entry = Entry(matrix[0], int(matrix[1]), row, Site(BULK, parity))
+                    formula = printed.BULK[cell][parity] if cell in printed.BULK else cell
+                    label = f"{matrix}[{row + 1}]" if cell == "1" else cell
+                    formula = f"x1{{{place}}}" if cell == "x1" else formula
+                    yield Comparison(f"{label}({place})", formula, self.catalogue.entry(entry))
+
+    def boundary_entries(self, end: Boundary) -> Iterator[Comparison]:
+        """The two constraints and the 18 vector entries of one end."""
+        dual = end.bulk.scheme.dual
+        table = _ENDS[end.end, dual]
+        for name in ("rho", "kappa"):
+            label = f"{name}_{SIDE[end.end]}{'_hat' * dual}"
+            yield Comparison(label, str(table[name]), self.catalogue[label])
+        for vector, sites in end.bulk.scheme.vectors(end.end).items():
+            for bits in words(sites):
+                label = f"{printed.DUAL_VECTORS[vector] if dual else vector}_{spell(bits)}"
+                for i, pair in enumerate(
+                    zip(table[label], operands(self.catalogue[label]), strict=True)
+                ):
+                    yield Comparison(f"{label}[{i + 1}]", *pair, end, Component(vector, bits, i))
+
+    def polynomials(self) -> Iterator[Comparison]:
+        *_, c2, c1, c0 = self.catalogue.coefficients
+        drift = term(DRIFT)
+        yield Comparison("quartic", printed.QUARTIC, self.catalogue["polynomial"])
+        scaled = -c2 / drift**2, -c1 / drift**3 / "beta" / "delta", c0 / drift**4
+        yield from map(Comparison, printed.COEFFICIENTS, printed.COEFFICIENTS.values(), scaled)
+        yield Comparison("factorisation", printed.FACTORISATION, self.catalogue["factorisation"])
+        yield Comparison("scaling", printed.SCALING, self.catalogue["scaling"])
+
+    def cumulants(self) -> Iterator[Comparison]:
+        for name, formula in (("mean", printed.MEAN), ("variance", printed.VARIANCE)):
+            yield Comparison(name, formula, self.catalogue[name])
 
     @cached_property
     def _verdicts(self) -> dict[str, bool]:
-        derivation, bulk = self.derivation, self.derivation.bulk
         chains = printed.MAIN_CHAINS.values()
-        found = {c.id: c.holds for c in (*polynomials(derivation), *cumulants(derivation))}
-        found["quartic"] &= all(
-            chain_holds(bulk, name, read or text) for name, text, read in chains
-        )
-        found["matrices"] = all(running_holds(bulk, name) for name in printed.RUNNING)
-        found["matrices"] &= all(c.holds for c in bulk_entries(bulk))
-        ends = (derivation.left, derivation.right)
-        return found | {SIDE[end.end]: all(c.holds for c in boundary_entries(end)) for end in ends}
+        found = {row.id: self.holds(row) for row in (*self.polynomials(), *self.cumulants())}
+        found["quartic"] &= all(self.product_holds(x, read or text) for x, text, read in chains)
+        found["matrices"] = all(starmap(self.product_holds, printed.RUNNING.items()))
+        found["matrices"] &= all(map(self.holds, self.bulk_entries()))
+        for end in (self.derivation.left, self.derivation.right):
+            found[SIDE[end.end]] = all(map(self.holds, self.boundary_entries(end)))
+        return found
 
     def checks(self) -> list[Check]:
         """Whether the right eigenvector and what follows from it equal the printed formulas."""
-        if not is_the_papers_model(self.derivation):
-            return []
         verdicts = self._verdicts
         found = {
             "matrices": verdicts["matrices"],
@@ -182,12 +172,10 @@ class Paper:
 
     def note(self, result: str) -> str:
         """Which of the paper's formulas a result reproduces or corrects."""
-        if not is_the_papers_model(self.derivation):
-            return ""
         numbers, misprint = printed.EQUATIONS[result]
         if result.endswith("_hat"):
             end = getattr(self.derivation.dual, result.removesuffix("_hat"))
-            wrong = [c.id for c in boundary_entries(end) if not c.holds]
+            wrong = [row.id for row in self.boundary_entries(end) if not self.holds(row)]
             entries = (
                 re.sub(r"(p?)_(\d+)", lambda m: f"{'′' * len(m[1])}_{{{m[2]}}}", x) for x in wrong
             )
@@ -197,3 +185,7 @@ class Paper:
         elif not self._verdicts[result]:
             return f"This DIFFERS from the paper's {numbers}."
         return f"This reproduces the paper's {numbers}{misprint}."
+
+
+def _left(name: str) -> Expr:
+    return claimed(re.sub("_(2k.*)", r"{\1}", name))

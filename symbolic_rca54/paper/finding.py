@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from ..algebra.monomial import Name
-from ..algebra.ratio import Ratio
+from ..formula.tree import Term
 from ..scheme.derivation import Derivation
 from ..scheme.variables import LAM
 from ..verification.sample import Sample, sample_at
@@ -33,7 +33,7 @@ class Finding:
     holds: bool
     printed: str
     evidence: str
-    corrected: str | Ratio | None = None
+    corrected: str | Term | None = None
     formula: bool = False
     index_only: bool = False
     products: tuple[Product, ...] = ()

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 
 import symengine as se
 from flint import arb, fmpq
 
-from ..algebra.ratio import Ratio
+from ..algebra.monomial import Name
 from ..certified.balls import working
+from ..claims.counterexample import counterexample
+from ..claims.normal_form import normal_forms
 from ..deviations.cumulants import rational_cumulants
 from ..deviations.curve import curve_of
 from ..deviations.limit import LargeSize, large_size
 from ..fitting.fit import fit
+from ..formula.names import Hat
+from ..formula.tree import term
 from ..language.enclosure import ball
-from ..language.expression import Expr
+from ..language.expression import Expr, to_fmpq, to_ratio
 from ..language.operations import substitute
 from ..model.chain import read_chain
 from ..model.driving import DEFAULT_RATES
@@ -24,19 +29,20 @@ from ..model.matrix import classes, times
 from ..model.observable import Head
 from ..model.rule import Bits, index, words
 from ..scheme.derivation import Derivation
-from ..scheme.variables import LEFT, Entry, Site, is_tilt, is_weight
+from ..scheme.variables import LAM_L, LEFT, Entry, Site, is_weight
 from ..verification.checks import is_eigenvector_at
 from ..verification.sample import random_sample
 from . import comparison, printed
-from .comparison import Comparison
-from .finding import EIGENVALUE, HALVES, Finding, listed, rational_example, statement
-from .reading import expression, read
+from .comparison import Comparison, Paper
+from .finding import EIGENVALUE, HALVES, Finding, rational_example, statement
+from .reading import claimed, expression
 
 _RATES = dict(zip(comparison.RATES, map(expression, DEFAULT_RATES[4].split(",")), strict=True))
 
 
-def _matrix(text: str) -> list[list[Ratio]]:
-    return [[read(cell) for cell in row.split(",")] for row in text.split(";")]
+def _matrix(text: str, rates: Mapping[Name, fmpq]) -> list[list[fmpq]]:
+    rows = (map(expression, row.split(",")) for row in text.split(";"))
+    return [[to_ratio(cell, str).at(rates) for cell in row] for row in rows]
 
 
 def model(derivation: Derivation) -> Iterator[Finding]:
@@ -52,7 +58,7 @@ def model(derivation: Derivation) -> Iterator[Finding]:
     sample = random_sample(derivation, 6, seed=3)
     local = {"P": permutation}
     for name, text in (("L", printed.L_MATRIX), ("R", printed.R_MATRIX)):
-        local[name] = [[cell.evaluate(sample.values) for cell in row] for row in _matrix(text)]
+        local[name] = _matrix(text, sample.values)
 
     def after(bits: Bits, letter: str, operators: list[tuple[str, int]]) -> list[fmpq]:
         """A product of tilted local operators, the last one first, on one configuration."""
@@ -83,30 +89,29 @@ def model(derivation: Derivation) -> Iterator[Finding]:
     yield statement("irreducible", where, irreducible, "the process is irreducible", "N = 6")
 
 
-def _counterexample(row: Comparison, derivation: Derivation) -> str:
-    """The simplest point found at which the two values differ."""
-    names = sorted(row.value.names | row.derived.names, key=str)
-    base = {n: HALVES.get(n, fmpq(1 if is_tilt(n) else 2 + len(str(n)))) for n in names}
-    changes = [{}, *({name: base[name] * 2} for name in names if name not in HALVES)]
-    changes.append({name: base[name] * fmpq(i + 2, i + 3) for i, name in enumerate(names)})
-    for change in changes:
-        try:
-            values = [x.evaluate(base | change) for x in (row.value, row.derived)]
-        except ZeroDivisionError:
-            continue
-        if values[0] != values[1]:
-            break
-    point = listed({name: x for name, x in (base | change).items() if x != 1})
-    found = (
-        f"At {point}, all else 1, the printed form is {values[0]} and the derived one {values[1]}."
-    )
-    if row.end is None or not all(map(is_weight, change)):
+def _counterexample(row: Comparison, paper: Paper) -> str:
+    """A point at which the two values differ, and for a vector's entry the matrix's verdict."""
+    scope, context, derivation = paper.judge.scope, paper.judge.context(row.id), paper.derivation
+    sides = scope.resolve(claimed(row.formula)), scope.ours(row.derived)
+    if not (refuted := counterexample(scope, context, lambda at: (at(sides[0]), at(sides[1])))):
+        return "It is not identical to the derived rational function."
+    point, theirs, ours = refuted
+    found = f"At {point}, the printed form is {theirs} and the derived one {ours}."
+    (value,) = normal_forms(scope, context, True, sides[0])
+    value = value.subs({"lam_L": LAM_L})
+    if (
+        row.end is None
+        or row.end.end != LEFT
+        or not all(x in (LAM_L, *HALVES) or is_weight(x) for x in value.names)
+    ):
         return found
-    weights = {f"{str(n)[:3]}_{n.site.offset % 4}": x for n, x in change.items()}
+    weights = {
+        x: to_fmpq(y) for x, y in point.values.items() if re.match("[fg].._[123]$", x) and y != 1
+    }
     sample, example = rational_example(derivation, 4, weights)
     solution = derivation.dual if row.end.bulk.scheme.dual else derivation
     explicit = {name: row.end.explicit(name) for name in row.end.vectors}
-    end = replace(row.end, vectors=explicit | {row.name: row.value})
+    end = replace(row.end, vectors=explicit | {row.name: value})
     misprinted = (
         replace(solution, left=end) if row.end is solution.left else replace(solution, right=end)
     )
@@ -120,14 +125,16 @@ def _counterexample(row: Comparison, derivation: Derivation) -> str:
     )
 
 
-def compared(rows: Iterator[Comparison], where: str, derivation: Derivation) -> Iterator[Finding]:
+def compared(rows: Iterator[Comparison], where: str, paper: Paper) -> Iterator[Finding]:
     for row in rows:
-        if row.holds:
+        if paper.holds(row):
             evidence = "identical to the derived rational function"
             yield Finding(row.id, where, True, row.formula, evidence, formula=True)
         else:
-            evidence = _counterexample(row, derivation)
-            yield Finding(row.id, where, False, row.formula, evidence, row.derived, formula=True)
+            # The paper puts no hats on the parameters of the left eigenvector.
+            plain = row.derived.rewritten(lambda x: term(x.name) if type(x) is Hat else None)
+            evidence = _counterexample(row, paper)
+            yield Finding(row.id, where, False, row.formula, evidence, plain, formula=True)
 
 
 def _in_words(formula: printed.Product) -> str:
@@ -135,10 +142,10 @@ def _in_words(formula: printed.Product) -> str:
     return " × ".join(shown).replace("{", "(").replace("}", ")")
 
 
-def products(derivation: Derivation) -> Iterator[Finding]:
-    bulk = derivation.bulk
+def products(paper: Paper) -> Iterator[Finding]:
+    bulk = paper.derivation.bulk
     for name, formula in printed.RUNNING.items():
-        holds = comparison.running_holds(bulk, name)
+        holds = paper.product_holds(name, formula)
         yield statement(
             name, "Supplement, bulk solution", holds, _in_words(formula), "k = 1, 2 and 3"
         )
@@ -151,13 +158,13 @@ def products(derivation: Derivation) -> Iterator[Finding]:
             row = statement(
                 label,
                 where,
-                comparison.chain_holds(bulk, name, formula),
+                paper.product_holds(name, formula),
                 _in_words(formula),
                 "factor by factor at N = 4 and 6",
                 _in_words(reading or []),
                 "At N = 4 it cannot be evaluated, since no product runs over one of its indices.",
             )
-            mended = not row.holds and bool(reading and comparison.chain_holds(bulk, name, reading))
+            mended = not row.holds and bool(reading and paper.product_holds(name, reading))
             yield replace(row, index_only=mended, products=(formula, reading or []))
     used = {
         name.letter

@@ -1,21 +1,20 @@
-"""Reads the transcribed formulas as rational functions of the scheme's variables."""
+"""Reads the transcribed formulas: as they stand, to be shown, and as claims, to be judged."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from functools import cache
 
 import symengine as se
 
-from ..algebra.monomial import Monomial, Name
-from ..algebra.ratio import Ratio, product
-from ..language.expression import Expr, to_ratio
-from ..language.operations import substitute
+from ..algebra.monomial import Name
+from ..claims import typed
+from ..claims.statement import Statement
+from ..language.expression import Expr, call
 from ..language.parser import parse
 from ..model.observable import Head
 from ..scheme.matrices import SCALES
-from ..scheme.notation import SHORTHAND, Local, shorthand
+from ..scheme.notation import Local
 from ..scheme.variables import (
     BULK,
     Anchor,
@@ -24,7 +23,6 @@ from ..scheme.variables import (
     Site,
     Weight,
     WholeChainProduct,
-    is_weight,
 )
 from . import printed
 
@@ -33,8 +31,6 @@ DEFINITIONS = {
     **printed.NOTATION,
     **printed.COEFFICIENTS,
     "c_next": printed.C_NEXT,
-    "w1_2k": printed.BULK["w1"][0],
-    "w1_2k+1": printed.BULK["w1"][1],
 }
 
 
@@ -67,42 +63,25 @@ def variable(name: str) -> Name:
     return Letter(stem, *(("", rest) if len(rest) > 1 else (rest, ""))) if rest else name
 
 
-@cache
-def _meaning(symbol: Expr) -> Ratio:
-    if symbol.name in DEFINITIONS:
-        return read(DEFINITIONS[symbol.name])
-    name = variable(symbol.name)
-    if type(name) is Local and (name.stem, name.index) in SHORTHAND:
-        return Ratio.of(shorthand(name))
-    return Ratio.of(1 if is_weight(name) and not name.fits() else name)
+def claimed(formula: str) -> Expr:
+    """The formula as a claim would have it."""
+    return typed.formula(_PLACED.sub(lambda m: f"{m[1]}({_explicit(m[2])})", formula))
 
 
-def read(formula: str) -> Ratio:
-    """The formula with all of the paper's notation written out."""
-    return to_ratio(expression(formula), _meaning)
+def _explicit(site: str) -> str:
+    return re.sub(r"(\d)([a-z])", r"\1*\2", site)
 
 
-def multiplied_out(factors: printed.Product, given: Mapping[str, int]) -> Monomial | None:
-    """A printed product at a given k or N; None if it uses an index that nothing defines."""
-
-    def number(formula: str, known: Mapping[str, int]) -> int:
-        value = substitute(
-            parse(re.sub(r"(\d)([a-z])", r"\1*\2", formula)),
-            {se.Symbol(x): k for x, k in known.items()},
-        )
-        if not value.is_Integer:
-            raise NameError(formula)
-        return int(value)
-
-    def at(body: str, known: Mapping[str, int]) -> Ratio:
-        return read(_PLACED.sub(lambda m: f"{m[1]}{{{number(m[2], known)}}}", body))
-
-    try:
-        ((total, _),) = product(
-            at(body, {**given, index: i})
+def claimed_product(factors: printed.Product) -> Expr:
+    return se.Mul(
+        *(
+            call("product", claimed(body), *map(claimed, (index, first, last)))
             for index, first, last, body in factors
-            for i in range(number(first, given), number(last, given) + 1)
-        ).terms()
-    except NameError:
-        return None
-    return total.only(lambda name: name.fits(given.get("N")))
+        )
+    )
+
+
+def notation() -> list[Statement]:
+    """The paper's own definitions, which its formulas are read with."""
+    sides = ((se.Symbol(name), claimed(x)) for name, x in DEFINITIONS.items())
+    return [Statement(str(left), 0, [(left, right)], defines=True) for left, right in sides]

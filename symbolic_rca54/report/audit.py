@@ -6,7 +6,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
-from ..algebra.ratio import Ratio
 from ..formula.catalogue import Catalogue
 from ..formula.notation import words
 from ..formula.printers import code
@@ -45,18 +44,14 @@ def _as_printed(expr: Expr) -> Term:
     return multiply(parts)
 
 
-def _corrected(value: Ratio, catalogue: Catalogue) -> Term:
-    return catalogue.finish(catalogue.formula(value))
-
-
 def verdicts(findings: Sequence[Finding], catalogue: Catalogue) -> list[Verdict]:
     """The findings in plain strings. A corrected formula is in weights and rates alone."""
 
     def verdict(row: Finding) -> Verdict:
         printed = row.printed.translate(str.maketrans({"{": "(", "}": ")", "^": "**"}))
         corrected = row.corrected
-        if isinstance(corrected, Ratio):
-            corrected = code(catalogue.unfolded(_corrected(corrected, catalogue)))
+        if isinstance(corrected, Term):
+            corrected = code(catalogue.unfolded(corrected))
         kind = "holds" if row.holds else "index" if row.index_only else "value"
         printed = printed if row.formula else row.printed
         return Verdict(row.id, row.where, row.holds, kind, printed, corrected, row.evidence)
@@ -75,13 +70,13 @@ def _failure(sheet: Sheet, row: Finding) -> None:
             parts = ([_as_printed(expression(x)) for x in factor] for factor in factors)
             products = (node("product", body, *limits) for *limits, body in parts)
             sheet.write("", [[words(label), multiply(products)]])
-    elif not isinstance(row.corrected, Ratio):
+    elif not isinstance(row.corrected, Term):
         sheet.say(_marked(f"Printed: {row.printed}."))
         sheet.say(_marked(f"Corrected: {row.corrected}."))
     else:
         catalogue = sheet.catalogue
         printed = catalogue.finish(_as_printed(expression(row.printed)))
-        corrected = _corrected(row.corrected, catalogue)
+        corrected = row.corrected
         for name in (x for x in DEFINITIONS if x in printed.names()):
             catalogue.specialiser.finished[name] = catalogue.finish(
                 _as_printed(expression(DEFINITIONS[name]))

@@ -65,7 +65,14 @@ def _scaling(sheet: Sheet) -> None:
     sheet.write(
         "densities",
         [
-            [node("row", WholeChainProduct(x, False), math(" → "), node("exp", -term(name) * SIGMA))]
+            [
+                node(
+                    "row",
+                    WholeChainProduct(x, False),
+                    math(" → "),
+                    node("exp", -term(name) * SIGMA),
+                )
+            ]
             for x, name in letters.items()
         ],
     )

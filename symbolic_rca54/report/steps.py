@@ -13,8 +13,6 @@ from ..formula.printers import text
 from ..formula.sides import component
 from ..formula.tree import Term, operands, term
 from ..model.rule import spell
-from ..scheme.bulk import is_gauged
-from ..scheme.matrices import Bulk
 from ..scheme.notation import Local
 from ..scheme.variables import (
     BULK,

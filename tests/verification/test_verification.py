@@ -109,7 +109,7 @@ def test_a_vector_of_mixed_signs_is_not_taken_for_the_stationary_state(derivatio
 )
 def test_a_changed_printed_formula_fails_its_comparison(derivation, monkeypatch, name, check):
     monkeypatch.setattr(printed, name, getattr(printed, name) + "+alpha")
-    (failed,) = (c.name for c in comparison.Paper(derivation).checks() if not c.holds)
+    (failed,) = (c.name for c in comparison.Paper.of(derivation).checks() if not c.holds)
     assert check in failed
 
 
@@ -124,7 +124,7 @@ def test_a_changed_printed_entry_fails_its_comparison(
     derivation, monkeypatch, table, key, wrong, check
 ):
     monkeypatch.setitem(table, key, wrong)
-    (failed,) = (c.name for c in comparison.Paper(derivation).checks() if not c.holds)
+    (failed,) = (c.name for c in comparison.Paper.of(derivation).checks() if not c.holds)
     assert check in failed
 
 
