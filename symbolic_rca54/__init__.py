@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .api.model import Model
     from .api.searches import charges, drivings
     from .api.solution import Solution, derive
+    from .api.verdicts import check
     from .scheme.ansatz import Ansatz
 
 __version__ = "0.1.0"
@@ -30,6 +31,7 @@ __all__ = [
     "VerificationError",
     "audit",
     "charges",
+    "check",
     "derive",
     "drivings",
     "solvers",
@@ -40,6 +42,7 @@ _HOMES = {
     "Solution": "api.solution",
     "audit": "api.audit",
     "charges": "api.searches",
+    "check": "api.verdicts",
     "derive": "api.solution",
     "drivings": "api.searches",
 }

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import inspect
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..algebra.ratio import Ratio
 from ..certified.balls import to_mpf
-from ..deviations.analysis import Analysis
+from ..deviations.analysis import Analysis, as_asked, is_finite_time
 from ..deviations.roots import roots
-from ..errors import InputError, excerpt
+from ..errors import InputError
 from ..language.values import complex_number, real_number, sympy_form
 from ..model.chain import read_chain
 from .results import (
@@ -26,6 +26,13 @@ from .results import (
 if TYPE_CHECKING:
     from ..report.formats import Report
     from .solution import Solution
+    from .verdicts import Verdicts
+
+
+def _is_finite_time(steps: Any, offsets: bool, start: Any, **others: Any) -> bool:
+    if steps is not None and offsets:
+        raise InputError("steps and offsets give different results; ask for one at a time")
+    return is_finite_time(steps, offsets, start, **others)
 
 
 class Model:
@@ -99,33 +106,69 @@ class Model:
 
         return Solution(self._analysis.chain, None)
 
-    def report(self, command: str, digits: Any = None, **options: Any) -> Report:
+    def report(
+        self, command: str, digits: Any = None, *, beside: Sequence[Model] = (), **options: Any
+    ) -> Report:
         """What a numeric command prints, with that command's options as keywords.
+
+        For scgf and rate, `beside` adds the same model at other sizes.
 
         >>> print(Model(size=6).report("rate", x="0.4", digits=3).render("csv"), end="")
         x,phi,s
         0.4,0.00908,0.140
         """
-        from ..report.states import StateTables
+        from ..report.commands import report
 
-        if command not in StateTables.COMMANDS:
-            raise InputError(
-                f"command must be one of {', '.join(StateTables.COMMANDS)}, got {excerpt(command)}"
-            )
-        method = getattr(StateTables(self._analysis, digits), command)
-        try:
-            inspect.signature(method).bind(**options)
-        except TypeError as error:
-            raise InputError(f"command {command}: {error}") from None
-        return method(**options)
+        return report(command, [x._analysis for x in (self, *beside)], digits, options)
 
-    def scgf(self, s: Any, digits: int | None = None, derivative: int = 0) -> Any:
+    def check(self, table: Any, *, start: Any = None, asymptotic: bool = False) -> Verdicts:
+        """A verdict on each number in a CSV file or a DataFrame.
+
+        The columns size, s, x, order and steps say where. theta, dtheta, d2theta, phi, cumulant,
+        log_z or offset is the value, and error its standard error. With `asymptotic`, a cumulant is
+        the coefficient of N^k.
+
+        >>> Model(size=10).check({"s": [-0.01], "theta": ["0.04404519"]}).rows[0].evidence
+        'agrees to 7 digits with 0.04404519443258'
+        """
+        from ..claims.numbers import table_rows
+        from .verdicts import Verdicts
+
+        return Verdicts(tuple(table_rows(self._analysis, table, start, asymptotic)))
+
+    def scgf(
+        self,
+        s: Any,
+        digits: int | None = None,
+        derivative: int = 0,
+        *,
+        steps: Any = None,
+        offsets: bool = False,
+        start: Any = None,
+    ) -> Any:
         """θ_N(s), with ⟨exp(−s O_T)⟩ ~ exp(T θ), or a derivative of it.
 
         A number gives an mpf whose first `digits` digits are proved, and a list gives a list. An
         array gives a float64 array: θ to 1e-13 × max(1, |θ|), derivatives to 1e-10 relative.
+
+        With `steps` it is ln ⟨exp(−s O_T)⟩ at that T instead, and with `offsets` the ln A in
+        T θ + ln A. `start` is "stationary" (the default), "uniform" or a configuration.
         """
-        return evaluate(self._analysis.scgf, s, digits, derivative)
+        if not _is_finite_time(steps, offsets, start, derivative=derivative):
+            return evaluate(self._analysis.scgf, s, digits, derivative)
+        analysis, shown = self._analysis, precision(digits)
+
+        def one(value: Any) -> Any:
+            point = real_number(value, "s")
+            if offsets:
+                return to_mpf(analysis.log_amplitude(point, start, shown), shown)
+            return to_mpf(analysis.log_z(point, steps, start, shown), shown)
+
+        def in_floats(_: Any, points: Any) -> Any:
+            points[:] = [float(one(x)) for x in points.tolist()]
+            return points
+
+        return mapped(s, "s", digits, one, in_floats)
 
     def _exported(self, values: list[Any], digits: int | None) -> list[Any]:
         if not isinstance(values[0], Ratio):
@@ -136,19 +179,63 @@ class Model:
         return list(map(exporter(symbols=self._analysis.chain.sympy), map(ratio_tree, values)))
 
     def cumulants(
-        self, order: Any = 4, digits: int | None = None, asymptotic: bool = False
+        self,
+        order: Any = 4,
+        digits: int | None = None,
+        asymptotic: bool = False,
+        *,
+        steps: Any = None,
+        offsets: bool = False,
+        start: Any = None,
     ) -> list[Any]:
         """lim ⟨⟨O_T^k⟩⟩/T for k = 1 … order; with `asymptotic`, their coefficients of N^k.
 
         They are exact SymPy rationals or formulas. With `digits`, or irrational input, they are
         proved mpf numbers.
 
+        With `steps` they are those of O_T itself at that T, and with `offsets` the D_k in
+        T C_k + D_k. `start` is "stationary" (the default), "uniform" or a configuration.
+
         >>> Model(size="N").cumulants(1)
         [199*N/426 - 28517/102240]
+        >>> Model(size=6).cumulants(1, steps=2)
+        [258043/51120]
         """
-        return self._exported(
-            self._analysis.cumulants(order, digits, asymptotic, precision(digits)), digits
-        )
+        analysis, shown = self._analysis, precision(digits)
+        if not _is_finite_time(steps, offsets, start, asymptotic=asymptotic):
+            return self._exported(analysis.cumulants(order, digits, asymptotic, shown), digits)
+        if offsets:
+            found = analysis.offsets(order, start, digits, shown)
+        else:
+            found = analysis.cumulants_after(steps, order, start, digits, shown)
+        return self._exported(as_asked(found, digits), digits)
+
+    @property
+    def configurations(self) -> Any:
+        """The rows and columns of `matrix`, as an array of 0s and 1s: [i, j − 1] is site j."""
+        from ..model.arrays import configurations
+
+        return configurations(self._analysis.chain)
+
+    def matrix(self, s: Any = 0) -> Any:
+        """M(s) as a SciPy sparse array of floats, acting on columns, for any model.
+
+        >>> Model(size=4).matrix().sum(axis=0).round(12).min().item()
+        1.0
+        """
+        from ..model.arrays import sparse_matrix
+
+        return sparse_matrix(self._analysis.chain, real_number(s, "s"))
+
+    def mpo(self, s: Any = 0) -> list[Any]:
+        """N float arrays of shape (left, right, out, in) whose product is M(s), for any model."""
+        from ..model.arrays import operator
+
+        return operator(self._analysis.chain, real_number(s, "s"))
+
+    def mps(self, s: Any = 0, kind: str = "right") -> list[Any]:
+        """N float arrays of shape (left, 2, right) whose product is `vector(s, kind)`."""
+        return self._analysis.tensors(s, kind)
 
     def direct_scgf(self, s: Any, digits: int | None = None) -> Any:
         """θ from the full matrix, of at most 1,024 rows. It works for any rule and kernels."""

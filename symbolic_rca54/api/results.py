@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ..certified.balls import bits_for, decimal, to_mpf
 from ..deviations.analysis import Analysis
 from ..deviations.cumulants import MAX_ORDER
-from ..deviations.doob import DoobTables
+from ..deviations.doob import DoobTables, PlainTables
 from ..deviations.roots import Root
 from ..deviations.scgf import Scgf
 from ..errors import InputError
@@ -163,7 +163,8 @@ class Limit:
 class Trajectory:
     """A sample: `mean` = O_T/(TN) with its standard `error`, beside the `exact` −θ′(s)/N.
 
-    `configurations[t, j − 1]` is site j at time t, for the steps that were kept.
+    `configurations[t, j − 1]` is site j at time t, for the steps that were kept. `exact` is None
+    for a model that has no solution and does not fit the matrix.
     """
 
     mean: float
@@ -203,7 +204,7 @@ class Doob:
         return f"<Doob dynamics at s = {self._s}; P(end becomes 0): left {left}; right {right}>"
 
     @cached_property
-    def _tables(self) -> DoobTables:
+    def _tables(self) -> DoobTables | PlainTables:
         return self._analysis.doob(self._s, self._digits)
 
     def _table(self, end: Anchor) -> dict[str, Any]:
@@ -226,4 +227,5 @@ class Doob:
         run, exact, seed = self._analysis.sample(self._tables, steps, seed, keep)
         if run.trajectory is not None:
             run.trajectory.flags.writeable = False
-        return Trajectory(run.mean, run.error, to_mpf(exact, self._digits), seed, run.trajectory)
+        known = None if exact is None else to_mpf(exact, self._digits)
+        return Trajectory(run.mean, run.error, known, seed, run.trajectory)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -30,6 +30,7 @@ from ..verification.checks import Check, verify
 
 if TYPE_CHECKING:
     from ..paper.comparison import Paper
+    from .verdicts import Verdicts
 
 
 @dataclass(frozen=True)
@@ -242,6 +243,22 @@ class Solution:
         )
         blocks = [Paragraph(" ".join(self.names)), Paragraph(more)]
         return Report("Formulas", [*blocks], {"names": self.names}).render(format)
+
+    def check(self, claim: Any, formula: Any = None, /, **definitions: Any) -> Verdicts:
+        """A verdict on a `formula`, in SymPy or as text, for one of our names.
+
+        Without a formula, `claim` is the path of a manuscript or of a text file, or else claims as
+        text, one to a line. Keywords define further names.
+
+        >>> derive().check("d_L", "alpha + beta - 1").verdict
+        'holds'
+        """
+        from ..claims import typed
+        from .verdicts import judged, read
+
+        own = [replace(typed.claim(name, x), defines=True) for name, x in definitions.items()]
+        claims = read([claim]) if formula is None else [typed.claim(str(claim), formula)]
+        return judged(self._catalogue, [*claims, *own])
 
     def remark(self, name: str, expand: bool = False) -> str:
         """What the bare formula leaves unsaid: its abbreviations, and what it means."""

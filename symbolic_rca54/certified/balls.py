@@ -104,14 +104,16 @@ def certify(
     what: str,
     spare: int = 0,
     headroom: int = 1 << 16,
+    lost: int = 0,
 ) -> list[Number]:
     """Run `compute` at rising precision until each value is exact, or a ball that rounds one way.
 
     The search ends once the extra bits pass `headroom` plus four times `spare`, which is the size
     of the input in bits. A ball that stays across a tie is returned; `decimal` deals with it.
+    `lost` is the number of bits that cancellation is expected to take.
     """
     goal = bits_for(digits)
-    extra, ties = 64, 0
+    extra, ties = 64 + lost, 0
     while True:
         with working(goal + extra):
             try:

@@ -23,7 +23,8 @@ from ..language.signs import sign
 from ..model.observable import Head
 from ..scheme.variables import LEFT, RIGHT, Site, Weight
 from ..verification.sample import random_sample
-from .scope import K, N, S, Scope, weight_head
+from .derived import K, N, S, weight_head
+from .scope import Scope
 from .statement import REPEATED
 
 _MAX_FACTORS = 5000
@@ -154,6 +155,10 @@ def _simple_points(found: Point) -> Iterator[Point]:
         yield Point(scope, found.context, found.size, value)
 
 
+def sides(first: Expr, second: Expr) -> Values:
+    return lambda point: (point(first), point(second))
+
+
 def _differing(point: Point, values: Values) -> tuple[Expr, Expr] | None:
     try:
         first, second = values(point)
@@ -183,7 +188,7 @@ def counterexample(
 
 def in_digits(first: Expr, second: Expr) -> tuple[str, str]:
     """Two constants: exact if they are short fractions, or else to enough digits to differ."""
-    if all(x.is_Number and len(str(x)) < 80 for x in (first, second)):
+    if all(x.is_Number and len(str(x)) < 200 for x in (first, second)):
         return str(first), str(second)
     for digits in (12, 30, 60):
         shown = as_decimal(first, digits), as_decimal(second, digits)

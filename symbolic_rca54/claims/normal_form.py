@@ -28,7 +28,8 @@ from ..formula.tidy import expression_tree
 from ..language.expression import POLE, Expr, head, to_fmpq
 from ..model.observable import Head
 from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, Site, Weight, is_weight
-from .scope import S, Scope, weight_head
+from .derived import S, weight_head
+from .scope import Scope
 from .statement import REPEATED
 
 _MAX_WORK = 3 * 10**7  # products of terms in one multiplication

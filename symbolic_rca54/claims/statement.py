@@ -59,20 +59,16 @@ class Statement:
         return Row(name or self.name, self.line, verdict, evidence, self.file)
 
 
-def apply(name: str, arguments: Sequence[Expr]) -> Expr:
+def apply(name: str, args: Sequence[Expr]) -> Expr:
     """One guarded operation. A weight such as f01(1) has no symbol, and yet is no constant."""
-    parts = (x for y in arguments if not y.free_symbols for x in y.atoms(se.FunctionSymbol))
+    parts = (x for y in args if not y.free_symbols for x in y.atoms(se.FunctionSymbol))
     if name in ("add", "mul") or all(head(x) in FUNCTIONS for x in parts):
-        return operations.apply(name, arguments)
-    stand_ins = {se.Symbol(f"#argument{i}"): x for i, x in enumerate(arguments) if not x.is_Number}
-    if (
-        name == "pow"
-        and arguments[1].is_Number
-        and height(arguments[0]) * abs(arguments[1]) > MAX_BITS
-    ):
+        return operations.apply(name, args)
+    stand_ins = {se.Symbol(f"#argument{i}"): x for i, x in enumerate(args) if not x.is_Number}
+    if name == "pow" and args[1].is_Number and height(args[0]) * abs(args[1]) > MAX_BITS:
         raise InputError(TOO_LARGE)
     symbols = iter(stand_ins)
-    general = operations.apply(name, [x if x.is_Number else next(symbols) for x in arguments])
+    general = operations.apply(name, [x if x.is_Number else next(symbols) for x in args])
     return general.xreplace(stand_ins)
 
 

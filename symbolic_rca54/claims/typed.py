@@ -79,7 +79,7 @@ def from_python(value: Any) -> Expr:
     """Text, a number, a SymPy formula, or a matrix or list of those."""
     if isinstance(value, str):
         return formula(value)
-    if hasattr(value, "tolist") and getattr(value, "shape", ()):
+    if hasattr(value, "tolist") and getattr(value, "shape", None):
         value = value.tolist()
     if isinstance(value, list | tuple) and value:
         return _listed(list(map(from_python, value)))

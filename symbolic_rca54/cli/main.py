@@ -37,7 +37,10 @@ def _model(size: str, rates: str, observable: str) -> list[click.Option]:
     """The options that state a model, with what each is if it is not given."""
     return [
         _option(
-            "size", "N", f"Even, at least 4 (default: {size}). N keeps it symbolic in formulas."
+            "size",
+            "N",
+            f"Even, at least 4 (default: {size}). N keeps it symbolic in formulas. scgf and rate "
+            "take a list.",
         ),
         _option("rates", "A,B,C,D", f"The rates of the driving (default: {rates})."),
         _option(
@@ -65,6 +68,12 @@ CHECK = _flag(
     "check", "Recompute with mpmath, and from the 2^N matrix if it has at most 1,024 rows."
 )
 S = _option("s", "S", "The counting field.", default="0")
+START = _option("start", "START", "stationary (default), uniform, or a configuration such as 0110.")
+FINITE_TIME = [
+    _option("steps", "T", "Exact results for O_T at this T, from the 2^N matrix."),
+    _flag("offsets", "What T times the result lacks at large T."),
+    START,
+]
 LIST = "One value, a list such as -0.1,0,0.1, or start:stop:count."
 
 
@@ -99,9 +108,8 @@ def _command(
     def callback(
         format: str | None, output: str | None, plot: str | None = None, **options: Any
     ) -> int:
-        destination = Destination.chosen(
-            format, output, plot, options.get("table"), name == "sample"
-        )
+        inputs = [options.get("table"), *options.get("sources", ())]
+        destination = Destination.chosen(format, output, plot, inputs, name == "sample")
         _import_symengine()
         stated = {option.name or "": options.pop(option.name or "") for option in model}
         return int(bool(run(destination, stated, options)))
@@ -133,6 +141,16 @@ def _show(to: Destination, model: dict[str, Any], options: dict[str, Any]) -> No
         print(for_terminal(f"rca54: {remark}", sys.stderr), file=sys.stderr)
 
 
+def _check(to: Destination, model: dict[str, Any], options: dict[str, Any]) -> bool:
+    found = library.check(*options.pop("sources"), **options, **model)
+    if found.rows:
+        to.write(found.report(to.style))
+    if found.verdict == "unread":
+        raise InputError(f"nothing could be checked: {found.evidence}")
+    to.draw(found.figure)
+    return not found
+
+
 def _listing(
     name: str, text: str, own: Sequence[click.Parameter], model: Sequence[click.Parameter]
 ) -> None:
@@ -152,7 +170,10 @@ def _numeric(name: str, text: str, *own: click.Parameter) -> None:
             model["size"] = "N"
         if name == "sample":
             options["keep"] = bool(to.array) or (bool(to.picture) and "drawn")
-        report = library.Model(**model).report(name, **options)
+        given = model.pop("size")
+        sizes = re.split("[,;](?![^(]*[)])", given) if given else [given]
+        first, *others = (library.Model(size, **model) for size in sizes)
+        report = first.report(name, beside=others, **options)
         text = report.render(to.style)
         if report.obstacle:
             to.write(text)
@@ -188,6 +209,20 @@ _command(
     ],
     SYMBOLIC_MODEL,
 )
+_command(
+    "check",
+    _check,
+    "A verdict on your own formulas and numbers. Each SOURCE is a claim such as 'mean = ...', a "
+    "text file of claims, a .tex manuscript, or a .csv table. For formulas, what is not given "
+    "stays symbolic; tables have the defaults of scgf.",
+    [
+        click.Argument(["sources"], nargs=-1, required=True, metavar="SOURCE..."),
+        _option("plot", "FILE", "Draw a table's residuals (.png, .pdf or .svg)."),
+        START,
+        _flag("asymptotic", "A table's cumulants are coefficients of N^k."),
+    ],
+    _model(*["as above"] * 3),
+)
 _listing("audit", "A verdict on each formula that the paper prints.", [], [])
 _listing(
     "charges",
@@ -211,6 +246,7 @@ _numeric(
     _option("s", "S", LIST, required=True),
     DIGITS,
     CHECK,
+    *FINITE_TIME,
 )
 _numeric(
     "cumulants",
@@ -219,6 +255,7 @@ _numeric(
     _flag("asymptotic", "Give the coefficients of N^k."),
     _option("digits", "D", "Give decimals with this many proved digits."),
     CHECK,
+    *FINITE_TIME,
 )
 _numeric(
     "rate", "The rate function at x = O_T/(TN).", _option("x", "X", LIST, required=True), DIGITS
@@ -251,7 +288,7 @@ _numeric(
 )
 _numeric(
     "sample",
-    "A trajectory of the Doob dynamics. -o FILE.npy saves it.",
+    "A trajectory of the Doob dynamics; at s = 0, of any model. -o FILE.npy saves it.",
     S,
     _option("steps", "T", "The number of full steps.", default="10000"),
     _option("seed", "K", "Makes the run repeatable (default: drawn, and reported)."),

@@ -192,7 +192,7 @@ class Destination:
 
     @staticmethod
     def chosen(
-        style: str | None, file: str | None, picture: str | None, table: str | None, arrays: bool
+        style: str | None, file: str | None, picture: str | None, inputs: list[Any], arrays: bool
     ) -> Destination:
         ending = Path(file or "").suffix.lower()
         is_array = arrays and ending == ".npy"
@@ -203,8 +203,8 @@ class Destination:
         if picture is not None and Path(picture).suffix.lower() not in PICTURES:
             raise InputError(f"plot {picture!r}: end it in {', '.join(PICTURES)}")
         for option, name, others in (
-            ("output", file, [table, picture]),
-            ("plot", picture, [table]),
+            ("output", file, [*inputs, picture]),
+            ("plot", picture, inputs),
         ):
             if name is not None:
                 require_writable(option, name, [other for other in others if other])

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import re
 import secrets
-from dataclasses import dataclass
-from functools import cached_property
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from flint import arb, fmpq
 
 from ..algebra.ratio import Ratio
-from ..certified.balls import Number, bits_for, certify, decimal
-from ..errors import InputError, excerpt
+from ..certified.balls import Number, bits_for, certify, decimal, working
+from ..errors import InputError, NoSolutionError, PrecisionError, excerpt
 from ..fitting.fit import Fit, fit
 from ..language.enclosure import number
 from ..language.expression import Expr, expanded, height, to_fmpq
@@ -20,16 +21,18 @@ from ..language.signs import sign
 from ..language.sums import summed
 from ..language.values import real_number, whole_number
 from ..model.chain import Chain
-from ..model.direct import Direct
-from ..model.rule import Bits, spell
+from ..model.direct import MAX_ORDER, MAX_STATES, Direct, fits, largest_size
+from ..model.rule import spell
+from ..model.start import read_configuration, read_start
 from ..scheme.variables import LEFT, RIGHT
 from . import cumulants, rate, states
 from .curve import Curve, at_rates, curve_of, layout
-from .doob import DoobTables
+from .doob import DoobTables, PlainTables
 from .limit import LargeSize, large_size
 from .scgf import Scgf
 
 if TYPE_CHECKING:
+    from ..model.finite_time import FiniteTime
     from .sampling import Run
     from .spectrum import Spectrum
 
@@ -45,6 +48,23 @@ def as_decimal(point: Expr, digits: int) -> str:
     return decimal(values[0], digits)
 
 
+def is_finite_time(steps: Any, offsets: bool, start: Any, **others: Any) -> bool:
+    """Whether either is asked for. `others` are the options that cannot go with them."""
+    if steps is None and not offsets:
+        if start is not None:
+            raise InputError("start matters only at a finite time; add --steps or --offsets")
+        return False
+    for name in (name for name, given in others.items() if given):
+        raise InputError(f"{name} cannot go with {'--offsets' if steps is None else '--steps'}")
+    return True
+
+
+def as_asked(values: list[Number], digits: int | None) -> list[Any]:
+    """Rationals are marked to be shown exactly, unless digits are asked for."""
+    is_exact = digits is None and all(type(x) is fmpq for x in values)
+    return list(map(Ratio.of, values)) if is_exact else values
+
+
 @dataclass(frozen=True)
 class Analysis:
     """Numbers come back as rationals, or as balls whose `digits` digits are proved."""
@@ -57,6 +77,15 @@ class Analysis:
     @cached_property
     def fit(self) -> Fit:
         return fit(self.chain)
+
+    @cached_property
+    def obstacle(self) -> str:
+        """Why the scheme has no solution for this model, if it has none."""
+        try:
+            _ = self.fit
+        except NoSolutionError as error:
+            return str(error)
+        return ""
 
     @cached_property
     def curve(self) -> Curve:
@@ -119,21 +148,88 @@ class Analysis:
         phi, s = rate.rate(scgf, expanded(point * self.chain.size), digits)
         return phi, arb(s * float("inf")) if isinstance(s, int) else s
 
-    def _configuration(self, config: Any) -> Bits:
-        items = (
-            config if hasattr(config, "__iter__") and not isinstance(config, set | dict) else "?"
-        )
-        text = re.sub(r"[\s_]", "", "".join(str(int(x) if x in (0, 1) else x) for x in items))
-        if len(text) != self.chain.size or not set(text) <= {"0", "1"}:
+    def offsets(self, order: Any, start: Any, digits: int | None, fallback: int) -> list[Number]:
+        """The D_k of T C_k + D_k."""
+        from . import offsets
+
+        order = whole_number(order, "order", 1, offsets.MAX_ORDER)
+        self.chain.numeric()
+        begin = read_start(self.chain, start)
+        return offsets.offsets(self.fit, self.scgf, order, begin, digits, fallback)
+
+    def log_amplitude(self, s: Expr, start: Any, digits: int) -> Number:
+        from .offsets import log_amplitude
+
+        states.require_size(self.chain, digits)
+        begin = read_start(self.chain, start)
+        return log_amplitude(self.fit, self.scgf, s, begin, digits)
+
+    def reaches(self, steps: int, order: int) -> bool:
+        """Whether so many steps with the matrix are within the limits."""
+        with suppress(InputError):
+            return bool(self._finite_time(steps, "uniform", order))
+        return False
+
+    def _finite_time(self, steps: Any, start: Any, order: int) -> FiniteTime:
+        from ..model.finite_time import MAX_STEPS, FiniteTime
+
+        if not fits(self.chain):
             raise InputError(
-                f"config {excerpt(config)}: it must be {self.chain.size} bits, site 1 first"
+                f"steps needs the 2^N matrix, so the size must be at most "
+                f"{largest_size(self.chain.rule, MAX_STATES)}; beyond that, --offsets gives "
+                "the form for long times"
             )
-        return tuple(map(int, text))
+        count = whole_number(steps, "steps", 1, MAX_STEPS)
+        run = FiniteTime(self.direct, read_start(self.chain, start), count)
+        run.require_within_limits(order)
+        return run
+
+    def cumulants_after(
+        self, steps: Any, order: Any, start: Any, digits: int | None, fallback: int
+    ) -> list[Number]:
+        """Those of O_T itself: rationals for rational input without `digits`, or else balls."""
+        order = whole_number(order, "order", 1, MAX_ORDER)
+        run = self._finite_time(steps, start, order)
+        is_exact = run.can_be_exact(order)
+        if digits is None and self.direct.is_rational and not is_exact:
+            raise InputError(f"steps {run.steps}: the exact cumulants are too long; give digits")
+        if is_exact and (digits is None or run.steps <= 100):
+            return run.cumulants(order, exact=True)
+        try:
+            in_balls, lost = (
+                partial(run.cumulants, order, False),
+                2 * order * run.steps.bit_length(),
+            )
+            return certify(in_balls, digits or fallback, "a cumulant", 0, 256, lost)
+        except PrecisionError:  # a ball cannot show that one is 0
+            if not is_exact:
+                raise
+        return run.cumulants(order, exact=True)
+
+    def log_z(self, s: Expr, steps: Any, start: Any, digits: int) -> Number:
+        """ln ⟨exp(−s O_T)⟩."""
+        run = self._finite_time(steps, start, 0)
+        if not sign(s):
+            return fmpq()
+        spare = self.direct.height + height(s)
+        return certify(lambda: [run.log_z(s)], digits, "ln Z", spare, 4096)[0]
+
+    def tensors(self, s: Any, kind: str) -> list[Any]:
+        from .tensors import in_tensors
+
+        found: list[Any] = []
+
+        def compute(at: states.States) -> list[Any]:
+            found[:], balls = in_tensors(at, kind)
+            return balls
+
+        states.require_kind(kind)
+        states.certified(self.fit, self.scgf, real_number(s, "s"), 17, compute)
+        return found
 
     def vector(self, s: Any, kind: str, configs: Any, digits: int) -> dict[str, arb]:
         size, point = self.chain.numeric()[0], real_number(s, "s")
-        if kind not in states.KINDS:
-            raise InputError(f"kind must be one of {', '.join(states.KINDS)}, got {excerpt(kind)}")
+        states.require_kind(kind)
         if configs is None and (size > 64 or self.chain.rule.count(size) > MAX_LISTED):
             raise InputError(
                 f"size {size}: at most {MAX_LISTED:,} components are listed; give config"
@@ -141,10 +237,8 @@ class Analysis:
         chosen = (
             self.chain.rule.words(size)
             if configs is None
-            else list(map(self._configuration, configs))
+            else [read_configuration(self.chain, x) for x in configs]
         )
-        if outside := [bits for bits in chosen if not self.chain.rule.allows(bits)]:
-            raise InputError(f"config {excerpt(spell(outside[0]))}: it holds a forbidden word")
         values = states.certified(
             self.fit, self.scgf, point, digits, lambda at: at.components(kind, chosen)
         )
@@ -164,15 +258,30 @@ class Analysis:
             self.fit, self.scgf, point, digits, lambda at: at.conditioned.probabilities(text)
         )
 
-    def doob(self, s: Any, digits: int) -> DoobTables:
+    def doob(self, s: Any, digits: int) -> DoobTables | PlainTables:
+        """At s = 0 it is the model's own dynamics, which needs no solution."""
         states.require_size(self.chain, digits)
-        return DoobTables(self.fit, self.scgf, real_number(s, "s"), digits)
+        point = real_number(s, "s")
+        if sign(point) or (not self.obstacle and self.scgf.curve.multiplicity == 1):
+            return DoobTables(self.fit, self.scgf, point, digits)
+        return PlainTables(self.chain, digits)
 
-    def sample(self, doob: DoobTables, steps: Any, seed: Any, keep: Any) -> tuple[Run, Number, int]:
+    def _plain_mean(self, digits: int) -> Number | None:
+        """From the matrix, if it fits and the chain is ergodic."""
+        with suppress(InputError):
+            (mean,) = self.direct_cumulants(1, digits, digits)
+            with working(bits_for(digits) + 64):
+                return mean / self.chain.size
+        return None
+
+    def sample(
+        self, doob: DoobTables | PlainTables, steps: Any, seed: Any, keep: Any
+    ) -> tuple[Run, Number | None, int]:
         """A run from the conditioned distribution, the exact −θ′(s)/N, and the seed.
 
         The error is the larger of two estimates that both allow for correlations: batch means,
-        and the exact √(θ″/T)/N.
+        and the exact √(θ″/T)/N. Without a solution, the run follows a burn-in, and its error is
+        from batch means alone.
         """
         import numpy as np
 
@@ -184,13 +293,18 @@ class Analysis:
         kept = steps if keep is True else min(steps, whole_number(keep or 0, "keep", 0, 10**18))
         sampling.check_memory(size, kept)
         random = np.random.default_rng(seed)
-        state = sampling.draw(doob.start, self.fit.derivation.bulk.scheme.memory, random)
         left, right = (list(map(float, doob.ends[end])) for end in (LEFT, RIGHT))
+        if isinstance(doob, PlainTables):
+            state = sampling.any_configuration(self.chain, random)
+            state = sampling.simulate(self.chain, left, right, state, doob.burn_in, random, 0).last
+            run = sampling.simulate(self.chain, left, right, state, steps, random, kept)
+            return run, self._plain_mean(doob.digits), seed
+        state = sampling.draw(doob.start, self.fit.derivation.bulk.scheme.memory, random)
         run = sampling.simulate(self.chain, left, right, state, steps, random, kept)
         (curvature,) = self.scgf.certified(doob.s, [2], 15)
         error = max(run.error, (float(arb(curvature)) / steps) ** 0.5 / size)
         return (
-            sampling.Run(run.mean, error, run.trajectory),
+            replace(run, error=error),
             self.scgf.certified(doob.s, [1], doob.digits, fmpq(-1, size))[0],
             seed,
         )

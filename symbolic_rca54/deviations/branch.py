@@ -87,8 +87,20 @@ def _accuracy(x: Any) -> tuple[bool, int]:
 
 
 @lru_cache(maxsize=4096)
-def _factored(formula: Ratio) -> Factored:
+def factored(formula: Ratio) -> Factored:
     return written_out(formula).factors()
+
+
+def without_shared(formulas: Iterable[Ratio]) -> list[Factored]:
+    rows = list(map(factored, formulas))
+    live = [factors for constant, factors in rows if constant]
+    shared = {p: min(row.get(p, 0) for row in live) for p in {p for row in live for p in row}}
+    return [(c, {p: row.get(p, 0) - k for p, k in shared.items()}) for c, row in rows]
+
+
+def inward(place: int) -> fmpq:
+    """Where a rate is moved towards, to leave a special value. Each rate has its own target."""
+    return fmpq(place**2 + 2, place**3 + 7)
 
 
 def has_extreme_rate(fit: Fit) -> bool:
@@ -110,12 +122,12 @@ class Branch:
         matching, ends, splits = derivation.matching, (derivation.left, derivation.right), []
         for formula in matching.splits:
             with suppress(ZeroDivisionError):
-                splits.append(self._product(_factored(formula)))
+                splits.append(self._product(factored(formula)))
         self._values[matching.free] = max(splits or [arb("nan")], key=_accuracy)
         for name, formula in matching.known.items():
-            self._values[name] = self._product(_factored(formula))
+            self._values[name] = self._product(factored(formula))
         for name in derivation.bulk.parameters if matching.free == LAM_L else ():
-            self._values[name] = self.sharpen(*(_factored(end.fixed[name]) for end in ends))
+            self._values[name] = self.sharpen(*(factored(end.fixed[name]) for end in ends))
         self.parameters = {name: self._values[name] for name in derivation.bulk.parameters}
 
     def _factor(self, factor: Ratio) -> Any:
@@ -143,13 +155,7 @@ class Branch:
 
     def proportional(self, formulas: Iterable[Ratio]) -> list[Any]:
         """The formulas' values, without the factors that they all share."""
-        rows = list(map(_factored, formulas))
-        live = [factors for constant, factors in rows if constant]
-        shared = {p: min(row.get(p, 0) for row in live) for p in {p for row in live for p in row}}
-        return [
-            self._product((c, {p: row.get(p, 0) - k for p, k in shared.items()})) if c else 0
-            for c, row in rows
-        ]
+        return [self._product(x) if x[0] else 0 for x in without_shared(formulas)]
 
 
 class _Vanishing:
@@ -177,7 +183,7 @@ class _Vanishing:
                 if sign(rates[name] * (1 - rates[name]))
                 else Ratio.of(sign(rates[name]))
             )
-            found[name] = start + (fmpq(i * i + 2, i * i * i + 7) - start) * Ratio.of(_EPSILON)
+            found[name] = start + (inward(i) - start) * Ratio.of(_EPSILON)
         return found
 
     @cached_property

@@ -15,14 +15,15 @@ from typing import Any
 from flint import arb, fmpq
 
 from ..algebra.ratio import Ratio, factored_product
-from ..certified.balls import Number
+from ..certified.balls import Number, certify
 from ..fitting.fit import Fit
-from ..language.enclosure import ball
-from ..language.expression import Expr
+from ..language.enclosure import ball, number
+from ..language.expression import ZERO, Expr
 from ..language.signs import sign
+from ..model.chain import Chain
 from ..model.driving import Kernel
 from ..model.observable import Head
-from ..model.rule import Bits, Rule, index, spell
+from ..model.rule import Bits, Rule, index, spell, words
 from ..scheme.derivation import Derivation
 from ..scheme.relations import Scheme
 from ..scheme.variables import LEFT, RIGHT, Anchor, Component, Site, Weight
@@ -146,3 +147,32 @@ class DoobTables:
 
         states.certified(self.fit, self.scgf, self.s, 15, compute)
         return found
+
+
+@dataclass(frozen=True, eq=False)
+class PlainTables:
+    """The model's own kernels in the same form, for s = 0."""
+
+    chain: Chain
+    digits: int
+
+    @property
+    def sites(self) -> int:
+        return max(kernel.reads for kernel in self.chain.kernels)
+
+    @property
+    def burn_in(self) -> int:
+        """Steps before a sample starts. A solvable chain relaxes within a few times N."""
+        return min(1000 + 20 * (self.chain.size or 0), 200_000)
+
+    @cached_property
+    def ends(self) -> dict[Anchor, list[Number]]:
+        def zero(end: Anchor, bits: Bits) -> Number:
+            kernel, inward = self.chain.kernels[end == RIGHT], bits if end == LEFT else bits[::-1]
+            p = kernel(inward) if self.chain.rule.allows(bits) else ZERO
+            return certify(lambda: [number(p) if sign(p) else fmpq()], self.digits, "a rate")[0]
+
+        return {end: [zero(end, bits) for bits in words(self.sites)] for end in (LEFT, RIGHT)}
+
+    def table(self, end: Anchor) -> dict[str, Number]:
+        return {spell(x): self.ends[end][index(x)] for x in self.chain.rule.words(self.sites)}

@@ -5,7 +5,7 @@ After `memory` sites the auxiliary state is known, so a matrix product collapses
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,33 @@ from ..model.rule import index
 from ..progress import tracked
 
 Table = list[Any]  # by the bits that it reads, in binary order
+
+
+def spanned(tables: Iterable[Table], memory: int) -> Iterator[tuple[Table, range]]:
+    """Each table with the sites that it reads, counted from 0."""
+    stop = memory
+    for table in tables:
+        start = stop - memory
+        yield table, range(start, stop := start + len(table).bit_length() - 1)
+
+
+def tilted(
+    tables: Iterable[Table], memory: int, window: Callable[[int], Table], width: int
+) -> Iterator[Table]:
+    """The vector times a weight on each window; `window(j − 1)` is indexed by its word."""
+    mask = (1 << width) - 1
+    for table, span in spanned(tables, memory):
+        for stop in range(span.start + memory + 1 if span.start else width, span.stop + 1):
+            weights, shift = window(stop - width), span.stop - stop
+            table = [value * weights[i >> shift & mask] for i, value in enumerate(table)]
+        yield table
+
+
+def advanced(past: Table, table: Table, memory: int) -> Table:
+    """The sums by the last sites that the table reads, from those by its first ones."""
+    width, states = len(table) // len(past), 1 << memory
+    weighted = [past[i // width] * value for i, value in enumerate(table)]
+    return [sum(weighted[i::states]) for i in range(states)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,38 +52,17 @@ class Gibbs:
 
     @cached_property
     def spans(self) -> list[range]:
-        """The sites that each table reads, counted from 0."""
-        spans, stop = [], self.memory
-        for table in self.tables:
-            start = stop - self.memory
-            spans.append(range(start, stop := start + len(table).bit_length() - 1))
-        return spans
+        return [span for _, span in spanned(self.tables, self.memory)]
 
     def __mul__(self, other: Gibbs) -> Gibbs:
         pairs = zip(self.tables, other.tables, strict=True)
         return Gibbs([[a * b for a, b in zip(*pair, strict=True)] for pair in pairs], self.memory)
-
-    def tilted(self, window: Callable[[int], Table], width: int) -> Gibbs:
-        """The vector times a weight on each window; `window(j − 1)` is indexed by its word."""
-        tables, mask = [], (1 << width) - 1
-        for table, span in zip(self.tables, self.spans, strict=True):
-            for stop in range(span.start + self.memory + 1 if span.start else width, span.stop + 1):
-                weights, shift = window(stop - width), span.stop - stop
-                table = [value * weights[i >> shift & mask] for i, value in enumerate(table)]
-            tables.append(table)
-        return Gibbs(tables, self.memory)
 
     def component(self, bits: Sequence[int]) -> Any:
         value = 1
         for table, span in zip(self.tables, self.spans, strict=True):
             value = table[index(bits[span.start : span.stop])] * value
         return value
-
-    def _advanced(self, past: Table, table: Table) -> Table:
-        """The sums by the last sites that the table reads, from those by its first ones."""
-        width, states = len(table) // len(past), 1 << self.memory
-        weighted = [past[i // width] * value for i, value in enumerate(table)]
-        return [sum(weighted[i::states]) for i in range(states)]
 
     @cached_property
     def _futures(self) -> list[Table]:
@@ -86,9 +92,9 @@ class Gibbs:
                     mask = sum(1 << stop - 1 - j for j in sites if pattern[j - start] != "x")
                     ones = sum(1 << stop - 1 - j for j in sites if pattern[j - start] == "1")
                     table = [x if i & mask == ones else 0 for i, x in enumerate(self.tables[k])]
-                    sums, k = self._advanced(sums, table), k + 1
+                    sums, k = advanced(sums, table, self.memory), k + 1
                 yield sum(a * b for a, b in zip(sums, self._futures[k], strict=True))
-            past = self._advanced(past, self.tables[first])
+            past = advanced(past, self.tables[first], self.memory)
 
     def conditionals(self) -> Iterator[Table]:
         """For each table, the probabilities of its new sites given the earlier ones."""

@@ -11,7 +11,7 @@ import numpy as np
 from ..certified.balls import working
 from ..errors import InputError
 from ..model.chain import Chain
-from ..model.rule import index
+from ..model.rule import index, spell
 from ..progress import tracked
 
 MAX_STEPS = 10**9
@@ -27,6 +27,7 @@ class Run:
     mean: float
     error: float
     trajectory: np.ndarray | None
+    last: int  # the final configuration
 
 
 def check_memory(size: int, steps: int) -> None:
@@ -49,6 +50,18 @@ def draw(conditionals: Iterable[Sequence[float]], memory: int, random: np.random
         digits.append(format(new, f"0{width.bit_length() - 1}b"))
         last = (last * width + new) % (1 << memory)
     return int("".join(digits), 2)
+
+
+def any_configuration(chain: Chain, random: np.random.Generator) -> int:
+    """Site by site at random, keeping to words that can go on for ever."""
+    rule, reach = chain.rule, chain.rule.longest_forbidden
+    lasting = {word[:reach] for word in rule.words(3 * reach)} if reach else set()
+    bits = list(sorted(lasting)[random.integers(len(lasting))]) if reach else []
+    for new in random.integers(0, 2, (chain.size or 0) - len(bits)).tolist():
+        bits.append(
+            new if not reach or (*bits[len(bits) + 1 - reach :], new) in lasting else 1 - new
+        )
+    return int(spell(bits), 2)
 
 
 class _Meter:
@@ -155,4 +168,4 @@ def simulate(
             trajectory[start : start + count + 1] = bits[: keep + 1 - start]
     means = totals / np.diff(bounds) / size
     error = float(means.std(ddof=1) / np.sqrt(batches)) if batches > 1 else 0.0
-    return Run(float(totals.sum() / steps / size), error, trajectory)
+    return Run(float(totals.sum() / steps / size), error, trajectory, state)

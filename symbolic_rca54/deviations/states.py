@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from flint import arb, arb_poly, ctx, fmpq
@@ -12,7 +12,7 @@ from flint import arb, arb_poly, ctx, fmpq
 from ..algebra.monomial import Monomial
 from ..algebra.ratio import Ratio
 from ..certified.balls import Number, Undecided, bits_for, certify
-from ..errors import InputError, PrecisionError
+from ..errors import InputError, PrecisionError, excerpt
 from ..fitting.fit import Fit
 from ..language.enclosure import ball, number
 from ..language.expression import Expr, height
@@ -26,7 +26,7 @@ from ..scheme.derivation import Derivation
 from ..scheme.matrices import Bulk
 from ..scheme.variables import BULK, Component, Entry, Site, is_weight
 from .branch import Branch, at_zero, has_extreme_rate
-from .gibbs import Gibbs, Table
+from .gibbs import Gibbs, Table, tilted
 from .scgf import Scgf, coefficient_series
 
 MAX_SIZE = 300_000  # about 4 kB a site
@@ -59,10 +59,15 @@ class States:
             raise Undecided
         return lam
 
+    @property
+    def is_short(self) -> bool:
+        """Whether the two ends' tables meet."""
+        return self.size < max(self.fit.derivation.bulk.scheme.least_size, self.memory + 4)
+
     @cached_property
     def _short(self) -> list[Gibbs]:
-        """p, q and q′ from the matrix, if the chain is so short that the two ends' tables meet."""
-        if self.size >= max(self.fit.derivation.bulk.scheme.least_size, self.memory + 4):
+        """p, q and q′ from the matrix, if the chain is short."""
+        if not self.is_short:
             return []
         vectors = Direct(self.fit.chain).vectors(self.s, self._eigenvalue)
         return [Gibbs([vector], self.memory) for vector in vectors]
@@ -72,9 +77,20 @@ class States:
         rows, which = self.fit.observable.rows()
         return [dict(zip(self.fit.observable.columns, row, strict=True)) for row in rows], which
 
+    @cached_property
+    def _tilt(self) -> arb:
+        return -ball(self.s)
+
+    def _weight(self, value: Number) -> Any:
+        """exp(−s × value)."""
+        return (self._tilt * value).exp()
+
+    def _branch(self, derivation: Derivation) -> Any:
+        return Branch(self.fit, derivation, self.s, self._eigenvalue)
+
     def _cells(self, bulk: Bulk, monomials: list[Monomial]) -> Iterator[list[arb]]:
         """The weights in some monomials of a general cell, for each cell in turn."""
-        (rows, which), tilt = self._rows, -ball(self.s) / bulk.root
+        rows, which = self._rows
         places = [
             [(x.head, x.site.offset, k) for x, k in m.items() if is_weight(x)] for m in monomials
         ]
@@ -85,31 +101,26 @@ class States:
             near = tuple(padded[2 * cell : 2 * cell + 2 * reach + 1])
             if near not in seen:
                 seen = seen if len(seen) < 4000 else {}
-                seen[near] = [
-                    (
-                        tilt
-                        * sum(
-                            (
-                                rows[i][head] * k
-                                for head, at, k in row
-                                if (i := near[reach + at]) is not None
-                            ),
-                            fmpq(),
-                        )
-                    ).exp()
-                    for row in places
-                ]
+                windows = (((near[reach + at], head, k) for head, at, k in row) for row in places)
+                exponents = (
+                    sum((rows[i][head] * k for i, head, k in row if i is not None), fmpq())
+                    for row in windows
+                )
+                seen[near] = [self._weight(x / bulk.root) for x in exponents]
             yield seen[near]
 
-    def _vector(self, derivation: Derivation, primed: bool) -> Gibbs:
-        """⟨l| W … W |r⟩ or ⟨l′| V … V |r′⟩."""
-        bulk, scheme, memory = derivation.bulk, derivation.bulk.scheme, self.memory
-        branch = Branch(self.fit, derivation, self.s, self._eigenvalue)
-        if self.size * ctx.prec * (1 << memory) > 4 * _MAX_WORKING_BITS:
+    def _vector(self, tables: Iterator[Table]) -> Gibbs:
+        if self.size * ctx.prec * (1 << self.memory) > 4 * _MAX_WORKING_BITS:
             raise InputError(
                 f"size {self.size}: at this s the eigenvectors lose so many digits to cancellation "
                 "that they would take gigabytes; take a smaller size or another s"
             )
+        return Gibbs(list(tables), self.memory)
+
+    def tables(self, derivation: Derivation, primed: bool) -> Iterator[Table]:
+        """⟨l| W … W |r⟩ or ⟨l′| V … V |r′⟩."""
+        bulk, scheme, memory = derivation.bulk, derivation.bulk.scheme, self.memory
+        branch = self._branch(derivation)
 
         def state(bits: Bits) -> int:
             return scheme.ansatz.after(bits[:memory]) if scheme.rule.allows(bits) else -1
@@ -132,20 +143,32 @@ class States:
         ]
         carried = [m if m is None else m.only(lambda x: not is_weight(x)) for m in entries]
         steps = {x: step for x, step in bulk.steps.items() if any(m and m[x] for m in carried)}
-        values, sites = branch.parameters | dict.fromkeys(steps, arb(1)), []
-        for local in self._cells(bulk, [m or Monomial() for m in (*entries, *steps.values())]):
+        values = branch.parameters | dict.fromkeys(steps, self._weight(fmpq()))
+        cells = self._cells(bulk, [m or Monomial() for m in (*entries, *steps.values())])
+        yield head
+        for k, local in enumerate(cells):
             known = {m: m.evaluate(values) for m in set(carried) if m is not None}
             cell = [0 if m is None else known[m] * x for m, x in zip(carried, local, strict=False)]
-            sites += [cell[: len(cell) // 2], cell[len(cell) // 2 :]]
+            even, odd = cell[: len(cell) // 2], cell[len(cell) // 2 :]
+            yield from (
+                x for j, x in enumerate((even, odd), 2 * k) if memory + 2 < j < self.size - 1
+            )
             for name, step in zip(steps, local[len(entries) :], strict=True):
                 values[name] = values[name] * step
-        if primed:
-            tail = [sites[-1][i // 2] * value for i, value in enumerate(tail)]
-        return Gibbs([head, *sites[memory + 3 : -1], tail], memory)
+        yield [odd[i // 2] * value for i, value in enumerate(tail)] if primed else tail
+
+    def left_tables(self, letter: str) -> Iterator[Table]:
+        (rows, which), width = self._rows, self.fit.observable.width
+        heads = [Head(letter, word) for word in words(width)]
+        window = lru_cache(4096)(lambda i: [self._weight(rows[i].get(x, fmpq())) for x in heads])
+        dual = self.tables(self.fit.dual, primed=letter == "f")
+        return tilted(dual, self.memory, lambda j: window(which[j]), width)
 
     @cached_property
     def right(self) -> Gibbs:
-        return self._short[0] if self._short else self._vector(self.fit.derivation, primed=False)
+        return (
+            self._short[0] if self._short else self._vector(self.tables(self.fit.derivation, False))
+        )
 
     def left_before(self, letter: str) -> Gibbs:
         """q (letter f), or the q′ of the half step that begins with G: q M_o G ∝ q′."""
@@ -154,11 +177,7 @@ class States:
         if not sign(self.s):  # the dynamics conserves probability
             reads = [2, *[1] * (self.size - self.memory - 4), 2]
             return Gibbs([[arb(1)] * (1 << self.memory + k) for k in reads], self.memory)
-        (rows, which), tilt, width = self._rows, -ball(self.s), self.fit.observable.width
-        heads = [Head(letter, word) for word in words(width)]
-        table = cache(lambda i: [(tilt * rows[i].get(head, 0)).exp() for head in heads])
-        dual = self._vector(self.fit.dual, primed=letter == "f")
-        return dual.tilted(lambda j: table(which[j]), width)
+        return self._vector(self.left_tables(letter))
 
     @cached_property
     def left(self) -> Gibbs:
@@ -176,6 +195,11 @@ class States:
             vector = self.right if kind == "right" else self.conditioned
             scale = 1 / vector.total
         return [vector.component(bits) * scale for bits in tracked(configurations, "listing")]
+
+
+def require_kind(kind: str) -> None:
+    if kind not in KINDS:
+        raise InputError(f"kind must be one of {', '.join(KINDS)}, got {excerpt(kind)}")
 
 
 def require_size(chain: Chain, digits: int) -> None:

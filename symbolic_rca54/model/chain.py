@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import Any
 
 from ..errors import InputError, blaming, excerpt
-from ..language.expression import N, symbols
+from ..language.expression import N, is_constant, symbols
 from ..language.operations import substitute
+from ..language.signs import sign
 from ..language.values import sympy_symbols, to_expression
 from .driving import FAMILIES, SIDES, Kernel, families, rate_names, read_kernels
 from .observable import Observable
@@ -52,6 +53,18 @@ class Chain:
         return replace(
             self, size=None, observable=self.observable and self.observable.at_any_size()
         )
+
+    def at_size(self, size: Any) -> Chain:
+        """The same model on another chain."""
+        general, length = self.at_any_size(), _read_size(size)
+        observable = general.observable and replace(general.observable, size=length)
+        found = replace(general, size=length, observable=observable)
+        reads = max(observable.width if observable else 2, *(x.reads for x in self.driving))
+        if length and length < reads:
+            raise InputError(f"size {length} is less than the {reads} sites that the model reads")
+        if any(is_constant(p) and sign(p * (1 - p)) < 0 for p in found.probabilities):
+            raise InputError(f"size {length}: there a kernel's entry is not in [0, 1]")
+        return found
 
     def numeric(self, size: bool = True) -> tuple[int, Observable]:
         """The size and the observable, for work that needs a number for every symbol."""

@@ -4,26 +4,29 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
-from math import comb, factorial
+from math import factorial
+from operator import mul, sub
 from typing import Any
 
 import symengine as se
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
-from ..certified.balls import Number, Undecided
+from ..certified.balls import Number, Undecided, certify
 from ..errors import InputError
 from ..language.enclosure import ball, number
 from ..language.expression import ZERO, Expr, expanded, from_fmpq, height, to_fmpq, to_ratio
 from ..language.signs import is_zero
 from ..progress import tracked
+from . import perturbation
 from .chain import Chain
 from .matrix import Columns, Dynamics, classes, closed_classes, dense, reachable, times_from_left
 from .observable import Head
+from .perturbation import Path, from_moments, left_eigenvector, right_eigenvector
 from .rule import Rule, words
+from .start import STATIONARY, UNIFORM, Start
 
 MAX_STATES = 1024
 MAX_ORDER = 100
-Path = tuple[int, int, Any, Any]  # source, target, probability, the observable's increment
 
 
 def largest_size(rule: Rule, states: int) -> int:
@@ -48,23 +51,32 @@ class Direct:
             kernel.map(lambda p: ZERO if is_zero(p) else p**0 if is_zero(p - 1) else p)
             for kernel in chain.kernels
         ]
-        self._dynamics = Dynamics(self._size, chain.rule, kernels, self._observable.width)
+        self.dynamics = Dynamics(self._size, chain.rule, kernels, self._observable.width)
 
     @cached_property
-    def paths(self) -> list[Path]:
-        """Every way to take one full step, exactly."""
-        dynamics, observable = self._dynamics, self._observable
+    def increments(self) -> dict[str, list[Expr]]:
+        """What f and what g add to O_T, in each configuration."""
+        dynamics, observable = self.dynamics, self._observable
         starts = range(1, int(observable.last) + 1)
         table = {
             (h, j): observable.value(h, se.Integer(j)) for h in observable.columns for j in starts
         }
-        f, g = (
-            [
+        return {
+            x: [
                 se.Add(*dynamics.windows(x, bits, lambda *key: table[key]))
                 for bits in dynamics.configurations
             ]
             for x in "fg"
-        )
+        }
+
+    @cached_property
+    def is_rational(self) -> bool:
+        return all(p.is_Number and increment.is_Number for *_, p, increment in self.paths)
+
+    @cached_property
+    def paths(self) -> list[Path]:
+        """Every way to take one full step, exactly."""
+        dynamics, (f, g) = self.dynamics, self.increments.values()
         return [
             (source, target, p * q, expanded(f[source] + g[middle]))
             for source, bits in enumerate(dynamics.configurations)
@@ -78,7 +90,7 @@ class Direct:
 
     @cached_property
     def _columns(self) -> Columns:
-        columns: Columns = [[] for _ in self._dynamics.configurations]
+        columns: Columns = [[] for _ in self.dynamics.configurations]
         for source, target, _, increment in self.paths:
             columns[source].append((target, increment))
         return columns
@@ -125,7 +137,7 @@ class Direct:
     def vectors(self, s: Expr, lam: arb) -> list[list[Number]]:
         """p, q and q′ = q M_o G for a simple leading eigenvalue, over all 2^N words."""
         observable, tilt = self._observable, -ball(s)
-        dynamics = replace(self._dynamics, kernels=[k.map(number) for k in self._dynamics.kernels])
+        dynamics = replace(self.dynamics, kernels=[k.map(number) for k in self.dynamics.kernels])
 
         def weight(head: Head, j: int) -> arb:
             return (tilt * ball(observable.value(head, se.Integer(j)))).exp()
@@ -168,15 +180,58 @@ class Direct:
         if not all(p.is_Number and rest[x] is not None for *_, p, x in self.paths):
             return None
         paths = [(source, target, to_fmpq(p), rest[x]) for source, target, p, x in self.paths]
-        found = _cumulants(paths, len(self._columns), order, fmpq_mat)
+        found = perturbation.cumulants(paths, len(self._columns), order, fmpq_mat)
         return [
             expanded(from_fmpq(x) * unit**k + shift * int(k == 1)) for k, x in enumerate(found, 1)
         ]
 
+    def _in_numbers(self, exact: bool) -> tuple[list[Path], int, Any]:
+        value = to_fmpq if exact else ball
+        paths = [(source, target, value(p), value(x)) for source, target, p, x in self.paths]
+        return paths, len(self._columns), fmpq_mat if exact else arb_mat
+
+    @cached_property
+    def _exact_stationary(self) -> list[fmpq]:
+        paths = [(source, target, to_fmpq(p), 0) for source, target, p, _ in self.paths]
+        return right_eigenvector(paths, len(self._columns), 0, fmpq_mat)[1][0]
+
+    def initial(self, start: Start) -> list[Number]:
+        """The distribution at time 0, up to a factor."""
+        if start != STATIONARY:
+            return [fmpq(start in (UNIFORM, bits)) for bits in self.dynamics.configurations]
+        if len(self._steady_rates) > 1:
+            raise InputError(
+                "start: with these rates the chain is not ergodic, so it has several stationary "
+                "states; take uniform, or a configuration"
+            )
+        if all(p.is_Number for *_, p, _ in self.paths):
+            return self._exact_stationary
+        paths, size, matrix = self._in_numbers(exact=False)
+        return right_eigenvector(paths, size, 0, matrix)[1][0]
+
+    def offsets(self, order: int, start: Start) -> list[Number]:
+        """The derivatives of ln[(q·p₀)/(q·p)] by −s, where Σ p = 1, for an ergodic chain."""
+        paths, size, matrix = self._in_numbers(self.is_rational)
+        eigenvalue, right = right_eigenvector(paths, size, order, matrix)
+        left = left_eigenvector(paths, size, eigenvalue, next(iter(self._steady_rates)), matrix)
+
+        def cumulants(vectors: list[list[Number]]) -> list[Number]:
+            pairs = [
+                [(left[n - k], x) for k, x in enumerate(vectors[: n + 1])] for n in range(order + 1)
+            ]
+            terms = [sum(sum(map(mul, *pair)) for pair in row) for row in pairs]
+            return from_moments([x * factorial(n) / terms[0] for n, x in enumerate(terms)])
+
+        found = list(map(sub, cumulants([self.initial(start)]), cumulants(right)))
+        return [fmpq(), *found[1:]] if start == STATIONARY else found  # its mean is T C₁
+
+    def certified_offsets(self, order: int, start: Start, digits: int) -> list[Number]:
+        return certify(lambda: self.offsets(order, start), digits, "an offset", self.height, 1024)
+
     def cumulants(self, order: int) -> list[Number]:
         """The cumulants in balls, at the current precision."""
-        paths = [(source, target, ball(p), ball(x)) for source, target, p, x in self.paths]
-        return _cumulants(paths, len(self._columns), order, arb_mat)
+        paths, size, matrix = self._in_numbers(exact=False)
+        return perturbation.cumulants(paths, size, order, matrix)
 
 
 def _quotient(value: Expr, unit: Expr) -> fmpq | None:
@@ -223,37 +278,3 @@ def _perron_root(entries: list[tuple[int, int, arb]], size: int) -> arb:
     if not all(ratio.is_finite() for ratio in ratios):
         raise Undecided
     return min(r.lower() for r in ratios).union(max(r.upper() for r in ratios))
-
-
-def _cumulants(paths: list[Path], size: int, order: int, matrix: Any) -> list[Number]:
-    """Perturbation theory about the stationary state.
-
-    With M = Σ M_n tⁿ, v = Σ v_n tⁿ and 1·v = 1, order n of M v = λ v gives λ_n and then v_n.
-    """
-    system = matrix(size, size)  # 1 − M₀, with its redundant first row replaced by the sum
-    for source, target, p, _ in paths:
-        system[target, source] -= p
-    for i in range(size):
-        system[i, i] += 1
-        system[0, i] = 1
-    vectors = [system.solve(matrix(size, 1, [1] + [0] * (size - 1))).entries()]
-    eigenvalue: list[Number] = [fmpq(1)]
-    terms = [[p] for _, _, p, _ in paths]
-    for n in tracked(range(1, order + 1), "checking against the matrix"):
-        pushed: list[Number] = [fmpq(0)] * size
-        for (source, target, _, increment), series in zip(paths, terms, strict=True):
-            series.append(series[-1] * increment / n)
-            pushed[target] += sum(series[k] * vectors[n - k][source] for k in range(1, n + 1))
-        eigenvalue.append(sum(pushed))
-        if n < order:
-            rest = [
-                pushed[i] - sum(eigenvalue[k] * vectors[n - k][i] for k in range(1, n + 1))
-                for i in range(1, size)
-            ]
-            vectors.append(system.solve(matrix(size, 1, [0, *rest])).entries())
-    moments = [value * factorial(n) for n, value in enumerate(eigenvalue)]
-    cumulants: list[Number] = []
-    for n in range(1, order + 1):
-        lower = (comb(n - 1, k - 1) * cumulants[k - 1] * moments[n - k] for k in range(1, n))
-        cumulants.append(moments[n] - sum(lower))
-    return cumulants

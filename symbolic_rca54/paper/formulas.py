@@ -12,7 +12,7 @@ from flint import arb, fmpq
 
 from ..algebra.monomial import Name
 from ..certified.balls import working
-from ..claims.counterexample import counterexample
+from ..claims.counterexample import counterexample, sides
 from ..claims.normal_form import normal_forms
 from ..deviations.cumulants import rational_cumulants
 from ..deviations.curve import curve_of
@@ -92,12 +92,12 @@ def model(derivation: Derivation) -> Iterator[Finding]:
 def _counterexample(row: Comparison, paper: Paper) -> str:
     """A point at which the two values differ, and for a vector's entry the matrix's verdict."""
     scope, context, derivation = paper.judge.scope, paper.judge.context(row.id), paper.derivation
-    sides = scope.resolve(claimed(row.formula)), scope.ours(row.derived)
-    if not (refuted := counterexample(scope, context, lambda at: (at(sides[0]), at(sides[1])))):
+    pair = scope.resolve(claimed(row.formula)), scope.ours(row.derived)
+    if not (refuted := counterexample(scope, context, sides(*pair))):
         return "It is not identical to the derived rational function."
     point, theirs, ours = refuted
     found = f"At {point}, the printed form is {theirs} and the derived one {ours}."
-    (value,) = normal_forms(scope, context, True, sides[0])
+    (value,) = normal_forms(scope, context, True, pair[0])
     value = value.subs({"lam_L": LAM_L})
     if (
         row.end is None

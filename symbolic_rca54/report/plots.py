@@ -16,20 +16,46 @@ def _figure(panels: int = 1, height: float = 3.4) -> tuple[Figure, Any]:
     return figure, figure.subplots(1, panels, squeeze=False)[0]
 
 
-def _floats(values: Sequence[Any]) -> np.ndarray:
+def _floats(values: Any) -> np.ndarray:
     array = np.array([float(value) for value in values])
     array[np.abs(array) > 1e300] = np.nan  # Matplotlib cannot scale its axes to these
     return np.where(np.isfinite(array), array, np.nan)
 
 
-def curves(x: Sequence[Any], label: str, panels: dict[str, Sequence[Any]]) -> Figure:
-    """A panel for each quantity, against the same x."""
-    figure, axes = _figure(len(panels))
+def curves(
+    x: Sequence[Any],
+    label: str,
+    panels: dict[str, Sequence[Any]],
+    figure: Figure | None = None,
+    legend: str = "",
+) -> Figure:
+    """A panel for each quantity, against the same x. The curves may join an earlier `figure`."""
+    figure = figure or _figure(len(panels))[0]
     order = np.argsort(_floats(x))
-    for ax, (name, y) in zip(axes, panels.items(), strict=True):
-        marker = "o" if len(x) <= 30 else None
-        ax.plot(_floats(x)[order], _floats(y)[order], color=INK, marker=marker, markersize=3)
+    for ax, (name, y) in zip(figure.axes, panels.items(), strict=True):
+        style: dict[str, Any] = {
+            "marker": "o" if len(x) <= 30 else None,
+            "color": None if legend else INK,
+        }
+        ax.plot(_floats(x)[order], _floats(y)[order], markersize=3, label=legend, **style)
         ax.set(xlabel=label, ylabel=name)
+        ax.locator_params(axis="x", nbins=5)
+    if legend:
+        figure.axes[0].legend(frameon=False)
+    return figure
+
+
+def residuals(panels: dict[tuple[str, str, float], list[tuple[float, float, bool]]]) -> Figure:
+    """For each abscissa, ordinate and half-width of the band: x, the residual, and if it holds."""
+    figure, axes = _figure(len(panels))
+    for ax, ((across, name, band), points) in zip(axes, panels.items(), strict=True):
+        x, y, holds = map(np.array, zip(*points, strict=True))
+        ax.axhspan(-band, band, color="0.92", zorder=0)
+        ax.axhline(0, color="grey", linewidth=0.6)
+        ax.scatter(_floats(x), y.clip(-1e30, 1e30), s=14, c=np.where(holds, INK, ACCENT))
+        if np.abs(y).max() > 10 * band:
+            ax.set_yscale("symlog", linthresh=band)
+        ax.set(xlabel=across, ylabel=name)
         ax.locator_params(axis="x", nbins=5)
     return figure
 

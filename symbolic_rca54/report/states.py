@@ -7,6 +7,7 @@ from typing import Any
 
 from flint import acb
 
+from ..deviations.doob import PlainTables
 from ..deviations.roots import Root, roots
 from ..formula.notation import math
 from ..formula.printers import code
@@ -37,9 +38,7 @@ def _status(doubt: str) -> str:
     )
 
 
-class StateTables(Tables):
-    COMMANDS = (*Tables.COMMANDS, "vector", "profile", "sample", "spectrum", "roots")
-
+class States(Tables):
     def vector(self, s: Any = 0, kind: str = "right", config: Any = ()) -> Report:
         (point,) = self._points(s, "s", 1)
         chosen = [
@@ -85,12 +84,22 @@ class StateTables(Tables):
         summary = {
             "mean": f"{run.mean:.{decimals}f}",
             "error": f"{run.error:.3g}",
-            "exact": self._number(exact),
+            "exact": None if exact is None else self._number(exact),
             "seed": seed,
         }
         blocks: list[Block] = [
-            table(["sampled $O/(TN)$", "error", "exact $−θ′(s)/N$", "seed"], [summary])
+            table(
+                ["sampled $O/(TN)$", "error", "exact $−θ′(s)/N$", "seed"],
+                [summary | {"exact": summary["exact"] or "not known"}],
+            )
         ]
+        if isinstance(doob, PlainTables):
+            blocks.append(
+                Paragraph(
+                    "The scheme gives no stationary state for this model, so the run began after "
+                    f"{doob.burn_in:,} steps from a random configuration."
+                )
+            )
         tables = {
             side: {key: self._number(p) for key, p in doob.table(end).items()}
             for end, side in SIDE.items()

@@ -28,7 +28,7 @@ from ..model.driving import Kernel
 from .boundary import Boundary, generic_boundary, solve_boundary
 from .matrices import Bulk
 from .polynomial import Matching, match
-from .variables import LAM, LEFT, RIGHT, is_weight, untilted
+from .variables import LAM, LEFT, RIGHT, untilted
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,12 +54,6 @@ class Derivation:
     @cached_property
     def polynomial(self) -> Ratio:
         return ratio.product(self.matching.factors)
-
-    @cached_property
-    def scaling(self) -> Ratio:
-        """Eq. (7): the leading factor for λ/𝔞 as N → ∞ at fixed Ns, where weights tend to 1."""
-        ones = [name for name in self.leading.names if is_weight(name) or self.bulk.drift[name]]
-        return self.leading.subs(dict.fromkeys(ones, 1))
 
     @property
     def dual(self) -> Derivation:

@@ -1,0 +1,187 @@
+"""The report on cumulants: per step, at a given time, and their offsets."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import Any, cast
+
+from flint import arb
+
+from ..algebra.monomial import Name
+from ..algebra.ratio import Ratio
+from ..certified.balls import working
+from ..deviations.analysis import as_asked, is_finite_time
+from ..deviations.cumulants import MAX_ORDER, carried_out
+from ..deviations.curve import Curve
+from ..deviations.limit import MEAN_SLOPE
+from ..deviations.opinions import cumulants_by_mpmath
+from ..errors import InputError
+from ..formula.moments import Moments
+from ..formula.names import cumulant_name
+from ..formula.printers import code
+from ..formula.tidy import ratio_tree
+from ..formula.tree import Term, term
+from ..language.expression import is_constant, to_ratio
+from ..language.values import whole_number
+from ..model.direct import fits
+from ..model.start import read_start
+from ..scheme.variables import Letter
+from .blocks import Block, Equations, Paragraph
+from .formats import Report
+from .tables import Tables, headed
+
+
+def _in_letters(curve: Curve, whole: list[Term], asymptotic: bool) -> list[Block]:
+    """Symbolic cumulants: multiplied out, or through the sums Z if that is much shorter."""
+
+    def equations(trees: list[Term]) -> Equations:
+        return Equations([[term(cumulant_name(k, asymptotic)), x] for k, x in enumerate(trees, 1)])
+
+    length = sum(tree.length for tree in whole)
+    if length < 200 or len(whole) > 8 or all(is_constant(x.coefficient) for x in curve.terms):
+        return [equations(whole)]
+    terms = [(m, to_ratio(e), to_ratio(p)) for m, e, p in carried_out(curve).terms]
+    moments = Moments(sorted(terms, key=lambda x: -x[0]), MEAN_SLOPE, [])
+    short = [term(MEAN_SLOPE), *moments.cumulants(len(whole))]
+    definitions = sorted(
+        moments.definitions(len(whole)).items(), key=lambda x: MEAN_SLOPE in x[1].names()
+    )
+    if 2 * sum(tree.length for _, tree in definitions) > length:
+        return [equations(whole)]
+    lead = (
+        "The sums $Z_{ij}$ are the derivatives of the polynomial at $s = 0$, $i$ times by $ln λ$ "
+        "and $j$ times by $−s$ along its tangent. The JSON has the cumulants multiplied out."
+    )
+
+    def own(name: Name) -> Term | None:
+        """S and Δ are the derivation's letters, where they belong to the limit N → ∞."""
+        if name == MEAN_SLOPE:
+            return term(cumulant_name(1, asymptotic))
+        return term(Letter("Z", name.index, "")) if type(name) is Letter else None
+
+    mean = dict(definitions)[MEAN_SLOPE]
+    sums = [[term(x).rewritten(own), y.rewritten(own)] for x, y in definitions if x != MEAN_SLOPE]
+    return [
+        equations([x.rewritten(own) for x in (mean, *short[1:])]),
+        Paragraph(lead),
+        Equations(sums),
+    ]
+
+
+def _sizes(values: list[Any], label: str, plots: Any) -> Any:
+    with working(64):
+        sizes = [abs(arb(x.constant if isinstance(x, Ratio) else x)).log_base(10) for x in values]
+    return plots.curves(range(1, len(sizes) + 1), "$k$", {label: sizes})
+
+
+class Cumulants(Tables):
+    def cumulants(
+        self,
+        order: Any = 4,
+        asymptotic: bool = False,
+        check: bool = False,
+        steps: Any = None,
+        offsets: bool = False,
+        start: Any = None,
+    ) -> Report:
+        if not is_finite_time(
+            steps, offsets, start, asymptotic=asymptotic, check=check and steps is not None
+        ):
+            return self._per_step(order, asymptotic, check)
+        analysis, digits = self._analysis, None if self._given is None else self._digits
+        said = f"The start is {self._start(start)}."
+        if steps is None:
+            report = self._per_step(order, False, check)
+        else:
+            values = analysis.cumulants_after(steps, order, start, digits, 15)
+            report = self._after(whole_number(steps, "steps", 1, 10**18), as_asked(values, digits))
+        rows, data = report.rows or [], report.data | {"start": self._start(start)}
+        formulas, holds = dict(report.formulas or {}), report.holds
+        if offsets:
+            found = analysis.offsets(order, start, digits, 15)
+            data["offsets"] = list(map(self._number, as_asked(found, digits)))
+            for row, value, shown in zip(rows, found, data["offsets"], strict=True):
+                is_exact = digits is None and not isinstance(value, arb)
+                row["offset"] = shown
+                formulas[f"offset{row['order']}"] = term(value) if is_exact else shown
+            said += " For large $T$, the $k$-th cumulant of $O_T$ is $T C_k$ plus the offset."
+            if check and fits(analysis.chain, len(found)):
+                direct = analysis.direct.certified_offsets(
+                    len(found), read_start(analysis.chain, start), self._digits
+                )
+                agrees = all(map(self._agree, found, direct))
+                name = "the offsets equal those from the 2^N matrix"
+                data["checks"] = [*data["checks"], {"name": name, "holds": agrees}]
+                said += f" The matrix's offsets {'agree' if agrees else 'DISAGREE'}."
+                holds &= agrees
+        first, _, *others = report.blocks
+        blocks = [first, headed(rows), *others, Paragraph(said)]
+        return replace(report, blocks=blocks, data=data, formulas=formulas, holds=holds)
+
+    def _after(self, steps: int, values: list[Any]) -> Report:
+        shown = list(map(self._number, values))
+        rows = [{"order": k, "steps": steps, "cumulant": x} for k, x in enumerate(shown, 1)]
+        formulas = {
+            f"cumulant{k}": ratio_tree(x) if isinstance(x, Ratio) else shown[k - 1]
+            for k, x in enumerate(values, 1)
+        }
+        return self._report(
+            f"Cumulants of $O_T$ at $T = {steps}$",
+            [headed(rows)],
+            {"steps": steps, "cumulants": shown},
+            partial(_sizes, values, r"$\log_{10}\,|\langle\langle \mathcal{O}_T^k\rangle\rangle|$"),
+            rows=rows,
+            formulas=formulas,
+        )
+
+    def _per_step(self, order: Any, asymptotic: bool, check: bool) -> Report:
+        analysis, digits = self._analysis, None if self._given is None else self._digits
+        if check and asymptotic:
+            raise InputError("check works at one size, so it cannot go with --asymptotic")
+        order = whole_number(order, "order", 1, MAX_ORDER)
+        in_reach = check and fits(analysis.chain, order)
+        direct = analysis.direct_cumulants(order, digits, 15) if in_reach else [None] * order
+        if in_reach and self._analysis.obstacle:
+            found = list(map(self._number, direct))
+            alone = [{"order": k, "matrix": x} for k, x in enumerate(found, 1)]
+            return self._from_the_matrix(
+                "Cumulants, per step", ["$k$", "cumulant"], alone, {"cumulants_matrix": found}
+            )
+        values = analysis.cumulants(order, digits, asymptotic, 15)
+        shown = {
+            k: ratio_tree(x) if isinstance(x, Ratio) else self._number(x)
+            for k, x in enumerate(values, 1)
+        }
+        rows: list[dict[str, Any]] = [
+            {"order": k, "cumulant": x if isinstance(x, str) else code(x)} for k, x in shown.items()
+        ]
+        data: dict[str, Any] = {"cumulants": [row["cumulant"] for row in rows]}
+        if check:
+            numbers = [x.constant if isinstance(x, Ratio) else x for x in values]
+            found_again = cumulants_by_mpmath(analysis.fit, numbers, self._digits, not in_reach)
+            second = found_again or cast("list[Any]", [None] * order)
+            columns = zip(rows, values, direct, second, strict=True)
+            verdicts = [self._compare(row, "", *others) for row, *others in columns]
+            for key in (key for key in ("matrix", "mpmath") if rows[0].get(key)):
+                data[f"cumulants_{key}"] = [row[key] for row in rows]
+
+        symbolic = any(isinstance(x, Ratio) and x.names for x in values)
+        blocks: list[Block] = [headed(rows)]
+        if symbolic:
+            curve = analysis.limit.curve if asymptotic else analysis.curve
+            blocks = _in_letters(curve, [term(x) for x in shown.values()], asymptotic)
+
+        label = r"$\log_{10}\,|\langle\langle \mathcal{O}_T^k\rangle\rangle|/T" + "N^k" * asymptotic
+        draw = partial(_sizes, values, label + "$")
+        title = "Leading coefficients in $N$ of the cumulants" if asymptotic else "Cumulants"
+        formulas = {f"cumulant{k}": x for k, x in shown.items()}
+        report = self._report(
+            f"{title}, per step",
+            blocks,
+            data,
+            None if symbolic else draw,
+            rows=rows,
+            formulas=formulas,
+        )
+        return self._checked(report, zip(*verdicts, strict=True)) if check else report
