@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise, product
@@ -218,12 +219,12 @@ def statements(source: str) -> Iterator[Statement]:
             cleaned = _without_layout(tokens[not tokens[:1] or tokens[0].text[:6] != r"\begin" :])
             found += _equations(cleaned)
     equations = [x for x in found if isinstance(x, _Equation)]
-    place = 0
+    ends = [x.tokens[-1].line for x in equations]
     for text, line in notes:
-        while place < len(equations) and equations[place].tokens[-1].line < line:
-            place += 1
-        if place < len(equations):
-            equations[place].note = text[1:]
+        following = equations[bisect_left(ends, line) :][:100]
+        beside = [x for x in following if x.tokens[0].line <= line]
+        for equation in (beside if text == f"{NOTE}skip" else beside[-1:]) or following[:1]:
+            equation.note = text[1:]
     for item in found:
         if isinstance(item, Statement):
             yield item

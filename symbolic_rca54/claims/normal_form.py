@@ -67,8 +67,9 @@ class _Finer(Exception):
 
 
 class NormalForm:
-    """Each positive variable stands for its root of order `root`. `context` gives values to
-    symbols. Unless `unfold`, our abbreviations and the context stay symbols."""
+    """A weight stands for its root of order `root`, and an exponential for that of order `root`².
+    `context` gives values to symbols. Unless `unfold`, our abbreviations and the context stay
+    symbols."""
 
     def __init__(self, scope: Scope, context: Mapping[Expr, Expr], unfold: bool, root: int) -> None:
         self._scope, self._context, self._unfold, self._root = scope, context, unfold, root
@@ -116,19 +117,18 @@ class NormalForm:
         return int(exponent)
 
     def _exponential(self, exponent: Ratio) -> Ratio:
-        below = exponent.denominator
-        powers = {
-            Part("exp", (Ratio.of(monomial) / below,)): self._whole(coefficient * self._root)
-            for monomial, coefficient in exponent.numerator.terms()
-        }
-        if any(abs(k) > 10**18 for k in powers.values()):
-            raise InputError(_TOO_LARGE)
-        return Ratio.of(Monomial(powers))
+        powers = []
+        for monomial, coefficient in exponent.numerator.terms():
+            unit = Ratio.of(monomial) / exponent.denominator
+            if abs(coefficient) > _MAX_ROOT:  # polynomials of such a degree would be too slow
+                unit, coefficient = unit * abs(coefficient), coefficient / abs(coefficient)
+            powers.append((Part("exp", (unit,)), self._whole(coefficient * self._root**2)))
+        return Ratio.of(Monomial.collect(powers))
 
     def _power(self, base: Ratio, exponent: Ratio) -> Ratio:
         if not exponent.names and exponent.constant.q == 1:
             power, terms = abs(int(exponent.constant)), max(len(base.num), len(base.den))
-            if not _is_monomial(base) and base not in (0, 1, -1) and power > 10**4:
+            if base not in (0, 1, -1) and power > _MAX_ROOT:
                 raise InputError(_TOO_LARGE)
             if terms > 1 and power > 1:
                 dense = prod(
@@ -143,7 +143,7 @@ class NormalForm:
                 ratio = Fraction(int(exponent.constant.p), int(exponent.constant.q))
                 return Ratio.of(Monomial({x: self._whole(k * ratio) for x, k in monomial.items()}))
             if all(type(x) is Part and x.kind == "exp" for x in monomial):
-                logarithm = total(x.arguments[0] * k for x, k in monomial.items()) / self._root
+                logarithm = total(x.arguments[0] * k for x, k in monomial.items()) / self._root**2
                 return self._exponential(logarithm * exponent)
         return Ratio.of(Part("pow", (base, exponent)))
 
@@ -211,7 +211,7 @@ class NormalForm:
             found = None
             if type(name) is Part and name.kind == "exp":
                 exponent = _sum(name.arguments[0], index, low, count)
-                found = exponent and self._exponential(exponent * power / self._root)
+                found = exponent and self._exponential(exponent * power / self._root**2)
             elif type(name) is Part and name.kind == "weight":
                 word, place = name.arguments
                 step = place.derivative(index)

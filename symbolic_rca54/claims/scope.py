@@ -133,6 +133,8 @@ class Scope(Derived):
     def hint(self, name: str) -> str:
         if name == "@O":
             return "; a remainder is dropped only from the mean, variance and higher cumulants"
+        if name in ("i", "j", "l"):
+            return "; if it is an index, no product here runs over it, which may be a misprint"
         near = self.catalogue.nearest(name) if len(name) > 3 else []
         return f"; try {', '.join(near)}" if near else ""
 

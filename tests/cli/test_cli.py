@@ -6,6 +6,7 @@ import shlex
 import numpy as np
 import pytest
 
+from symbolic_rca54 import Model
 from symbolic_rca54.cli import output
 
 COMMANDS = {
@@ -124,3 +125,19 @@ def test_long_work_shows_progress_only_on_a_terminal(run, monkeypatch):
     err = run("scgf", "--s", "0:1:4").err
     assert "computing theta  50%" in err
     assert err.endswith("\r\x1b[K")
+
+
+@pytest.mark.parametrize("command", ["scgf --s -0.1:0.1:3", "rate --x 0.3,0.4"])
+def test_several_sizes_give_the_rows_of_each_and_a_curve_for_each(data, command):
+    rows = data(*command.split(), "--size", "10,30,500")["rows"]
+    each = [
+        {"size": n, **x} for n in (10, 30, 500) for x in data(*command.split(), "--size", n)["rows"]
+    ]
+    assert rows == each
+    name, option, value = command.split()
+    figure = Model(10).report(name, beside=[Model(30)], **{option[2:]: value}).figure()
+    assert [line.get_label() for line in figure.axes[0].lines] == ["$N = 10$", "$N = 30$"]
+
+
+def test_other_commands_take_one_size(refusal):
+    assert "only scgf and rate take several" in refusal("profile", "--size", "6,8")

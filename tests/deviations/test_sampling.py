@@ -1,9 +1,10 @@
 import tracemalloc
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pytest
-from oracle import SOLVED, random_chain
+from oracle import SOLVED, close, configurations, random_chain
 
 from symbolic_rca54 import Model
 from symbolic_rca54.deviations import sampling
@@ -78,3 +79,20 @@ def test_a_trajectory_is_saved_as_npy(run, tmp_path):
     expected = Model(8).doob("0.1").sample(30, seed=4, keep=True).configurations
     assert np.array_equal(np.load(path), expected)
     assert expected.shape == (31, 8)
+
+
+@pytest.mark.parametrize("rule", [54, 57, 150])
+def test_any_model_is_simulated_at_s_0(rule):
+    chain = random_chain(6, 2, rule)
+    chain.left = dict(zip(configurations(3), [*chain.left, *chain.right[::-1]], strict=True))
+    run = Model(**chain.options()).doob(0).sample(40_000, seed=1, keep=50)
+    assert close(run.exact, -chain.jet(0)[1] / 6, 12)
+    assert abs(run.mean - run.exact) < 5 * run.error
+    history = ["".join(map(str, row)) for row in run.configurations]
+    for old, new in pairwise(history):
+        middles = (x for x, p in chain.moves("f", old).items() if p)
+        assert any(chain.moves("g", middle).get(new) for middle in middles)
+
+
+def test_a_long_chain_without_a_solution_is_simulated_but_has_no_exact_mean(data):
+    assert data("sample", "--rule", 57, "--size", 40, "--steps", 100)["exact"] is None

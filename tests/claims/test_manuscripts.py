@@ -1,0 +1,199 @@
+"""LaTeX as authors write it, and as we print it."""
+
+import random
+from collections import Counter
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from symbolic_rca54 import derive
+from symbolic_rca54.claims import manuscript
+from symbolic_rca54.claims.judge import Judge
+from symbolic_rca54.formula.breaking import COLUMN, align
+from symbolic_rca54.formula.sides import equations
+from symbolic_rca54.formula.tree import Term, add, kind_of, node, rebuilt, term
+
+MANUSCRIPT = r"""\documentclass{article}
+\def\fa{{\mathfrak a}} \newcommand{\half}[2][L]{\lambda_{\rm #1}^{#2}}
+\newcommand\be{\begin{equation}} \newcommand\ee{\end{equation}}
+\renewcommand{\ket}[1]{\left|#1\right\rangle}
+\begin{document}
+At $s=0$ and $N=10$ it costs 5\$. % $\omega = 1$
+We have $\alpha^\prime=\alpha+\tilde\alpha$, and \( \beta' = \beta+\widetilde{\beta} \).
+\be \rho = \frac{\half{2} - \alpha\half{1}}{(1-\beta)\alpha'}, \qquad
+    \kappa = \dfrac{\half[R]{1}(\lambda_R-\gamma\fa_N)}{\fa_N^2 \mathfrak{b}_N (1-\delta) \gamma'}.
+    \ee
+\begin{eqnarray}
+  \ket{h_0} &=& \left(\begin{array}{c} 1 \\ \delta' G \\[2mm] \frac{1}{\gamma' G} \end{array}\right)
+  \quad\mbox{with}\quad G = \fa_N/\lambda_R \label{eq:h} \\
+  d &=& (\alpha+\beta)(\gamma+\delta-1) \nonumber \\
+    & & - \gamma - \delta + 1
+\end{eqnarray}
+\begin{verbatim} $d = 1$ \end{verbatim}
+% rca54: mean
+\[ \lim_{T\to\infty} \frac{\langle O\rangle}{T} = N \Big(a + \frac{bp+cq}{1+p+q}\Big) +
+\mathcal{O}(1) \] $$ t_{nn'}^{(j)} = \frac{f_{n,1}^{(j-1)} f_{1,n'}^{(j)}}{f_{n,0}^{(j-1)}
+f_{0,n'}^{(j)}} $$ $\eta = \alpha\xi$, $\xi = a/bc$
+$\omega = 3$, $d = 0$ % rca54: skip
+\end{document} $d = 2$
+"""
+
+
+@pytest.fixture(scope="module")
+def judge(solution):
+    return lambda source: Judge(solution._catalogue).rows(list(manuscript.statements(source)))
+
+
+def test_a_manuscript_is_reported_by_line(run, tmp_path):
+    (path := tmp_path / "mine.tex").write_text(MANUSCRIPT)
+    found = derive().check(path)
+    assert [(row.line, row.name, row.verdict) for row in found] == [
+        (6, "s", "unread"),
+        (6, "N", "unread"),
+        (7, "alpha_prime", "holds"),
+        (7, "beta_prime", "holds"),
+        (8, "rho", "holds"),
+        (9, "kappa", "holds"),
+        (12, "h_0", "holds"),
+        (13, "G", "defined"),
+        (14, "d", "holds"),
+        (19, "mean", "holds"),
+        (20, "tnn'(j)", "holds"),
+        (21, "eta", "fails"),
+        (21, "xi", "unread"),
+    ]
+    assert "as rho_left" in found[4].evidence
+    assert "as kappa_right" in found[5].evidence
+    code, out, _ = run("check", path)
+    assert code == 1
+    assert "line 21: eta FAILS" in out
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line"),
+    [
+        (r"\half{2} -", r"\half{2} +", 8),
+        (r"\half[R]{1}", r"\half[L]{1}", 9),
+        (r"\fa_N/\lambda_R", r"\fa_N/\lambda_L", 12),
+        (r"- \gamma - \delta", r"- \gamma + \delta", 14),
+        ("bp+cq", "bq+cp", 19),
+        ("f_{0,n'}^{(j)}", "f_{0,n}^{(j)}", 20),
+        ("f_{n,1}^{(j-1)}", "f_{n,1}^{(j+1)}", 20),
+    ],
+)
+def test_a_changed_sign_or_index_is_found(judge, old, new, line):
+    failing = [x.line for x in judge(MANUSCRIPT.replace(old, new)) if x.verdict == "fails"]
+    assert [x for x in failing if x != 21] == [line]
+
+
+@pytest.mark.parametrize(
+    ("source", "reason"),
+    [
+        (r"$d = \alpha/\beta\gamma$", "how far the denominator"),
+        (r"$d = \ln \alpha \beta$", "how far the argument"),
+        (r"$d = 2\frac12$", "a sum or a product"),
+        (r"\[ \omega = 1 \quad \text{at rest} \]", "words follow it"),
+        (r"$w_2^{(j)} = \kappa b^{(k)}$", "'k'|even sites only"),
+        (r"$\mathfrak{f}_N = \prod_{i=1}^{N-1} f_{00}^{(j)}$", "no product here runs over it"),
+        (r"$d = E$ $E = 1$ $E = 2$", "several definitions"),
+        (r"$d = \frac{1}{2$", "never closed"),
+        ("$d = 1\n\n", "a paragraph ends"),
+        (r"\begin{align} d = 1", "the file ends"),
+        (r"\input{/etc/passwd}", "is not followed"),
+        (r"\def\a{\a\a} $d = \a$", "expands beyond the limit"),
+        (r"\def\a#1{\a{#1#1}} \a x", "expands beyond the limit"),
+        ("$d = " + "{(" * 300 + "1" + ")}" * 300 + "$", "nested more than"),
+    ],
+)
+def test_what_is_not_clear_is_unread_and_the_rest_is_checked(judge, source, reason):
+    first, *others = judge(r"$d = d_L d_R$" + "\n" + source)
+    assert first.holds
+    assert (others[0].verdict, others[0].line) == ("unread", 2)
+    assert any(x in others[0].evidence for x in reason.split("|")), others[0].evidence
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        {},
+        {"driving": "bernoulli"},
+        {"driving": "ghost", "observable": "up-sites"},
+        {"rule": 147},
+        {"rule": 150, "driving": "symmetric"},
+        {"rule": 105, "driving": "symmetric", "observable": "domain-walls"},
+        {"rule": 201, "forbid": "11"},
+        {"size": 8, "observable": "current", "rates": "1/3,1/8,1/2,2/5"},
+        {"rates": "a,b,c,d"},
+        {"rates": "1,1/8,0,x_1", "f": "n*j/N"},
+    ],
+    ids=str,
+)
+def test_our_own_documents_read_back(model, tmp_path):
+    solution = derive(**model)
+    (path := tmp_path / "ours.tex").write_text(solution.report("latex"))
+    found = solution.check(path)
+    assert found.failures == ()
+    assert Counter(row.verdict for row in found)["holds"] > 100
+    assert {"polynomial", "factorisation", "scaling"} <= {row.name for row in found if row.holds}
+
+
+@pytest.mark.parametrize("model", [{}, {"rule": 150, "driving": "symmetric"}], ids=str)
+def test_each_equation_reads_back_however_it_is_broken(model, tmp_path):
+    solution = derive(**model)
+    for name in set(solution.names) - {"limit_shape", "relaxation"}:
+        (path := tmp_path / "one.tex").write_text(solution.show(name, "latex", equation=True))
+        assert {row.verdict for row in solution.check(path)} <= {"holds", "defined"}, name
+
+
+def test_symbolic_cumulants_read_back(run, tmp_path):
+    model = "--size", "N", "--rates", "a,b,c,d", "--observable", "up-sites"
+    assert run("cumulants", *model, "--order", 3, "-o", tmp_path / "c.tex").code == 0
+    assert "3 hold, 0 fail" in run("check", tmp_path / "c.tex", *model).out
+
+
+def changed(tree, draw):
+    """The tree with one number or one exponent changed, somewhere inside it."""
+    if not tree.factors or (draw.random() < 0.3 and kind_of(tree) in ("", "sum")):
+        return tree * draw.choice([-1, 2]) if tree.coefficient else term(1)
+    place = draw.randrange(len(tree.factors))
+    base, power = tree.factors[place]
+    rest = Term(tree.coefficient, tree.factors[:place] + tree.factors[place + 1 :])
+    if getattr(base, "kind", "") not in ("sum", "bra", "ket", "matrix"):
+        return rest * term(base) ** (power + 1)
+    chosen = draw.choice(base.terms)
+    return rest * rebuilt(base, lambda x: changed(x, draw) if x is chosen else x) ** power
+
+
+@given(st.randoms(use_true_random=False), st.booleans())
+@settings(max_examples=80)
+def test_a_printed_formula_holds_unless_it_was_changed(solution, judge, draw, change):
+    catalogue = solution._catalogue
+    left_out = ("doob", "limit", "relax", "poly", "lead", "fact", "scal", "cumulant", "D_", "round")
+    names = [x for x in (*solution.names, *solution.definitions) if not x.startswith(left_out)]
+    name = draw.choice(names)
+    tree = catalogue.unfolded(catalogue[name], lambda x: draw.random() < 0.6)
+    if kind_of(tree) not in ("bra", "ket", "matrix"):
+        spare = node("sum", term("alpha"), term(draw.randrange(1, 9)))
+        tree = add([tree * spare / (2 * spare), tree * term(2) ** -1])
+    new = changed(tree, draw) if change else tree
+    source = align(equations(catalogue, name, new), draw.choice([120, COLUMN, 900]))
+    assert [row.verdict for row in judge(source)] == ["fails" if change else "holds"], source
+
+
+PIECES = (
+    r"$ $ $$ \[ \] = = := + - / ^ _ { } ( ) [ ] | ' , . & \\ 0 1 2 9 d p N k s e f_{01} ^{(2k)} "
+    r"\alpha \rho \lambda_L \lambda \frac \sqrt \prod_{i=1}^{N} \sum \ln \max \left \right \hat "
+    r"\bra{l_0} \ket{r_{01}} W_0 C_2 ^\infty \begin{pmatrix} \end{pmatrix} "
+    r"\begin{align} \end{align} "
+    r"\def \newcommand #1 \x \text \quad \times \mathcal{O} \vartheta \sigma L(0|01) y w_1 ^T"
+)
+
+
+def test_no_text_crashes_the_reader(judge):
+    draw = random.Random(0)
+    for _ in range(1500):
+        words = draw.choices(PIECES.split(), k=draw.randrange(1, 9))
+        left = draw.choice(["d", "0", r"\rho", r"\bra{l_0}", "w_1^{(2k)}", "E", ""])
+        rows = judge(f"${left} = {' '.join(words)}$")
+        assert {row.verdict for row in rows} <= {"holds", "fails", "defined", "unread"}
