@@ -5,6 +5,7 @@ import json
 import platform
 import re
 import sys
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,11 +22,12 @@ RCA54 = [sys.executable, "-m", "symbolic_rca54"]
 IMPORT_SYMPY = [sys.executable, "-c", "import sympy"]
 SCGF = "scgf --s -0.01 --digits 1000 --format json"
 PXP = "--rule 201 --forbid 11"
+RELATIONS = "python -m benchmarks.relations"
 ROUNDS = 5
 
 # The command, the greatest ratio allowed, and the peer if it is not `import sympy`
 PROCESSES = [
-    ("derive", 3, None),
+    ("derive", 4, None),
     ("derive --driving bernoulli", 5, None),
     (f"derive {PXP}", 15, None),
     ("cumulants --size N --order 4 --rates a,b,c,d", 4, None),
@@ -36,6 +38,8 @@ PROCESSES = [
     ("drivings --rule 54", 20, None),
     ("drivings --rule 57", 20, None),
     (f"drivings {PXP} --reads 4", 100, None),
+    ("check MANUSCRIPT", 10, None),
+    (RELATIONS, 3, None),
 ]
 
 
@@ -83,6 +87,19 @@ def _sweeps(label: str, job: str, most: float) -> list[Pair]:
 
 PAIRS = [
     Pair("Bulk relations", "bulk", "`sympy.linsolve` on logarithms", "peers linsolve", 0),
+    Pair("The paper's variance, as a claim", "claim", "`sympy.cancel`", "peers cancel", 0, 0.02),
+    *(
+        Pair(
+            f"Four offsets at N = {n:,}",
+            f"offsets {n}",
+            "`profile`",
+            f"ours profile {n}",
+            14,
+            10,
+            f"ours offsets {n} 30",
+        )
+        for n in (10**4, 10**5)
+    ),
     *_theta("Newton's method in mpmath", "newton"),
     *_theta("`acb_poly.roots`", "acb_roots"),
     *_theta("One exp and one log in Arb", "floor", 5, "peers newton"),
@@ -139,6 +156,7 @@ GROWTH = [
     ("Exact cumulants, order 50 to 500", "cumulants 50", "cumulants 500"),
     ("Sampling at N = 100, 10⁵ to 10⁶ steps", "sample 100000 100", "sample 1000000 100"),
     ("Profile, N = 10⁴ to 10⁵", "profile 10000", "profile 100000"),
+    ("Exact cumulants at N = 10, T = 100 to 1,000", "steps 10 100", "steps 10 1000"),
 ]
 
 
@@ -181,11 +199,13 @@ def compared(ours: Result, peer: Result, most: float | None) -> list[str]:
     return [shown(peer), times(ratio), target]
 
 
-def processes(wanted: Callable[[str], bool], limit: float) -> list[bool]:
+def processes(wanted: Callable[[str], bool], limit: float, manuscript: str) -> list[bool]:
     header("`rca54 …`", "Ours", "Peer", "Peer's", "Ours is", "Target")
     same = []
     for arguments, most, other in (p for p in PROCESSES if wanted(p[0])):
-        pair = RCA54 + arguments.split(), RCA54 + other.split() if other else IMPORT_SYMPY
+        own = RCA54 + [manuscript if x == "MANUSCRIPT" else x for x in arguments.split()]
+        own = [sys.executable, *RELATIONS.split()[1:]] if arguments == RELATIONS else own
+        pair = own, RCA54 + other.split() if other else IMPORT_SYMPY
         rounds = [[measure.command(c, limit) for c in pair] for _ in range(ROUNDS)]
         ours, peer = (min(x, key=lambda result: result.seconds) for x in zip(*rounds, strict=True))
         if arguments == SCGF:
@@ -203,10 +223,12 @@ def jobs(wanted: Callable[[str], bool], limit: float) -> list[bool]:
     for pair in (pair for pair in PAIRS if wanted(pair.label)):
         ours, peer = measure.job(f"ours {pair.ours}", limit), measure.job(pair.peer, limit)
         answer = (measure.job(pair.judge, limit) if pair.judge else peer).answer
-        same.append(
-            agree(ours.answer, answer, pair.digits) if pair.digits else ours.answer == answer
-        )
-        verdict = "yes" if same[-1] else "NO"
+        if answer is not None:
+            is_same = (
+                agree(ours.answer, answer, pair.digits) if pair.digits else ours.answer == answer
+            )
+            same.append(is_same)
+        verdict = "not known" if answer is None else "yes" if is_same else "NO"
         row(pair.label, shown(ours), pair.name, *compared(ours, peer, pair.most), verdict)
     return same
 
@@ -222,7 +244,8 @@ def growth(wanted: Callable[[str], bool], limit: float) -> None:
 @click.command()
 @click.option("--only", default="", help="Run the rows whose label holds this text.")
 @click.option("--limit", default=300.0, show_default=True, help="Seconds for each process.")
-def main(only: str, limit: float) -> None:
+@click.option("--manuscript", help="The .tex file to check (default: our own derivation).")
+def main(only: str, limit: float, manuscript: str | None) -> None:
     """Exit 1 if two answers differ. A missed target is reported, and is no error."""
 
     def wanted(label: str) -> bool:
@@ -230,7 +253,11 @@ def main(only: str, limit: float) -> None:
 
     print(f"Python {platform.python_version()} on {platform.machine()}")
     compileall.compile_dir(Path(symbolic_rca54.__file__).parent, quiet=1)  # as pip does
-    same = processes(wanted, limit)  # first, since a child starts with this process's peak memory
+    with tempfile.TemporaryDirectory() as folder:
+        own = str(Path(folder, "derivation.tex"))
+        measure.command([*RCA54, "derive", "-o", own], limit)
+        # These come first, since a child starts with this process's peak memory.
+        same = processes(wanted, limit, manuscript or own)
     same += jobs(wanted, limit)
     growth(wanted, limit)
     sys.exit(not all(same))

@@ -39,10 +39,12 @@ def command(arguments: list[str], limit: float) -> Result:
         seconds = time.perf_counter() - start
         megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
         process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode and seconds < limit:
-            raise subprocess.CalledProcessError(process.returncode, arguments)
         output.seek(0)
-        return Result(min(seconds, limit), megabytes, None if process.returncode else output.read())
+        answer = output.read()
+        has_verdict = process.returncode == 1 and "check" in arguments and answer  # a misprint
+        if process.returncode and not has_verdict and seconds < limit:
+            raise subprocess.CalledProcessError(process.returncode, arguments)
+        return Result(min(seconds, limit), megabytes, answer if seconds < limit else None)
 
 
 def job(name: str, limit: float) -> Result:

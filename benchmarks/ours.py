@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from symbolic_rca54 import Model
+from symbolic_rca54 import Model, derive
 from symbolic_rca54.model.rule import Rule
-from symbolic_rca54.scheme.bulk import minimal_bulk, solve_bulk
+from symbolic_rca54.paper import printed
+from symbolic_rca54.scheme.bulk import solve_bulk
+from symbolic_rca54.search.solving import minimal_bulk
 
 Job = Callable[[], Any]
 S = "-0.01"
@@ -94,6 +96,31 @@ def profile(size: int) -> Job:
     model = _derived(size)
     model.profile(S)
     return lambda: model.profile(S)[:1]
+
+
+def offsets(size: int, digits: int = 15) -> Job:
+    model = _derived(size)
+    return lambda: model.cumulants(4, digits, offsets=True)
+
+
+def steps(size: int, number: int) -> Job:
+    model = Model(size)
+    return lambda: [float(x) for x in model.cumulants(4, steps=number)]
+
+
+def papers_variance() -> Any:
+    """As a user would have it in SymPy."""
+    import sympy
+
+    names = {x: sympy.Symbol(x) for x in ("beta", "gamma")}
+    known = {x: sympy.sympify(printed.NOTATION[x], names) for x in ("mu", "nu")}
+    return sympy.sympify(printed.VARIANCE, names | known)
+
+
+def claim() -> Job:
+    solution, variance = derive(), papers_variance()
+    solution["variance"]
+    return lambda: solution.check("variance", variance).holds
 
 
 def table_file(bonds: int) -> Callable[[], Path]:

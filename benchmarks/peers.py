@@ -8,18 +8,19 @@ import mpmath
 import numpy as np
 from flint import acb_poly, arb, ctx, fmpq
 
+from symbolic_rca54 import derive
 from symbolic_rca54.certified.balls import bits_for, to_mpf
 from symbolic_rca54.deviations.curve import at_rates, layout
 from symbolic_rca54.fitting.fit import fit
+from symbolic_rca54.language.expression import to_ratio
 from symbolic_rca54.model.chain import read_chain
 from symbolic_rca54.model.rule import Rule
 from symbolic_rca54.paper.printed import QUARTIC
-from symbolic_rca54.paper.reading import read
-from symbolic_rca54.scheme.bulk import minimal_bulk
-from symbolic_rca54.scheme.matrices import quotient
+from symbolic_rca54.paper.reading import DEFINITIONS, expression, variable
 from symbolic_rca54.scheme.variables import BULK, Site, is_weight
+from symbolic_rca54.search.solving import minimal_bulk
 
-from .ours import Job, S, fields, table_file
+from .ours import Job, S, fields, papers_variance, table_file
 
 RATES = 1 / 3, 1 / 8, 1 / 2, 2 / 5
 
@@ -32,7 +33,7 @@ def linsolve() -> Job:
     import sympy
 
     bulk = minimal_bulk(Rule(54))
-    sides = [quotient(r) for j in range(-4, 6) for r in bulk.scheme.bulk(Site(BULK, j))]
+    sides = [r.quotient for j in range(-4, 6) for r in bulk.scheme.bulk(Site(BULK, j))]
     names = {x: sympy.Dummy() for side in sides for x in side if is_weight(x) or bulk.value(x)}
     system = [sum(k * names.get(x, 0) for x, k in side.items()) for side in sides]
     entries = sorted((x for x in names if not is_weight(x)), key=lambda x: -abs(x.site.offset // 2))
@@ -46,10 +47,29 @@ def linsolve() -> Job:
     return job
 
 
+def cancel() -> Job:
+    import sympy
+
+    difference = derive()["variance_in_rates"].doit() - papers_variance()
+
+    def job() -> bool:
+        sympy.core.cache.clear_cache()
+        return sympy.cancel(difference) == 0
+
+    return job
+
+
+def _read(formula: str) -> Any:
+    def meaning(x: Any) -> Any:
+        return _read(DEFINITIONS[x.name]) if x.name in DEFINITIONS else variable(x.name)
+
+    return to_ratio(expression(formula), meaning)
+
+
 def _printed_quartic(**model: Any) -> Any:
     """The terms (power, E, c) of Σ c λ^power exp(−s E)."""
     solved = fit(read_chain(**model))
-    return at_rates(layout(read(QUARTIC), solved.exponent), solved.rates).terms
+    return at_rates(layout(_read(QUARTIC), solved.exponent), solved.rates).terms
 
 
 def _coefficients(terms: Any, s: mpmath.mpf) -> list[mpmath.mpf]:

@@ -37,6 +37,8 @@ class Ratio:
     True
     """
 
+    _hash: int | None = None
+
     def __init__(self, num: fmpq_mpoly, den: fmpq_mpoly | None = None) -> None:
         if den is None:
             den = one(num.context())
@@ -140,15 +142,19 @@ class Ratio:
         return not self.num.is_zero()
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Ratio | int | fmpq):
+        if self is other:
+            return True
+        if not isinstance(other, (Ratio, int, fmpq)):
             return NotImplemented
-        if isinstance(other, Ratio) and self.size != other.size:
+        if isinstance(other, Ratio) and (self.size != other.size or self.names != other.names):
             return False
         a, b, c, d = self._with(other)
         return bool(a == c and b == d)
 
     def __hash__(self) -> int:
-        return hash((self.names, self.size))
+        if self._hash is None:
+            self._hash = hash((self.names, self.size))
+        return self._hash
 
     def __repr__(self) -> str:
         """The formula; of a long one, the first terms and their number.
@@ -174,8 +180,9 @@ class Ratio:
     @cached_property
     def names(self) -> frozenset[Name]:
         """The variables that occur."""
-        parts = (part for part in (self.num, self.den) if not part.is_constant())
-        return frozenset().union(*(compress(variables(p), p.degrees()) for p in parts))
+        names = variables(self.num)
+        found = frozenset(compress(names, self.num.degrees()) if self else ())
+        return found if self.den.is_one() else found.union(compress(names, self.den.degrees()))
 
     @property
     def size(self) -> int:

@@ -46,9 +46,9 @@ def union(first: fmpq_mpoly_ctx, second: fmpq_mpoly_ctx) -> fmpq_mpoly_ctx:
 
 
 @lru_cache(maxsize=4096)
-def _positions(source: fmpq_mpoly_ctx, target: fmpq_mpoly_ctx) -> dict[int, int]:
-    places = {name: i for i, name in enumerate(VARIABLES[target])}
-    return {i: places[name] for i, name in enumerate(VARIABLES[source]) if name in places}
+def _images(source: fmpq_mpoly_ctx, target: fmpq_mpoly_ctx) -> list[fmpq_mpoly]:
+    known, unused = generators(target), target.constant(0)
+    return [known.get(name, unused) for name in VARIABLES[source]]
 
 
 def projected(polynomial: fmpq_mpoly, context: fmpq_mpoly_ctx) -> fmpq_mpoly:
@@ -56,7 +56,10 @@ def projected(polynomial: fmpq_mpoly, context: fmpq_mpoly_ctx) -> fmpq_mpoly:
         return polynomial
     if polynomial.is_constant():
         return context.constant(polynomial.leading_coefficient())
-    return polynomial.project_to_context(context, _positions(polynomial.context(), context))
+    images = _images(polynomial.context(), context)
+    if len(images) == 1 and polynomial == generators(polynomial.context())[variables(polynomial)[0]]:
+        return images[0]
+    return polynomial.compose(*images, ctx=context)  # quicker than FLINT's own projection
 
 
 def terms_of(polynomial: fmpq_mpoly) -> Iterator[tuple[Monomial, fmpq]]:

@@ -11,15 +11,16 @@ import symengine as se
 
 from ..algebra.ratio import Ratio
 from ..errors import InputError
+from ..formula.names import spelling
 from ..formula.printers import code
 from ..formula.tree import Term, operands
-from ..language.expression import Expr, Given, from_ratio, to_ratio
+from ..language.expression import Expr, Given, from_ratio, head, to_ratio
 from ..language.signs import sign
 from .counterexample import Point, counterexample, in_digits, sides
 from .derived import DENSITY, LAM
 from .normal_form import normal_forms
 from .scope import Scope
-from .statement import FAILS, HOLDS, UNREAD, cells, shape, spelled
+from .statement import FAILS, HOLDS, REPEATED, UNREAD, cells, shape, spelled
 
 Context = Mapping[Expr, Expr]  # values for ρ and κ, say
 _SHOWN = 600  # characters of a derived formula
@@ -69,9 +70,13 @@ class Comparer:
         return theirs == ours
 
     def is_identical(self, claimed: Expr, tree: Term, context: Context) -> bool:
-        """The proof alone, for a formula that is expected to hold."""
-        derived = self.scope.ours(tree)
-        return any(self._is_identical(claimed, derived, context, x) for x in (False, True))
+        """The proof alone. It is quicker with the products along the chain as single letters."""
+        bulk, derived = self.scope.catalogue.derivation.bulk, self.scope.ours(tree)
+        names = (spelling(x).code for x in (*bulk.steps, *bulk.patterns))
+        folded = {**context, **{se.Symbol(x): se.Symbol(f"#{x}") for x in names}}
+        is_product = any(head(x) in REPEATED for x in claimed.atoms(se.FunctionSymbol))
+        contexts = [context] if is_product else [folded, context]
+        return any(self._is_identical(claimed, derived, x, unfold=True) for x in contexts)
 
     def compare(self, claimed: Expr, tree: Term, context: Context) -> Outcome:
         """A resolved formula against a derived one, entry by entry."""

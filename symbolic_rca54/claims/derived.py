@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from itertools import count
 
 import symengine as se
@@ -35,6 +35,7 @@ _MAX_SITE = 2000
 _STARTS = {LEFT: se.Integer(0), BULK: 2 * K, RIGHT: N}
 
 
+@lru_cache(maxsize=1024)
 def site_of(expr: Expr) -> Site | None:
     """A site as the scheme counts it: from the left end, from 2k or from N."""
     offsets = ((anchor, se.expand(expr - start)) for anchor, start in _STARTS.items())

@@ -28,7 +28,7 @@ from ..formula.tidy import expression_tree
 from ..language.expression import POLE, Expr, head, to_fmpq
 from ..model.observable import Head
 from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, Site, Weight, is_weight
-from .derived import S, weight_head
+from .derived import N, S, site_of, weight_head
 from .scope import Scope
 from .statement import REPEATED
 
@@ -57,7 +57,11 @@ def _is_monomial(value: Ratio) -> bool:
 
 def _site(value: Ratio) -> Site | None:
     for anchor, start in _STARTS.items():
-        if not (offset := value - start).names and offset.constant.q == 1:
+        if (
+            start.names == value.names
+            and not (offset := value - start).names
+            and offset.constant.q == 1
+        ):
             return Site(anchor, int(offset.constant))
     return None
 
@@ -74,6 +78,7 @@ class NormalForm:
     def __init__(self, scope: Scope, context: Mapping[Expr, Expr], unfold: bool, root: int) -> None:
         self._scope, self._context, self._unfold, self._root = scope, context, unfold, root
         self._known: dict[Expr, Ratio] = {}
+        self._single: dict[Expr, list[tuple[Monomial, fmpq]]] = {}  # the term, if it is only one
 
     def __call__(self, expr: Expr) -> Ratio:
         if expr not in self._known:
@@ -92,8 +97,13 @@ class NormalForm:
             return self._exponential(self(expr.args[1]) if expr.args else Ratio.of(1))
         if kind in REPEATED:
             return self._repeated(kind, *expr.args)
+        if (word := weight_head(expr)) and (site := self._plain_site(expr.args[0])):
+            weight = Weight(word, site)
+            return Ratio.of(weight if weight.fits(self._scope.chain.size) else 1) ** self._root
+        if kind == "mul":
+            return self._multiplied(expr.args)
         parts = list(map(self, expr.args))
-        if kind in ("add", "mul"):
+        if kind == "add":
             return _combined(parts, kind)
         if kind == "pow":
             return self._power(*parts)
@@ -104,6 +114,21 @@ class NormalForm:
             flat = [y for x in parts for y in self._options(kind, -x if flipped else x)]
             parts = sorted(set(flat), key=lambda x: x.sort_key)
         return Ratio.of(Part(kind, tuple(parts)))
+
+    def _multiplied(self, factors: tuple[Expr, ...]) -> Ratio:
+        """Most factors are powers of single variables, and those are quicker to gather apart."""
+        number, monomial, others = fmpq(1), Monomial(), []
+        for factor in factors:
+            is_power = factor.is_Pow and factor.args[1].is_Integer and abs(factor.args[1]) < 100
+            base, power = (factor.args[0], int(factor.args[1])) if is_power else (factor, 1)
+            if base not in self._single:
+                self._single[base] = (
+                    value.terms() if (value := self(base)).size == 2 and value else []
+                )
+            for own, coefficient in self._single[base]:
+                number, monomial = number * coefficient**power, monomial * own**power
+            others += [] if self._single[base] else [self(factor)]
+        return _combined([Ratio.from_terms([(monomial, number)]), *others], "mul")
 
     @staticmethod
     def _options(kind: str, value: Ratio) -> tuple[Ratio, ...]:
@@ -149,6 +174,9 @@ class NormalForm:
 
     # Weights, and their products along the chain. These give the roots that the variables are.
 
+    def _plain_site(self, place: Expr) -> Site | None:
+        return site_of(place.xreplace({N: self._scope.chain.size or N}))
+
     def _weight(self, word: Head, place: Ratio) -> Ratio:
         if (site := _site(place)) is None:
             return Ratio.of(Part("weight", (word, place)))
@@ -162,7 +190,8 @@ class NormalForm:
             raise InputError(_TOO_LARGE)
         found = Ratio.of(1 if stop.anchor == LEFT else Part("run", (word, stop.anchor, parity)))
         between = range(min(parity, stop.offset), max(parity, stop.offset), 2)
-        weights = product(self._weight(word, _STARTS[stop.anchor] + j) for j in between)
+        near = (Weight(word, Site(stop.anchor, j)) for j in between)
+        weights = Monomial.of(*(x for x in near if x.fits(self._scope.chain.size)))
         return found * weights if stop.offset > parity else found / weights
 
     def _along(self, word: Head, first: Ratio, step: int, count: Ratio) -> Ratio | None:
@@ -258,8 +287,8 @@ class NormalForm:
 
 
 def _combined(parts: list[Ratio], kind: str) -> Ratio:
-    found = Ratio.of(int(kind == "mul"))
-    for part in Ratio.aligned(parts) if parts[2:] else parts:
+    found, *others = Ratio.aligned(parts) if parts[2:] else parts or [Ratio.of(int(kind == "mul"))]
+    for part in others:
         if (found.size - 1) * (part.size - 1 if kind == "mul" else len(part.den)) > _MAX_WORK:
             raise InputError(_TOO_LARGE)
         found = found * part if kind == "mul" else found + part

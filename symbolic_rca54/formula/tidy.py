@@ -57,6 +57,7 @@ class Tidier:
 
     def __init__(self, *levels: Level) -> None:
         self._levels: Sequence[Level] = levels
+        self._factors: dict[Ratio, Term] = {}  # the same sums recur in many formulas
 
     def product(self, value: Ratio) -> Term:
         """The value in factors."""
@@ -76,8 +77,11 @@ class Tidier:
 
     def factor(self, polynomial: Ratio) -> Term:
         """An irreducible polynomial, as ± a sum that begins with a plus."""
-        terms = self.summands(polynomial)
-        return -add(-t for t in terms) if terms[0].coefficient < 0 else add(terms)
+        if (found := self._factors.get(polynomial)) is None:
+            terms = self.summands(polynomial)
+            found = -add(-t for t in terms) if terms[0].coefficient < 0 else add(terms)
+            self._factors[polynomial] = found
+        return found
 
     def sum(self, value: Ratio) -> Term:
         return add(self.summands(value))

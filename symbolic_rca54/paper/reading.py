@@ -63,6 +63,7 @@ def variable(name: str) -> Name:
     return Letter(stem, *(("", rest) if len(rest) > 1 else (rest, ""))) if rest else name
 
 
+@cache
 def claimed(formula: str) -> Expr:
     """The formula as a claim would have it."""
     return typed.formula(_PLACED.sub(lambda m: f"{m[1]}({_explicit(m[2])})", formula))

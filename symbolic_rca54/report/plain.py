@@ -13,7 +13,7 @@ from .blocks import Block, Equations, HalfSteps, Heading, Paragraph, Part, Quote
 
 WIDTH = 100
 _ROOM = WIDTH - 7  # beside an equation's number
-_text = lru_cache(maxsize=256)(text)
+_text = lru_cache(maxsize=2048)(text)
 
 
 def _width(tree: Term) -> int:
