@@ -20,13 +20,14 @@ bench: .venv/has-dev
 	$(BIN)/python -m benchmarks
 
 derivations: .venv/has-base
-	for script in derivations/[0-9]*.py; do $(BIN)/python $$script > /dev/null || exit 1; done
+	$(BIN)/python -X utf8 derivations/1_rule_54.py > derivations/output/1_rule_54.txt
+	for script in derivations/[2-9]*.py; do $(BIN)/python $$script > /dev/null || exit 1; done
 
 picture: .venv/has-base
 	mkdir -p build
 	$(BIN)/rca54 derive -o build/derivation.tex
 	pdflatex -interaction=batchmode -output-directory=build build/derivation.tex
-	pdftoppm -png -gray -r 110 -singlefile -x 80 -y 60 -W 750 -H 1080 build/derivation.pdf docs/page-one
+	pdftoppm -png -gray -r 110 -singlefile -x 60 -y 40 -W 790 -H 1200 build/derivation.pdf docs/page-one
 
 notebooks: .venv/has-test
 	PATH=$(abspath $(BIN)):$$PATH jupyter execute --inplace notebooks/*.ipynb

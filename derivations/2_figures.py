@@ -76,4 +76,4 @@ for draw in (trajectory, transition, sampling):
         rf"\caption{{{draw.__doc__}}}",
         r"\end{figure}",
     ]
-destination("8_figures.tex").write_text("\n".join([*lines, r"\end{document}", ""]))
+destination("2_figures.tex").write_text("\n".join([*lines, r"\end{document}", ""]))

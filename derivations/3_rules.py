@@ -72,7 +72,9 @@ page = f"""# The 16 reversible rules
 
 A family gives the probability that the end site becomes 0, for each allowed word in binary order,
 read from the end inward. It serves at both ends, and any two families of a row can be paired. A
-complete list is complete [for this ansatz](method.md#the-search-for-drivings).
+complete list is complete [for this ansatz](method.md#the-search-for-drivings), and other ends may
+be solvable by other means. With the left kernel `0,1,1,0`, for one, the leading factor of rule 54's
+matrix has degree 8 at both N = 6 and N = 8, at random weights.
 
 ## Kernels on two sites
 

@@ -21,7 +21,14 @@ EXAMPLES = [
 ]
 
 
-@pytest.mark.parametrize("script", sorted(ROOT.glob("derivations/[0-9]*.py")), ids=lambda p: p.stem)
+def test_the_papers_derivation_prints_what_is_committed_and_agrees_with_derive():
+    command = [sys.executable, "-X", "utf8", ROOT / "derivations/1_rule_54.py"]
+    done = subprocess.run(command, check=True, capture_output=True, encoding="utf-8", timeout=600)
+    assert done.stdout == (ROOT / "derivations/output/1_rule_54.txt").read_text("utf-8")
+    assert done.stdout.count(": holds") == 8
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("derivations/[2-9]*.py")), ids=lambda p: p.stem)
 def test_a_script_writes_what_is_committed(script, tmp_path):
     command = [sys.executable, "-X", "utf8", script, tmp_path]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL, timeout=600)

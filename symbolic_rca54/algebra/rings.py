@@ -57,7 +57,10 @@ def projected(polynomial: fmpq_mpoly, context: fmpq_mpoly_ctx) -> fmpq_mpoly:
     if polynomial.is_constant():
         return context.constant(polynomial.leading_coefficient())
     images = _images(polynomial.context(), context)
-    if len(images) == 1 and polynomial == generators(polynomial.context())[variables(polynomial)[0]]:
+    if (
+        len(images) == 1
+        and polynomial == generators(polynomial.context())[variables(polynomial)[0]]
+    ):
         return images[0]
     return polynomial.compose(*images, ctx=context)  # quicker than FLINT's own projection
 

@@ -135,7 +135,7 @@ def _random_points(scope: Scope, context: Mapping[Expr, Expr]) -> Iterator[Point
 
 
 def _simple_points(found: Point) -> Iterator[Point]:
-    """Rates of 1/2 and weights of 1; then the same with one variable doubled."""
+    """Rates of 1/2 and weights of 1; then the same with one variable doubled; then all distinct."""
     scope, derivation = found.scope, found.scope.catalogue.derivation
     rates = {x.name for p in scope.chain.probabilities for x in p.free_symbols}
     is_tied = bool(derivation.bulk.conditions or derivation.end_conditions)
@@ -153,6 +153,15 @@ def _simple_points(found: Point) -> Iterator[Point]:
             return default(name, weight) * (2 if is_doubled and found.values[name].is_Number else 1)
 
         yield Point(scope, found.context, found.size, value)
+
+    def distinct(name: str, weight: Weight | None) -> Expr:
+        if weight or not found.values.get(name, _HALF).is_Number:
+            return found.default(name, weight) if weight else found.values[name]
+        if name in rates:
+            return se.Rational(1, 2 + sorted(rates).index(name))
+        return se.Integer(2 + [*doubled, name].index(name))
+
+    yield Point(scope, found.context, found.size, distinct)
 
 
 def sides(first: Expr, second: Expr) -> Values:

@@ -23,11 +23,17 @@ def _with_definitions(sheet: Sheet, label: str, chains: list[list[Term]]) -> Non
 def _round_trip(sheet: Sheet, trip: RoundTrip, label: str) -> None:
     catalogue, line = sheet.catalogue, trip.line
     bit = "a soliton or none" if line.delay else "a domain wall or none"
+    letters = (
+        "Here $𝔞_N$ weighs a step of vacuum, $𝔟_N$ and $𝔠_N$ a soliton's way to the right and "
+        "back, and each $τ$ what it does at an end. "
+        if line.delay
+        else "Here $𝔞_N$ weighs a step without walls, and $𝔟_N$ and $𝔠_N$ give a wall's weight each way. "
+    )
     sheet.say(
-        f"Each bond carries a bit, {bit}, and the bits cross the chain without changing. The "
-        "matrices $D$ carry a bit across, with $1/λ$ for each step; $K_L$ and $K_R$ reflect it, "
-        "from the column's bit to the row's. For a round trip $A = K_L D_← K_R D_→$, the "
-        "eigenvalue $λ$ is the largest root of $det(1 − A)$, with"
+        f"Each bond carries a bit, {bit}. The matrices $D$ take a bit across the chain, with $1/λ$ "
+        "for each step, and $K_L$ and $K_R$ reflect it, from the column's bit to the row's. "
+        f"{letters}For a round trip $A = K_L D_← K_R D_→$, $λ$ is the largest root of "
+        "$det(1 − A)$, with"
     )
     names = ("K_left", "K_right", "D_right", "D_left")
     trees = catalogue.reflection(LEFT), catalogue.reflection(RIGHT), *trip.flights[::-1]

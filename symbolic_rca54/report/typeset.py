@@ -119,7 +119,7 @@ def _picture(block: HalfSteps) -> str:
     )
     return "\n".join(
         [
-            r"\quad\begin{picture}(195,58)",
+            r"\quad\begin{picture}(195,62)",
             *parts,
             r"\put(190,44){\footnotesize$\bullet$ by the rule}",
             r"\put(190,32){\footnotesize{\tiny$\blacksquare$} at random}",

@@ -13,8 +13,14 @@ ARGUMENTS = {
     "derive": f"{MODEL} ansatz",
     "Model": MODEL,
     "Ansatz": "w x vacuum",
-    "Model.scgf": "s digits derivative",
-    "Model.cumulants": "order digits asymptotic",
+    "Model.scgf": "s digits derivative steps offsets start",
+    "Model.cumulants": "order digits asymptotic steps offsets start",
+    "Model.roots": "s digits",
+    "Model.matrix": "s",
+    "Model.mpo": "s",
+    "Model.mps": "s kind",
+    "Model.check": "table start asymptotic",
+    "check": "sources start asymptotic",
     "Model.direct_scgf": "s digits",
     "Model.direct_cumulants": "order digits",
     "Model.rate": "x digits",
@@ -27,11 +33,11 @@ ARGUMENTS = {
     "Solution.relations": "part",
     "Solution.assumptions": "part",
     "Solution.report": "format sections",
-    "Solution.show": "name format expand",
+    "Solution.show": "name format expand equation width",
 }
 KEYS = {
     "derive": "model definitions matrices vectors left right polynomial leading conditions "
-    "factorisation scaling cumulants limit_shape left_eigenvector doob checks",
+    "factorisation scaling cumulants limit_shape left_eigenvector doob checks reflection",
     "show quartic --expand": "name value",
     "show": "names",
     "audit": "rows: id where holds kind printed corrected evidence",
@@ -43,7 +49,11 @@ KEYS = {
     "vector --kind left --s 1 --config 0110": "rows: config value",
     "profile --s 1": "rows: site density",
     "sample --s 1 --steps 9 --seed 1": "mean error exact seed left right",
-    "spectrum --s 1": "gap characteristic definitions status rows: re im multiplicity",
+    "spectrum --s 1": "gap characteristic definitions status proved rows: re im multiplicity",
+    "roots --s 1": "rows: re im multiplicity",
+    "check d=d_L*d_R": "rows: name line verdict evidence file",
+    "cumulants --steps 2 --offsets --start uniform": "cumulants offsets steps start",
+    "scgf --s 1 --steps 2 --offsets": "rows: s steps log_z offset",
 }
 ONE_EIGENVECTOR = [f"{x}{n}_{site}" for x in "WVX" for n in "01" for site in ("even", "odd")]
 ONE_EIGENVECTOR += ["rho_left", "kappa_left", "rho_right", "kappa_right"]
@@ -83,6 +93,7 @@ def test_results_keep_their_members(solution):
         (model.doob(1), "left right sample"),
         (model.doob(1).sample(steps=2, seed=1, keep=True), "mean error exact seed configurations"),
         (model.spectrum(), "eigenvalues gap quartic"),
+        (solution.check("d", 0), "rows verdict evidence holds failures report figure"),
         (audit(), "rows failures report"),
     ]
     assert [n for owner, names in members for n in names.split() if not hasattr(owner, n)] == []
