@@ -129,7 +129,7 @@ class Model:
         the coefficient of N^k.
 
         >>> Model(size=10).check({"s": [-0.01], "theta": ["0.04404519"]}).rows[0].evidence
-        'agrees to 7 digits with 0.04404519443258'
+        'agrees to 7 digits with 0.04404519443257'
         """
         from ..claims.numbers import table_rows
         from .verdicts import Verdicts

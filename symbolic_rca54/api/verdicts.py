@@ -62,7 +62,8 @@ class Verdicts(Sequence[Row]):
     def __repr__(self) -> str:
         if len(self.rows) == 1:
             return f"<{self.rows[0].name} {self.rows[0].verdict}: {self.rows[0].evidence}>"
-        lines = ", ".join(f"{row.name} on line {row.line}" for row in self.failures[:10])
+        lines = ", ".join(f"{row.name} on line {row.line}" for row in self.failures[:3])
+        lines += ", ..." * bool(self.failures[3:])
         return f"<Verdicts: {count(self.rows)}{f'; failing: {lines}' * bool(lines)}>"
 
     def report(self, format: str = "text") -> str:

@@ -2,8 +2,8 @@
 
 What could be read in two ways is refused.
 
->>> str(read(r"\\widetilde \\alpha \\lambda _ { \\rm L } ^ 2 / \\mathfrak a _ N".split(), {}))
-'alpha_tilde*lam_L**2/a_N'
+>>> read(r"\\widetilde \\alpha ^ 2 / \\lambda _ { \\rm L }".split(), {})
+alpha_tilde**2/lam_L
 """
 
 from __future__ import annotations

@@ -17,7 +17,7 @@ from .measure import width
 from .tree import Node, Term, is_sum, kind_of, node, operands, term
 
 COLUMN, PAGE = 222, 338  # points: a column of a two-column article, and the line of a plain one
-_INDENT, _TAG = 24, 30
+_INDENT, _TAG = 24, 20
 _TIMES = r"\times"
 
 

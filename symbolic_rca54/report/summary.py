@@ -27,7 +27,7 @@ def _round_trip(sheet: Sheet, trip: RoundTrip, label: str) -> None:
         "Here $𝔞_N$ weighs a step of vacuum, $𝔟_N$ and $𝔠_N$ a soliton's way to the right and "
         "back, and each $τ$ what it does at an end. "
         if line.delay
-        else "Here $𝔞_N$ weighs a step without walls, and $𝔟_N$ and $𝔠_N$ give a wall's weight each way. "
+        else "Here $𝔞_N$ weighs a step without walls, and $𝔟_N$ and $𝔠_N$ give a wall's weight. "
     )
     sheet.say(
         f"Each bond carries a bit, {bit}. The matrices $D$ take a bit across the chain, with $1/λ$ "

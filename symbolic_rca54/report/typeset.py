@@ -26,7 +26,7 @@ from .blocks import (
 )
 
 _PREAMBLE = r"""\documentclass[10pt]{article}
-\usepackage[a4paper,hmargin=21mm,top=15mm,bottom=20mm,footskip=9mm]{geometry}
+\usepackage[a4paper,hmargin=21mm,top=13mm,bottom=17mm,footskip=8mm]{geometry}
 \usepackage{amsmath,amssymb,array,booktabs,longtable}
 \setcounter{MaxMatrixCols}{16}
 \setlength{\parindent}{0pt}

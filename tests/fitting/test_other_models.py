@@ -33,7 +33,7 @@ def test_a_changed_kernel_gives_another_and_correct_polynomial():
 )
 def test_symbolic_solutions_pass_every_check(options):
     checks = derive(**options).verify()
-    assert len(checks) == 11
+    assert len(checks) == (10 if "forbid" in options else 11)  # those have no round trip
     assert checks
 
 
@@ -68,7 +68,7 @@ def test_a_general_kernel_is_refused_with_the_relation_and_the_mend(refusal, opt
     assert "a,b,a,b (conditional) or z,a,z,b (bernoulli)" in line
 
 
-@pytest.mark.parametrize("command", [["derive"], ["scgf", "--s", "0.1"], ["sample"]])
+@pytest.mark.parametrize("command", [["derive"], ["scgf", "--s", "0.1"], ["sample", "--s", "0.1"]])
 def test_rule_150_refuses_up_sites_and_states_the_condition(refusal, command):
     options = "--rule", 150, "--driving", "symmetric", "--rates", "1/3,3/4,1/5,1/2"
     line = refusal(*command, *options, "--observable", "up-sites", code=1)

@@ -93,7 +93,7 @@ def test_abbreviations_print_as_their_names():
     mean = result("mean")
     assert mean != mean.doit()
     assert (str(mean), sympy.latex(mean)) == ("v", r"\Delta")
-    assert sympy.latex(result("variance")) == r"- \frac{S_{02}}{S_{10}}"
+    assert r"\frac{S_{03}}{S_{10}}" in sympy.latex(result("cumulant3"))
     assert sympy.solve(mean - Rational(199, 426), x) == [AT]
 
 

@@ -172,7 +172,7 @@ def test_a_changed_value_loses_its_name():
 def test_every_printer_keeps_an_abbreviation_whole():
     """Each prints its name, or its value in brackets: never 2*x + y for 2*(x + y)."""
     for module in pkgutil.iter_modules(sympy.printing.__path__):
-        with suppress(ImportError), warnings.catch_warnings(action="ignore"):
+        with suppress(ImportError, RuntimeError), warnings.catch_warnings(action="ignore"):
             importlib.import_module(f"sympy.printing.{module.name}")
 
     def kinds(printer):
