@@ -13,12 +13,14 @@ from ..language.expression import Expr
 from . import tex_formula
 from .statement import Statement, name_of, spelled
 from .tex import NOTE, PARAGRAPH, Token, mathematics
+from .tex_symbols import BRACKETS, bit_indices
 from .typed import formula
 
 _SILENT = (
     r"\, \! \; \: \> ~ \nonumber \notag \displaystyle \textstyle \scriptstyle \allowbreak \limits "
     r"\nolimits \thinspace \enspace \ensuremath \relax \protect \displaybreak \boxed \smash"
 )
+_WITHOUT_MEANING = {*_SILENT.split(), r"\ ", PARAGRAPH}
 _SIZES = re.compile(r"\\(left|right|middle|[Bb]igg?[lrm]?)")
 _WITH_ARGUMENT = re.compile(
     r"\\(label|tag|[hv]space|[hv]?phantom|color|textcolor|begin\{(aligne?d?at|array|IEEE\w+)\*?\})"
@@ -73,9 +75,7 @@ def _without_layout(tokens: Sequence[Token]) -> list[Token]:
         elif text == "=" and last == ":":
             found[-1], keep = Token(":=", line), False
         else:
-            is_silent = text in (*_SILENT.split(), r"\ ", PARAGRAPH) or _WITH_ARGUMENT.fullmatch(
-                text
-            )
+            is_silent = text in _WITHOUT_MEANING or _WITH_ARGUMENT.fullmatch(text)
             keep = not is_silent and text != (_GAP if in_matrix[-1] else "&")
         ahead = "".join(x.text for x in stack[:-12:-1]) if text == _NEW_ROW else ""
         if re.match(r"\[-?[\d.]+(ex|em|pt|[mc]m)\]", ahead):
@@ -107,19 +107,19 @@ def _chunks(tokens: list[Token]) -> list[_Equation]:
         in_script = current.tokens and current.tokens[-1].text in ("_", "^")
         if depth == 0 and text in _WORDS and not in_script:
             if not _JOINING_WORDS.fullmatch(_skip_argument(stack)):
-                written = next((x for x in found[::-1] if x.tokens), current)
+                written = next((x for x in reversed(found) if x.tokens), current)
                 written.doubt = "words follow it, which may restrict it"
-            found.append(_Equation())
+            found[len(found) - (not current.tokens) :] = [_Equation()]
         elif depth == 0 and text in (",", ";", ".") and not is_point:
-            found.append(_Equation())
+            found[len(found) - (not current.tokens) :] = [_Equation()]
         elif depth == 0 and text in (_NEW_ROW, _GAP):
             if current.tokens:
                 found.append(_Equation(after=text))
             elif current.after:
                 current.after += text
         else:
-            opens = text in tex_formula.BRACKETS or text.startswith(r"\begin")
-            closes = text in tex_formula.BRACKETS.values() or text.startswith(r"\end")
+            opens = text in BRACKETS or text.startswith(r"\begin")
+            closes = text in BRACKETS.values() or text.startswith(r"\end")
             current.bare += [len(current.tokens)] * (depth == 0)
             depth = max(0, depth + opens - closes)
             current.tokens.append(token)
@@ -187,7 +187,7 @@ def _statement(left: list[Token], sign: str, right: list[Token], equation: _Equa
             return None
 
     is_read = side(0, {}) is not None and not equation.note
-    indices = tex_formula.bit_indices(texts[0]) if is_read else []
+    indices = bit_indices(texts[0]) if is_read else []
     values = (dict(zip(indices, x, strict=True)) for x in product("01", repeat=len(indices)))
     cases = [(side(0, bits), side(1, bits)) for bits in values]
     source = re.sub(r"(\\[A-Za-z]+ (?=[A-Za-z]))| ", r"\1", " ".join(texts[0]))

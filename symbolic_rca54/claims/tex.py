@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 
+MAX_TOKENS = 100_000  # in one formula or display
 MAX_EXPANSION = 20_000  # tokens that one use of a macro may give
 _MAX_EXPANDED = 2_000_000  # and all uses together
 NOTE = "%"  # the start of a token that stands for a comment `% rca54: …`
@@ -196,7 +197,9 @@ def mathematics(source: str) -> Iterator[Mathematics]:
         elif text == PARAGRAPH and not closer.startswith(r"\end"):
             yield current._replace(problem=f"a paragraph ends before the closing {closer}")
             closer = ""
-        else:
+        elif len(current.tokens) < MAX_TOKENS:
             current.tokens.append(item)
+        elif not current.problem:
+            current = current._replace(problem=f"it has over {MAX_TOKENS:,} tokens, the limit")
     if closer:
         yield current._replace(problem=f"the file ends before the closing {closer}")

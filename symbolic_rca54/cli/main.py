@@ -16,65 +16,22 @@ import symbolic_rca54 as library
 
 from ..errors import InputError, NoSolutionError, VerificationError
 from ..progress import reporter
-from .output import Destination, Progress, for_terminal, prepare_streams
-
-
-def _option(name: str, metavar: str, text: str, **settings: Any) -> click.Option:
-    return click.Option([f"--{name}"], metavar=metavar, help=text, show_default=True, **settings)
-
-
-def _flag(name: str, text: str) -> click.Option:
-    return click.Option([f"--{name}"], is_flag=True, help=text)
-
-
-RULE = [
-    _option("rule", "R", "One of the 16 reversible rules.", default="54"),
-    _option("forbid", "WORDS", "Keep only configurations without these words, such as 11."),
-]
-
-
-def _model(size: str, rates: str, observable: str) -> list[click.Option]:
-    """The options that state a model, with what each is if it is not given."""
-    return [
-        _option(
-            "size",
-            "N",
-            f"Even, at least 4 (default: {size}). N keeps it symbolic in formulas. scgf and rate "
-            "take a list.",
-        ),
-        _option("rates", "A,B,C,D", f"The rates of the driving (default: {rates})."),
-        _option(
-            "left", "KERNEL", "P(site 1 becomes 0): for 00,01,10,11, as WORD=P,..., or a family."
-        ),
-        _option("right", "KERNEL", "The same for site N, with words read from the end inward."),
-        _option("driving", "NAME", "conditional (default), bernoulli, ghost, symmetric, pxp, ..."),
-        *RULE,
-        _option(
-            "observable",
-            "NAME",
-            f"up-sites, domain-walls, up-pairs, current or pxp-gaps (default: {observable}).",
-        ),
-        _option("f", "EXPR", "f_j, a formula in n, m (or n[0], n[1], n[2], ...), j and N."),
-        _option("g", "EXPR", "g_j, read half a step later."),
-        _option("table", "FILE", "CSV with the columns j,f00,f01,f10,f11,g00,g01,g10,g11."),
-    ]
-
-
-MODEL = _model("100", "1/3,1/8,1/2,2/5", "up-sites")
-SYMBOLIC_MODEL = _model("symbolic", "symbolic", "symbolic weights")
-DIGITS = _option("digits", "D", "Significant digits, each of them proved.", default="15")
-PLOT = _option("plot", "FILE", "Draw a picture (.png, .pdf or .svg).")
-CHECK = _flag(
-    "check", "Recompute with mpmath, and from the 2^N matrix if it has at most 1,024 rows."
-)
-S = _option("s", "S", "The counting field.", default="0")
-START = _option("start", "START", "stationary (default), uniform, or a configuration such as 0110.")
-FINITE_TIME = [
-    _option("steps", "T", "Exact results for O_T at this T, from the 2^N matrix."),
-    _flag("offsets", "What T times the result lacks at large T."),
+from .options import (
+    CHECK,
+    DIGITS,
+    FINITE_TIME,
+    LIST,
+    MODEL,
+    PLOT,
+    RULE,
     START,
-]
-LIST = "One value, a list such as -0.1,0,0.1, or start:stop:count."
+    SYMBOLIC_MODEL,
+    S,
+    flag,
+    model_options,
+    option,
+)
+from .output import Destination, Progress, for_terminal, prepare_streams
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -111,7 +68,7 @@ def _command(
         inputs = [options.get("table"), *options.get("sources", ())]
         destination = Destination.chosen(format, output, plot, inputs, name == "sample")
         _import_symengine()
-        stated = {option.name or "": options.pop(option.name or "") for option in model}
+        stated = {x.name or "": options.pop(x.name or "") for x in model}
         return int(bool(run(destination, stated, options)))
 
     formats = ["text", "json", "latex"] + ["csv"] * (name not in ("derive", "show"))
@@ -190,7 +147,7 @@ _command(
     "derive",
     _derive,
     "The whole derivation, and its checks. What is not given stays symbolic.",
-    [_flag("brief", "Only the model, the result and the verdict, on one screen.")],
+    [flag("brief", "Only the model, the result and the verdict, on one screen.")],
     SYMBOLIC_MODEL,
 )
 _command(
@@ -199,8 +156,8 @@ _command(
     "One derived formula, or without a name their list. What is not given stays symbolic.",
     [
         click.Argument(["name"], required=False),
-        _flag("expand", "Write out the abbreviations."),
-        _flag("equation", "In LaTeX: with its left side and definitions, ready to paste."),
+        flag("expand", "Write out the abbreviations."),
+        flag("equation", "In LaTeX: with its left side and definitions, ready to paste."),
         click.Option(
             ["--width"],
             type=click.Choice(["column", "page"]),
@@ -217,33 +174,29 @@ _command(
     "stays symbolic; tables have the defaults of scgf.",
     [
         click.Argument(["sources"], nargs=-1, required=True, metavar="SOURCE..."),
-        _option("plot", "FILE", "Draw a table's residuals (.png, .pdf or .svg)."),
+        option("plot", "FILE", "Draw a table's residuals (.png, .pdf or .svg)."),
         START,
-        _flag("asymptotic", "A table's cumulants are coefficients of N^k."),
+        flag("asymptotic", "A table's cumulants are coefficients of N^k."),
     ],
-    _model(*["as above"] * 3),
+    model_options("symbolic, or 100", "symbolic, or 1/3,1/8,1/2,2/5", "symbolic, or up-sites"),
 )
 _listing("audit", "A verdict on each formula that the paper prints.", [], [])
 _listing(
     "charges",
     "The conserved charges of a rule, and the observables that the scheme can solve.",
-    [
-        _option(
-            "reads", "W", "The number of sites that they read (default 2; 4 for the PXP sector)."
-        )
-    ],
+    [option("reads", "W", "The number of sites that they read (default 2; 4 for the PXP sector).")],
     RULE,
 )
 _listing(
     "drivings",
     "The families of boundary kernels that the scheme can solve, found from the rule.",
-    [_option("reads", "K", "The number of sites that a kernel reads.", default="2")],
+    [option("reads", "K", "The number of sites that a kernel reads.", default="2")],
     RULE,
 )
 _numeric(
     "scgf",
     "The scaled cumulant generating function theta(s), and two derivatives.",
-    _option("s", "S", LIST, required=True),
+    option("s", "S", LIST, required=True),
     DIGITS,
     CHECK,
     *FINITE_TIME,
@@ -251,19 +204,19 @@ _numeric(
 _numeric(
     "cumulants",
     "Cumulants of the observable per step: exact, unless --digits is given.",
-    _option("order", "K", "The highest order.", default="4"),
-    _flag("asymptotic", "Give the coefficients of N^k."),
-    _option("digits", "D", "Give decimals with this many proved digits."),
+    option("order", "K", "The highest order.", default="4"),
+    flag("asymptotic", "Give the coefficients of N^k."),
+    option("digits", "D", "Give decimals with this many proved digits."),
     CHECK,
     *FINITE_TIME,
 )
 _numeric(
-    "rate", "The rate function at x = O_T/(TN).", _option("x", "X", LIST, required=True), DIGITS
+    "rate", "The rate function at x = O_T/(TN).", option("x", "X", LIST, required=True), DIGITS
 )
 _numeric(
     "limit",
     "The large-size limit: a, b, c, limit shape, scaling function and crossover.",
-    _option("sigma", "SIGMA", f"Where to give the scaling function. {LIST}", default="-10:10:5"),
+    option("sigma", "SIGMA", f"Where to give the scaling function. {LIST}", default="-10:10:5"),
     DIGITS,
 )
 _numeric(
@@ -276,28 +229,28 @@ _numeric(
         show_default=True,
     ),
     S,
-    _option("config", "BITS", "Configurations, site 1 first (default all).", multiple=True),
+    option("config", "BITS", "Configurations, site 1 first (default all).", multiple=True),
     DIGITS,
 )
 _numeric(
     "profile",
     "The conditioned probability of a local pattern, site by site.",
     S,
-    _option("pattern", "WORD", "0s and 1s; x matches both, as in 1xx1.", default="1"),
+    option("pattern", "WORD", "0s and 1s; x matches both, as in 1xx1.", default="1"),
     DIGITS,
 )
 _numeric(
     "sample",
     "A trajectory of the Doob dynamics; at s = 0, of any model. -o FILE.npy saves it.",
     S,
-    _option("steps", "T", "The number of full steps.", default="10000"),
-    _option("seed", "K", "Makes the run repeatable (default: drawn, and reported)."),
+    option("steps", "T", "The number of full steps.", default="10000"),
+    option("seed", "K", "Makes the run repeatable (default: drawn, and reported)."),
     DIGITS,
 )
 _numeric(
     "roots",
     "All roots of the derived polynomial, found by mpmath and proved by balls.",
-    _option("s", "S", "The counting field; it may be complex, as in -0.2+0.7i.", default="0"),
+    option("s", "S", "The counting field; it may be complex, as in -0.2+0.7i.", default="0"),
     DIGITS,
 )
 _numeric("spectrum", "All eigenvalues of the tilted operator, and the gap.", S, DIGITS)

@@ -103,6 +103,7 @@ def test_a_changed_sign_or_index_is_found(judge, old, new, line):
         (r"\input{/etc/passwd}", "is not followed"),
         (r"\def\a{\a\a} $d = \a$", "expands beyond the limit"),
         (r"\def\a#1{\a{#1#1}} \a x", "expands beyond the limit"),
+        pytest.param("$d = " + r"\text{x}" * 30_000 + "$", "tokens, the limit", id="long"),
         ("$d = " + "{(" * 300 + "1" + ")}" * 300 + "$", "nested more than"),
     ],
 )
