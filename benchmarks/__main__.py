@@ -88,6 +88,7 @@ def _sweeps(label: str, job: str, most: float) -> list[Pair]:
 PAIRS = [
     Pair("Bulk relations", "bulk", "`sympy.linsolve` on logarithms", "peers linsolve", 0),
     Pair("The paper's variance, as a claim", "claim", "`sympy.cancel`", "peers cancel", 0, 0.02),
+    Pair("The same claim", "claim", "SymPy's `QQ.frac_field`", "peers fraction_field", 0),
     *(
         Pair(
             f"Four offsets at N = {n:,}",

@@ -59,6 +59,14 @@ def cancel() -> Job:
     return job
 
 
+def fraction_field() -> Job:
+    import sympy
+
+    difference = derive()["variance"].doit() - papers_variance()
+    field = sympy.QQ.frac_field(*sorted(difference.free_symbols, key=str))
+    return lambda: not field.from_sympy(difference)
+
+
 def _read(formula: str) -> Any:
     def meaning(x: Any) -> Any:
         return _read(DEFINITIONS[x.name]) if x.name in DEFINITIONS else variable(x.name)
