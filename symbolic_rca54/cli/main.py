@@ -147,7 +147,7 @@ _command(
     "derive",
     _derive,
     "The whole derivation, and its checks. What is not given stays symbolic.",
-    [flag("brief", "Only the model, the result and the verdict, on one screen.")],
+    [flag("brief", "Only the model, the result and the verdict: page one.")],
     SYMBOLIC_MODEL,
 )
 _command(

@@ -260,6 +260,11 @@ def offsets(
                 lost,
             )
         except PrecisionError:  # a ball cannot show that one is 0
+            if not is_rational and has_extreme_rate(fit):
+                raise InputError(
+                    "offsets at a rate of exactly 0 or 1 need rational input; move the rate, or "
+                    "give rational rates and values"
+                ) from None
             if not is_rational or size > MAX_EXACT_SIZE:
                 raise
     try:

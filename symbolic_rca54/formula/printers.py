@@ -164,9 +164,11 @@ def _with_scripts(base: str, low: str, high: str) -> str:
     def script(mark: str, inner: str, digits: dict[int, int]) -> str:
         if inner.isdigit():
             return inner.translate(digits)
-        return inner and (f"{mark}({inner})" if re.search("[ +−,=…]", inner) else mark + inner)
+        return inner and (
+            f"{mark}({inner})" if re.search("[ +−,=…]", inner) and inner[1:] else mark + inner
+        )
 
-    if high in ("−1", "T"):
+    if high == "−1" or (high == "T" and low):  # a matrix; λ^T is a power
         return base + script("_", low, SUBSCRIPTS) + ("ᵀ" if high == "T" else "⁻¹")
     if high.startswith("("):
         return base + high + script("_", low, SUBSCRIPTS)

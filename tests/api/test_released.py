@@ -1,6 +1,7 @@
 """Every released name, argument, option and JSON key. A later release may only add to them."""
 
 import inspect
+import pickle
 import shlex
 
 import pytest
@@ -129,3 +130,7 @@ def test_formulas_keep_their_names(solution, data):
 )
 def test_sections_keep_their_names(solution, section):
     assert 100 < len(solution.report("text", [section])) < len(solution.report())
+
+
+def test_a_stored_check_still_opens(solution):
+    assert pickle.loads(b"csymbolic_rca54.scheme.verify\nCheck\n.") is type(solution.verify()[0])

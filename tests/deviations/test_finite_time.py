@@ -159,6 +159,7 @@ def test_irrational_input_gets_proved_digits():
         ("cumulants --size 6 --start uniform", "add --steps or --offsets"),
         ("cumulants --offsets --asymptotic", "cannot go with"),
         ("cumulants --offsets --size 1e4", "give digits"),
+        ("cumulants --offsets --size 8 --f pi*n --rates 1,1/3,1/5,2/5", "need rational input"),
         ("cumulants --offsets --size N", "must be a number"),
         ("cumulants --size 6 --steps 3 --start 0101", "6 bits"),
         ("cumulants --size 6 --steps 3 --rates 1,1,1,1", "several stationary states"),
