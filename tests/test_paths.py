@@ -145,7 +145,7 @@ class Case:
             return is_extreme and "unnamed" in self.families
         is_open = any(f"({x})" in formulas for x in OPEN)
         causes = {
-            "move a rate away from 0 and 1": is_extreme,
+            "move a rate away from 0 and 1|the chain is not ergodic": is_extreme,
             "the gap cannot be proved|the spectrum cannot|the check cannot": is_extreme,
             "no closed form": is_open,
             "depends on N modulo|oscillates with N": re.search("mod|/4|/3|N/2", formulas),

@@ -17,7 +17,7 @@ from itertools import product, starmap
 from math import factorial
 from typing import Any
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from ..algebra.monomial import Monomial, Name, order
 from ..algebra.ratio import Factored, Ratio
@@ -48,7 +48,10 @@ class Leading:
         if self.value == 0 or other.value == 0:
             return other if self.value == 0 else self
         if self.order == other.order:
-            return Leading(self.value + other.value, self.order)
+            total = self.value + other.value
+            if total == 0:  # only the leading terms cancel, so this must not pass for an exact 0
+                total = arb(0, arb(self.value).abs_upper() * arb(2) ** -ctx.prec)
+            return Leading(total, self.order)
         return self if self.order < other.order else other
 
     def __mul__(self, other: Any) -> Leading:

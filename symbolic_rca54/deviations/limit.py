@@ -176,7 +176,7 @@ def _assembled(
 
     try:
         # A kernel outside the named families is solved as it stands, with N among its variables.
-        in_size = [rate for rate in rates.values() if rate.has(N)] == [N]
+        in_size = N in rates.values()
         settled = rates if in_size else {x: _limit_of_rate(rate) for x, rate in rates.items()}
         curve = at_rates(layout(leading, exponent), settled)
         if in_size:

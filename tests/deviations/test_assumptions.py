@@ -96,3 +96,10 @@ def test_the_last_term_of_a_narrower_f_counts_in_the_limit_when_it_grows_with_th
     limit, chain = Model(**options).limit(), Model(2000, **options)
     assert chain.scgf(sympy.Rational(1, 2000)) == pytest.approx(limit.scaling(1), abs=1e-3)
     assert float(chain.support()[1]) == pytest.approx(float(limit.x_max), abs=1e-3)
+
+
+def test_a_named_and_an_unnamed_kernel_may_both_depend_on_the_size():
+    right = "000=1-1/N,001=1-1/N,010=1,011=1/3,100=1-1/N,101=1-1/N,110=1/3,111=1-1/N"
+    ends = {"left": "1-1/N,1/5,1-1/N,1/5", "right": right}
+    theta = Model(10**8, **ends).scgf("-1e-8")
+    assert theta == pytest.approx(Model(**ends).limit().scaling(-1), abs=1e-3)

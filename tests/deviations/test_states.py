@@ -119,3 +119,12 @@ def test_the_closed_form_doob_tables_equal_the_numeric_ones():
 def test_an_extreme_rate_with_a_sum_that_has_no_rational_part():
     ends = {"size": 6, "f": "(n-m)^2/3", "left": ".125,.5,.125,.5", "right": "1/2,0,1/2,1"}
     assert Model(g="exp(-j)", **ends).profile(2) == pytest.approx(Model(**ends).profile(2))
+
+
+@pytest.mark.parametrize(("f", "s"), [("0", "-1/10"), ("(n+m)/2", "0")])
+def test_leading_terms_that_cancel_exactly_are_not_taken_for_zero(f, s):
+    chain = uniform_chain(6, "1,1,1,1", lambda n, m: 0)
+    chain.left, chain.right = (1, 0, 0, 1), (Fraction(1, 2), 0, 1, 1)
+    model, (_, p, q) = Model(6, left=chain.left, right=chain.right, f=f), chain.leading(0)
+    for kind, theirs in (("right", p), ("left", q)):
+        assert list(model.vector(s, kind).values()) == pytest.approx(theirs, abs=1e-14)
