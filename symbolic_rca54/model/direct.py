@@ -71,7 +71,9 @@ class Direct:
 
     @cached_property
     def is_rational(self) -> bool:
-        return all(p.is_Number and increment.is_Number for *_, p, increment in self.paths)
+        """Each half step on its own: an irrational f and g may cancel over a full one."""
+        chances = (p for kernel in self.dynamics.kernels for p in kernel.values)
+        return all(x.is_Number for x in (*chances, *self.increments["f"], *self.increments["g"]))
 
     @cached_property
     def paths(self) -> list[Path]:

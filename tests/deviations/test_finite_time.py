@@ -134,6 +134,11 @@ def test_digits_are_those_of_the_exact_offsets(start):
     assert all(map(near, exactly, model.cumulants(4, 30, offsets=True, start=start)))
 
 
+def test_irrational_terms_that_cancel_over_a_step_still_get_proved_digits():
+    exactly = Model(6, f="n").cumulants(3, steps=9)
+    assert all(map(near, exactly, Model(6, f="pi+n", g="-pi").cumulants(3, 30, steps=9)))
+
+
 def test_irrational_input_gets_proved_digits():
     plain = Model(8, f="n").cumulants(3, offsets=True, start="uniform")
     scaled = Model(8, f="pi*n").cumulants(3, 30, offsets=True, start="uniform")
