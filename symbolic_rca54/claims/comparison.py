@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import symengine as se
 
@@ -14,7 +15,7 @@ from ..errors import InputError
 from ..formula.names import spelling
 from ..formula.printers import code
 from ..formula.tree import Term, operands
-from ..language.expression import Expr, Given, from_ratio, head, to_ratio
+from ..language.expression import ZERO, Expr, Given, from_ratio, head, to_ratio
 from ..language.signs import sign
 from .counterexample import Point, counterexample, in_digits, sides
 from .derived import DENSITY, LAM
@@ -169,15 +170,18 @@ class Comparer:
     def polynomial(self, claimed: Expr, name: str) -> Outcome:
         """Up to a factor that is free of the variable, or a power of it."""
         tree, variable = self.scope.catalogue[name], self.scope.z if name == "scaling" else LAM
-        derived, where = self.scope.ours(tree), [0]
+        derived = self.scope.ours(tree)
         if shape(claimed):
             raise InputError("it is a matrix, not a polynomial")
 
-        def coefficients(point: Point) -> tuple[Expr, Expr]:
+        def first_difference(point: Point) -> tuple[int, Expr, Expr]:
+            """How far below the leading coefficient it lies, and the two coefficients there."""
             rows = [_monic(point(x), variable) for x in (claimed, derived)]
-            pairs = list(zip(*([*row, *[se.Integer(0)] * 99][:99] for row in rows), strict=True))
-            where[0] = next((i for i, (a, b) in enumerate(pairs) if sign(a - b)), 0)
-            return pairs[where[0]]
+            pairs = enumerate(zip_longest(*rows, fillvalue=ZERO))
+            return next(((i, a, b) for i, (a, b) in pairs if sign(a - b)), (0, ZERO, ZERO))
+
+        def coefficients(point: Point) -> tuple[Expr, Expr]:
+            return first_difference(point)[1:]
 
         found = counterexample(self.scope, {}, coefficients, False, variable)
         if not found and self._quotient(claimed, name, variable) == 1:
@@ -185,11 +189,12 @@ class Comparer:
         if not (found := found or counterexample(self.scope, {}, coefficients, True, variable)):
             raise InputError(f"it is not proved to be the {name}, and no counterexample was found")
         self._require_independent(claimed, derived, {})
-        theirs, ours = in_digits(*coefficients(found[0]))
+        place, *pair = first_difference(found[0])
+        theirs, ours = in_digits(*pair)
         return Outcome(
             FAILS,
             f"{f'At {found[0]}, and with' if str(found[0]) else 'With'} the leading coefficient "
-            f"set to 1, the coefficient {where[0]} below it is {theirs} and the derived one is "
+            f"set to 1, the coefficient {place} below it is {theirs} and the derived one is "
             f"{ours}. The derived polynomial is {self._in_words(tree)}.",
             name,
         )

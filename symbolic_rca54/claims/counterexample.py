@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from random import Random
 
 import symengine as se
@@ -23,7 +23,7 @@ from ..language.signs import sign
 from ..model.observable import Head
 from ..scheme.variables import LEFT, RIGHT, Site, Weight
 from ..verification.sample import random_sample
-from .derived import K, N, S, weight_head
+from .derived import K, S, weight_head
 from .scope import Scope
 from .statement import REPEATED
 
@@ -103,7 +103,8 @@ class Point:
         """Whether the kernels hold probabilities."""
         trees = map(expression_tree, self.scope.chain.probabilities)
         spare = replace(self, values=dict(self.values), _known={})
-        return all(sign(p) >= 0 <= sign(1 - p) for p in map(spare, map(self.scope.ours, trees)))
+        entries = (spare(self.scope.ours(tree)) for tree in trees)
+        return all(sign(p) >= 0 and sign(1 - p) >= 0 for p in entries)
 
     def __str__(self) -> str:
         shown = {x: y for x, y in sorted(self.values.items()) if y.is_Number and y != 1}
@@ -141,27 +142,21 @@ def _simple_points(found: Point) -> Iterator[Point]:
     is_tied = bool(derivation.bulk.conditions or derivation.end_conditions)
     doubled = [x for x in sorted(found.values) if x not in (*rates, "N", "k")]
 
-    def default(name: str, weight: Weight | None) -> Expr:
-        if not found.values.get(name, N).is_Number and name in found.values:
-            return found.values[name]
-        return se.Integer(1) if weight else _HALF if name in rates else se.Integer(2 + len(name))
-
-    for changed in [None, *doubled[:_SIMPLER_TRIES]]:
-
-        def value(name: str, weight: Weight | None, changed: str | None = changed) -> Expr:
-            is_doubled = name == changed and not (weight and is_tied)
-            return default(name, weight) * (2 if is_doubled and found.values[name].is_Number else 1)
-
-        yield Point(scope, found.context, found.size, value)
+    def plain(doubling: str | None, name: str, weight: Weight | None) -> Expr:
+        value = se.Integer(1) if weight else _HALF if name in rates else se.Integer(2 + len(name))
+        return 2 * value if name == doubling and not (weight and is_tied) else value
 
     def distinct(name: str, weight: Weight | None) -> Expr:
-        if weight or not found.values.get(name, _HALF).is_Number:
-            return found.default(name, weight) if weight else found.values[name]
+        if weight:
+            return found.default(name, weight)
         if name in rates:
             return se.Rational(1, 2 + sorted(rates).index(name))
         return se.Integer(2 + [*doubled, name].index(name))
 
-    yield Point(scope, found.context, found.size, distinct)
+    free = {name: x for name, x in found.values.items() if not x.is_Number}
+    for doubling in [None, *doubled[:_SIMPLER_TRIES]]:
+        yield Point(scope, found.context, found.size, partial(plain, doubling), dict(free))
+    yield Point(scope, found.context, found.size, distinct, dict(free))
 
 
 def sides(first: Expr, second: Expr) -> Values:

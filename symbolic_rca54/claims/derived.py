@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from itertools import count
 
 import symengine as se
@@ -35,8 +35,7 @@ _MAX_SITE = 2000
 _STARTS = {LEFT: se.Integer(0), BULK: 2 * K, RIGHT: N}
 
 
-@lru_cache(maxsize=1024)
-def site_of(expr: Expr) -> Site | None:
+def _site_of(expr: Expr) -> Site | None:
     """A site as the scheme counts it: from the left end, from 2k or from N."""
     offsets = ((anchor, se.expand(expr - start)) for anchor, start in _STARTS.items())
     return next((Site(anchor, int(x)) for anchor, x in offsets if x.is_Integer), None)
@@ -222,7 +221,7 @@ class Derived:
         return self.ours(self.catalogue.definition(name) or term(1)).xreplace({K: cell})
 
     def _placed(self, letter: str, n: int, row: int | None, dual: bool, place: Expr) -> Term:
-        site = site_of(place.xreplace({N: self.chain.size or N}))
+        site = _site_of(place.xreplace({N: self.chain.size or N}))
         if site is None or abs(site.offset) > _MAX_SITE:
             raise InputError(f"the site {excerpt(spelled(place))} must count from 0, 2k or N")
         if site.anchor == LEFT and not 0 < site.offset <= (self.chain.size or _MAX_SITE):

@@ -32,8 +32,9 @@ class Judge(Comparer):
 
     # Definitions
 
-    def _is_claim(self, name: str) -> bool:
-        return name in self.scope.catalogue.derivation.bulk.parameters or self.scope.derives(name)
+    def _is_parameter(self, name: str) -> bool:
+        """ρ or κ, with or without a hat."""
+        return name.removesuffix("_hat") in self.scope.catalogue.derivation.bulk.parameters
 
     def _defines(self, statement: Statement) -> bool:
         left, right = statement.cases[0]
@@ -42,8 +43,7 @@ class Judge(Comparer):
             return False
         if statement.in_manuscript and (self.scope.is_variable(name) or _INDEX.fullmatch(name)):
             return statement.defines and right is not None  # prose is full of s = 0 and N = 10
-        is_parameter = name.removesuffix("_hat") in self.scope.catalogue.derivation.bulk.parameters
-        return statement.defines or not (is_parameter or self._is_claim(name))
+        return statement.defines or not (self._is_parameter(name) or self.scope.derives(name))
 
     def learn(self, statement: Statement) -> None:
         known = self.scope.definitions
@@ -104,16 +104,14 @@ class Judge(Comparer):
         """It holds if every case does."""
         outcomes = [self._case(*case, statement.in_manuscript) for case in statement.cases]
         outcome = min(outcomes, key=lambda x: (FAILS, UNREAD, HOLDS).index(x.verdict))
-        own = list(self.scope.used(statement.cases[0][1]))
-        if outcome.verdict == FAILS and own:
+        if outcome.verdict == FAILS and (own := list(self.scope.used(statement.cases[0][1]))):
             evidence = f"{outcome.evidence} It rests on your definition of {', '.join(own)}."
             return Outcome(FAILS, evidence, outcome.name)
         return outcome
 
     def _case(self, left: Expr, right: Expr, in_manuscript: bool) -> Outcome:
         name = ALIASES.get(name_of(left) or "", name_of(left) or "")
-        parameters = self.scope.catalogue.derivation.bulk.parameters
-        if name.removesuffix("_hat") in parameters:
+        if self._is_parameter(name):
             return self._parameter(name, self.scope.resolve(right))
         if name in POLYNOMIALS:
             return self.polynomial(self.scope.resolve(right), name)

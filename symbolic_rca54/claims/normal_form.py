@@ -28,7 +28,7 @@ from ..formula.tidy import expression_tree
 from ..language.expression import POLE, Expr, head, to_fmpq
 from ..model.observable import Head
 from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, Site, Weight, is_weight
-from .derived import N, S, site_of, weight_head
+from .derived import S, weight_head
 from .scope import Scope
 from .statement import REPEATED
 
@@ -97,9 +97,6 @@ class NormalForm:
             return self._exponential(self(expr.args[1]) if expr.args else Ratio.of(1))
         if kind in REPEATED:
             return self._repeated(kind, *expr.args)
-        if (word := weight_head(expr)) and (site := self._plain_site(expr.args[0])):
-            weight = Weight(word, site)
-            return Ratio.of(weight if weight.fits(self._scope.chain.size) else 1) ** self._root
         if kind == "mul":
             return self._multiplied(expr.args)
         parts = list(map(self, expr.args))
@@ -173,9 +170,6 @@ class NormalForm:
         return Ratio.of(Part("pow", (base, exponent)))
 
     # Weights, and their products along the chain. These give the roots that the variables are.
-
-    def _plain_site(self, place: Expr) -> Site | None:
-        return site_of(place.xreplace({N: self._scope.chain.size or N}))
 
     def _weight(self, word: Head, place: Ratio) -> Ratio:
         if (site := _site(place)) is None:

@@ -49,7 +49,7 @@ class Scope(Derived):
 
     def resolve(self, expr: Expr, bound: Mapping[Expr, Expr] | None = None) -> Expr:
         """`bound` gives values to indices."""
-        self._size = self._size if self._open else 0
+        self._size = 0
         return self._walk(expr, bound or {})
 
     def spend(self, factors: int) -> None:
@@ -75,7 +75,7 @@ class Scope(Derived):
         else:
             parts = [self._walk(x, bound) for x in expr.args]
         if any(map(is_matrix, parts)):
-            return self._of_matrices(kind, parts, expr)
+            return self._of_matrices(kind, parts)
         if kind[0] == "@":
             return self._name(call(kind, *parts))
         if kind == "pow":
@@ -85,7 +85,7 @@ class Scope(Derived):
         return apply(kind, parts) if kind in FUNCTIONS else call(kind, *parts)
 
     @staticmethod
-    def _of_matrices(kind: str, parts: list[Expr], expr: Expr) -> Expr:
+    def _of_matrices(kind: str, parts: list[Expr]) -> Expr:
         """A multiple of one matrix, or a sum of like ones."""
         first, *others = filter(is_matrix, parts)
         if kind == "mul" and not others:

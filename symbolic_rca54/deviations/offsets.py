@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from itertools import dropwhile
 from math import factorial, prod
 from operator import mul
 from typing import Any
@@ -97,26 +98,27 @@ class _Expansion:
 
     def _factor(self, factor: Ratio) -> Laurent:
         if factor not in self._factors:
-            # λ_L, ρ and κ may have poles, so their powers of t are kept apart.
-            known = self._known
-            parts = [
-                (self._polynomial(c), m.evaluate(known) if m else None)
-                for m, c in factor.collect(known.__contains__).items()
-            ]
-            lowest = min(x.order if x else 0 for _, x in parts)
-            t = type(parts[0][0])([0, 1])
-            whole: Any = sum(
-                c * (x.unit * t ** (x.order - lowest) if x else t**-lowest) for c, x in parts
-            )
-            terms = [whole[i] for i in range(whole.prec)]
-            zeros = next((i for i, x in enumerate(terms) if not x == 0), len(terms))  # noqa: SIM201
-            if len(terms) - zeros < self._at.terms:
-                raise _TooShort
-            if arb(terms[zeros]).contains(0):
-                raise Undecided
-            unit = type(t)(terms[zeros:], prec=len(terms) - zeros)
-            self._factors[factor] = Laurent(unit, lowest + zeros)
+            self._factors[factor] = self._expanded(factor)
         return self._factors[factor]
+
+    def _expanded(self, factor: Ratio) -> Laurent:
+        """A polynomial Σ c m, where each m is a monomial in λ_L, ρ and κ, which may have poles."""
+        one = Laurent(self._polynomial(Ratio.of(1)))
+        series = type(one.unit)
+        parts = [
+            (self._polynomial(c), one * m.evaluate(self._known))
+            for m, c in factor.collect(self._known.__contains__).items()
+        ]
+        # Take out the lowest power of t, which leaves a power series.
+        lowest, t = min(m.order for _, m in parts), series([0, 1])
+        whole: Any = sum(c * m.unit * t ** (m.order - lowest) for c, m in parts)
+        # Its first terms may cancel. Each that does leaves one term fewer that is known.
+        terms = list(dropwhile(lambda x: x == 0, (whole[i] for i in range(whole.prec))))
+        if len(terms) < self._at.terms:
+            raise _TooShort
+        if arb(terms[0]).contains(0):
+            raise Undecided
+        return Laurent(series(terms, prec=len(terms)), lowest + whole.prec - len(terms))
 
     def _product(self, formula: Factored) -> Laurent:
         start = Laurent(self._polynomial(Ratio.of(formula[0])))
@@ -156,7 +158,10 @@ class _Series(States):
 def _amplitude(
     right: Iterable[Table], left: Iterable[Table], start: Start | Iterator[Table], fit: Fit
 ) -> Any:
-    """A. The start is a configuration, the word for the uniform one, or a vector's tables."""
+    """A = (Σ p)(q·p₀)/((q·p)(Σ p₀)), which does not depend on how any vector is normalised.
+
+    The start is a configuration, the word for the uniform one, or a vector's tables.
+    """
     memory = fit.derivation.bulk.scheme.memory
     allowed = cache(lambda sites: [int(fit.chain.rule.allows(x)) for x in words(sites)])
 
@@ -170,10 +175,10 @@ def _amplitude(
         weights = of_start(span)
         tables = p, weights, list(map(mul, q, weights)), list(map(mul, q, p))
         pasts = [advanced(past, table, memory) for past, table in zip(pasts, tables, strict=True)]
-    total, started, overlap, norm = map(sum, pasts)
-    if overlap == 0:
+    sum_p, sum_start, q_start, q_p = map(sum, pasts)
+    if q_start == 0:
         return 0
-    return total * overlap * (norm * started) ** -1
+    return sum_p * q_start * (q_p * sum_start) ** -1
 
 
 def require_settling(fit: Fit, s: Expr) -> None:

@@ -16,16 +16,16 @@ from flint import arb
 
 from ..model.arrays import Layer, tensors
 from .branch import at_zero
-from .gibbs import Gibbs
+from .gibbs import Gibbs, Table
 from .states import States
 
 
-def _layers(vector: Gibbs, scale: arb) -> Iterator[Layer]:
+def _layers(vector: Gibbs, conditionals: list[Table], scale: arb) -> Iterator[Layer]:
     """A state is the number that the remembered sites spell."""
     mask = (1 << vector.memory) - 1
-    for place, (span, table) in enumerate(zip(vector.spans, vector.conditionals(), strict=True)):
+    for place, (span, table) in enumerate(zip(vector.spans, conditionals, strict=True)):
         known = vector.memory if place else 0
-        marginals = [list(map(at_zero, table))]
+        marginals = [table]
         while len(marginals[0]) > 1 << known:
             row = marginals[0]
             marginals.insert(0, [row[i] + row[i + 1] for i in range(0, len(row), 2)])
@@ -46,9 +46,11 @@ def in_tensors(at: States, kind: str) -> tuple[list[np.ndarray], list[Any]]:
     vector, total = getattr(at, kind), arb(1)
     if kind == "left":
         total = at_zero(vector.total * at.right.total / at.conditioned.total)
-    *arrays, second_last, last = tensors(list(_layers(vector, (total.log() / at.size).exp())), 2)
+    conditionals = [list(map(at_zero, table)) for table in vector.conditionals()]
+    layers = _layers(vector, conditionals, (total.log() / at.size).exp())
+    *arrays, second_last, last = tensors(list(layers), 2)
     # The last bond need not be wider than the last site.
     scale = last.max()
     arrays += [second_last @ last[:, :, 0] / scale, scale * np.eye(2)[:, :, None]]
-    entries = (x for table in vector.conditionals() for x in map(at_zero, table) if x != 0)
+    entries = (x for table in conditionals for x in table if x != 0)
     return arrays, [total, min(entries, key=lambda x: x.rel_accuracy_bits())]

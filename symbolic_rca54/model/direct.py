@@ -217,14 +217,15 @@ class Direct:
         eigenvalue, right = right_eigenvector(paths, size, order, matrix)
         left = left_eigenvector(paths, size, eigenvalue, next(iter(self._steady_rates)), matrix)
 
-        def cumulants(vectors: list[list[Number]]) -> list[Number]:
-            pairs = [
-                [(left[n - k], x) for k, x in enumerate(vectors[: n + 1])] for n in range(order + 1)
-            ]
-            terms = [sum(sum(map(mul, *pair)) for pair in row) for row in pairs]
+        def log_overlap(vector: list[list[Number]]) -> list[Number]:
+            """The derivatives of ln(q·v), from the terms of v. The two series are multiplied."""
+            terms: list[Number] = [0] * (order + 1)
+            for k, v in enumerate(vector):
+                for i, q in enumerate(left[: order + 1 - k]):
+                    terms[i + k] += sum(map(mul, q, v))
             return from_moments([x * factorial(n) / terms[0] for n, x in enumerate(terms)])
 
-        found = list(map(sub, cumulants([self.initial(start)]), cumulants(right)))
+        found = list(map(sub, log_overlap([self.initial(start)]), log_overlap(right)))
         return [fmpq(), *found[1:]] if start == STATIONARY else found  # its mean is T C₁
 
     def certified_offsets(self, order: int, start: Start, digits: int) -> list[Number]:

@@ -117,17 +117,14 @@ class FiniteTime:
         return from_moments([x / totals[0] for x in totals])
 
     def log_z(self, s: Expr) -> arb:
+        """ln Z_T. One step is M(s) = M_o G M_e F."""
+        even, odd = self._half_step("f"), self._half_step("g")
+        f, g = (
+            _objects((-ball(s) * ball(x)).exp() for x in self.direct.increments[letter])
+            for letter in "fg"
+        )
         vector = self._initial(exact=False)
         total = vector.sum()
-        halves = [
-            (
-                self._half_step(x),
-                _objects((-ball(s) * ball(y)).exp() for y in self.direct.increments[x]),
-            )
-            for x in "fg"
-        ]
         for _ in tracked(range(self.steps), "stepping"):
-            for move, weights in halves:
-                vector = move(vector * weights)
-        scale = arb(halves[0][0].scale * halves[1][0].scale) ** self.steps
-        return (vector.sum() / (total * scale)).log()
+            vector = odd(g * even(f * vector))
+        return (vector.sum() / (total * arb(even.scale * odd.scale) ** self.steps)).log()

@@ -1,18 +1,17 @@
 """The shorthand y, z, t and u of (S31), for ratios of nearby weights. It is notation, not a result.
 
->>> shorthand(Local("t", "10", Site(BULK, 0)))
+>>> SHORTHAND["t", "10"]
 f00_2k^-1*f10_2k-1^-1*f10_2k*f11_2k-1
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
 
 from ..algebra.monomial import Monomial, Variable
 from ..model.observable import Head
 from ..model.rule import Bits, words
-from .variables import BULK, Site, Weight, moved
+from .variables import BULK, Site, Weight
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,9 +44,3 @@ SHORTHAND = {
     for stem, letter in (("t", "f"), ("u", "g"))
     for n, m in words(2)
 }
-
-
-@cache
-def shorthand(name: Local) -> Monomial:
-    """y, z, t_nn′ or u_nn′ at a site, in weights."""
-    return moved(SHORTHAND[name.stem, name.index], *name.site)
