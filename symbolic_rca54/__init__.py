@@ -17,10 +17,10 @@ from .errors import InputError, NoSolutionError, VerificationError
 if TYPE_CHECKING:
     from . import solvers
     from .api.audit import audit
+    from .api.check import check
     from .api.model import Model
     from .api.searches import charges, drivings
     from .api.solution import Solution, derive
-    from .api.verdicts import check
     from .scheme.ansatz import Ansatz
 
 __version__ = "0.1.0"
@@ -44,7 +44,7 @@ _HOMES = {
     "Solution": "api.solution",
     "audit": "api.audit",
     "charges": "api.searches",
-    "check": "api.verdicts",
+    "check": "api.check",
     "derive": "api.solution",
     "drivings": "api.searches",
 }

@@ -4,6 +4,7 @@ LAYERS = [
     "algebra",
     "certified",
     "language",
+    "printing",
     "model",
     "scheme",
     "verification",
@@ -26,8 +27,12 @@ def nodes(path, kind):
 
 
 def layers_used(folder):
-    imports = (node for path in folder.glob("*.py") for node in nodes(path, ast.ImportFrom))
-    return {node.module.split(".")[0] for node in imports if node.level == 2 and node.module}
+    layers = set()
+    for path in folder.rglob("*.py"):
+        to_package = len(path.relative_to(folder).parts) + 1
+        outside = (x for x in nodes(path, ast.ImportFrom) if x.level == to_package and x.module)
+        layers |= {x.module.split(".")[0] for x in outside}
+    return layers
 
 
 def test_imports_point_one_way(root):

@@ -25,6 +25,7 @@ from .results import (
 
 if TYPE_CHECKING:
     from ..report.formats import Report
+    from .joint import Joint
     from .solution import Solution
     from .verdicts import Verdicts
 
@@ -105,6 +106,15 @@ class Model:
         from .solution import Solution
 
         return Solution(self._analysis.chain, None)
+
+    def joint(self, *observables: Any) -> Joint:
+        """The joint statistics of two to eight observables, on this model's chain.
+
+        Each is a name, text such as "f=j*n; g=m", or a dictionary with `f` and `g`.
+        """
+        from .joint import Joint
+
+        return Joint(self._analysis.chain, observables)
 
     def report(
         self, command: str, digits: Any = None, *, beside: Sequence[Model] = (), **options: Any

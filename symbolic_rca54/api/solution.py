@@ -13,9 +13,9 @@ from ..errors import InputError, excerpt
 from ..fitting.fit import fit
 from ..formula.catalogue import Catalogue
 from ..formula.names import spelling
-from ..formula.tree import Term, add, term
 from ..language.expression import to_fmpq
 from ..model.chain import Chain, read_chain
+from ..printing.tree import Term, add, term
 from ..reflection.round_trip import established
 from ..reflection.tiles import NotEstablished
 from ..report.blocks import Paragraph

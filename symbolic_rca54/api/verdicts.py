@@ -1,4 +1,4 @@
-"""`check`: verdicts on a user's claims, manuscripts and tables."""
+"""The verdicts on a user's claims, manuscripts and tables, and how their sources are opened."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby, islice
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -90,7 +90,7 @@ def _text(path: Any) -> str:
         raise InputError(f"{excerpt(path, 200)}: {error}") from None
 
 
-def _is_table(source: Any) -> bool:
+def names_a_table(source: Any) -> bool:
     if not isinstance(source, str | os.PathLike):
         return True
     if _is_claim(source) or (ending := Path(source).suffix.lower()) in _MANUSCRIPTS:
@@ -119,27 +119,3 @@ def read(sources: Sequence[Any]) -> list[Statement]:
 
 def judged(catalogue: Catalogue, statements: Sequence[Statement]) -> Verdicts:
     return Verdicts(tuple(Judge(catalogue).rows(statements)))
-
-
-def check(*sources: Any, start: Any = None, asymptotic: bool = False, **model: Any) -> Verdicts:
-    """Verdicts on claims, text files of claims, LaTeX manuscripts and tables.
-
-    The model's options are `derive`'s for formulas, and `Model`'s for tables.
-
-    >>> check("rho_left = lam_L*(lam_L - alpha)/((1 - beta)*alpha_prime)")
-    <rho_left holds: identical to the derived formula, for every N>
-    """
-    from .model import Model
-    from .solution import derive
-
-    rows: list[Row] = []
-    for are_tables, group in groupby(sources, _is_table):
-        if are_tables:
-            numeric = Model(**model)
-            rows += [
-                row for x in group for row in numeric.check(x, start=start, asymptotic=asymptotic)
-            ]
-        else:
-            statements = read(list(group))  # bad input is refused before the model is solved
-            rows += judged(derive(**model)._catalogue, statements)
-    return Verdicts(tuple(rows))

@@ -13,10 +13,10 @@ import symengine as se
 from ..algebra.ratio import Ratio
 from ..errors import InputError
 from ..formula.names import spelling
-from ..formula.printers import code
-from ..formula.tree import Term, operands
 from ..language.expression import ZERO, Expr, Given, from_ratio, head, to_ratio
 from ..language.signs import sign
+from ..printing.printers import code
+from ..printing.tree import Term, operands
 from .counterexample import Point, counterexample, in_digits, sides
 from .derived import DENSITY, LAM
 from .normal_form import normal_forms

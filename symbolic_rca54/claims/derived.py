@@ -22,10 +22,10 @@ from ..formula.catalogue import ALIASES, CUMULANTS, Catalogue
 from ..formula.names import hatted, spelling
 from ..formula.ratios import PAPERS, is_ratio
 from ..formula.tidy import expression_tree, ratio_tree
-from ..formula.tree import Node, Term, term
 from ..language.expression import Expr, Given, call, from_fmpq, head
 from ..model.observable import Head
 from ..model.rule import spell
+from ..printing.tree import Node, Term, term
 from ..scheme.variables import BULK, EIGENVALUE, LEFT, RIGHT, Entry, RunningProduct, Site, is_weight
 from .statement import REPEATED, apply, matrix, spelled
 

@@ -11,10 +11,10 @@ import symengine as se
 from ..errors import InputError, excerpt
 from ..formula.catalogue import Catalogue
 from ..formula.ratios import is_ratio
-from ..formula.tree import term
 from ..language.expression import FUNCTIONS, Expr, call, head, height
 from ..model.observable import Head, heads
 from ..model.rule import read_word
+from ..printing.tree import term
 from .derived import SIGMA, Derived
 from .statement import REPEATED, apply, cells, is_matrix, name_of, spelled
 

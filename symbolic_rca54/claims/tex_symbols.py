@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ..errors import InputError, excerpt
-from ..formula.markup import GREEK
+from ..printing.markup import GREEK
 
 BRACKETS = {"(": ")", "[": "]", r"\{": r"\}", "{": "}"}
 _LETTERS = {"\\" + name: name for name in GREEK} | {glyph: name for name, glyph in GREEK.items()}

@@ -6,8 +6,7 @@ import gc
 import os
 import re
 import sys
-from collections.abc import Callable, Sequence
-from importlib import import_module
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import click
@@ -16,96 +15,20 @@ import symbolic_rca54 as library
 
 from ..errors import InputError, NoSolutionError, VerificationError
 from ..progress import reporter
+from . import check, formulas, joint  # noqa: F401 (each adds its commands)
+from .command import add_command, rca54
 from .options import (
     CHECK,
     DIGITS,
     FINITE_TIME,
     LIST,
-    MODEL,
     PLOT,
     RULE,
-    START,
-    SYMBOLIC_MODEL,
     S,
     flag,
-    model_options,
     option,
 )
 from .output import Destination, Progress, for_terminal, prepare_streams
-
-
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(library.__version__, prog_name="rca54")
-def rca54() -> None:
-    """Exact large deviations of the boundary-driven rule 54 automaton, derived symbolically."""
-
-
-def _import_symengine() -> None:
-    """SymEngine imports NumPy if it can, which takes longer than most commands' own work."""
-    if "numpy" not in sys.modules:
-        sys.modules["numpy"] = None  # type: ignore[assignment]
-        try:
-            import_module("symengine")
-        finally:
-            del sys.modules["numpy"]
-
-
-Run = Callable[[Destination, dict[str, Any], dict[str, Any]], object]
-
-
-def _command(
-    name: str,
-    run: Run,
-    text: str,
-    own: Sequence[click.Parameter],
-    model: Sequence[click.Parameter] = MODEL,
-) -> None:
-    """`run` gets the destination, the model's options and its own. It returns whether it failed."""
-
-    def callback(
-        format: str | None, output: str | None, plot: str | None = None, **options: Any
-    ) -> int:
-        inputs = [options.get("table"), *options.get("sources", ())]
-        destination = Destination.chosen(format, output, plot, inputs, name == "sample")
-        _import_symengine()
-        stated = {x.name or "": options.pop(x.name or "") for x in model}
-        return int(bool(run(destination, stated, options)))
-
-    formats = ["text", "json", "latex"] + ["csv"] * (name not in ("derive", "show"))
-    formats += ["mathematica"] * (name in ("derive", "show", "cumulants"))
-    output = [
-        click.Option(["--format"], type=click.Choice(formats, case_sensitive=False)),
-        click.Option(
-            ["-o", "--output"], metavar="FILE", help="Write here; the ending picks the format."
-        ),
-    ]
-    rca54.add_command(
-        click.Command(name, callback=callback, params=[*own, *model, *output], help=text)
-    )
-
-
-def _derive(to: Destination, model: dict[str, Any], options: dict[str, Any]) -> bool:
-    solution = library.derive(**model)
-    to.write(solution.report(to.style, **options))
-    return not solution.verify()
-
-
-def _show(to: Destination, model: dict[str, Any], options: dict[str, Any]) -> None:
-    solution = library.derive(**model)
-    to.write(solution.show(format=to.style, **options))
-    is_bare = to.style == "latex" and options["name"] and not options["equation"]
-    if is_bare and (remark := solution.remark(options["name"], options["expand"])):
-        print(for_terminal(f"rca54: {remark}", sys.stderr), file=sys.stderr)
-
-
-def _check(to: Destination, model: dict[str, Any], options: dict[str, Any]) -> bool:
-    found = library.check(*options.pop("sources"), **options, **model)
-    if found.rows:
-        to.write(found.report(to.style))
-    if found.verdict == "unread":
-        raise InputError(f"nothing could be checked: {found.evidence}")
-    to.draw(found.figure)
-    return not found
 
 
 def _listing(
@@ -116,7 +39,7 @@ def _listing(
     def run(to: Destination, stated: dict[str, Any], options: dict[str, Any]) -> None:
         to.write(getattr(library, name)(**stated, **options).report(to.style))
 
-    _command(name, run, text, own, model)
+    add_command(name, run, text, own, model)
 
 
 def _numeric(name: str, text: str, *own: click.Parameter) -> None:
@@ -140,46 +63,9 @@ def _numeric(name: str, text: str, *own: click.Parameter) -> None:
         to.write(text)
         return not report.holds
 
-    _command(name, run, text, [*own, PLOT])
+    add_command(name, run, text, [*own, PLOT])
 
 
-_command(
-    "derive",
-    _derive,
-    "The whole derivation, and its checks. What is not given stays symbolic.",
-    [flag("brief", "Only the model, the result and the verdict: page one.")],
-    SYMBOLIC_MODEL,
-)
-_command(
-    "show",
-    _show,
-    "One derived formula, or without a name their list. What is not given stays symbolic.",
-    [
-        click.Argument(["name"], required=False),
-        flag("expand", "Write out the abbreviations."),
-        flag("equation", "In LaTeX: with its left side and definitions, ready to paste."),
-        click.Option(
-            ["--width"],
-            type=click.Choice(["column", "page"]),
-            help="The width that --equation fits (default: column).",
-        ),
-    ],
-    SYMBOLIC_MODEL,
-)
-_command(
-    "check",
-    _check,
-    "A verdict on your own formulas and numbers. Each SOURCE is a claim such as 'mean = ...', a "
-    "text file of claims, a .tex manuscript, or a .csv table. For formulas, what is not given "
-    "stays symbolic; tables have the defaults of scgf.",
-    [
-        click.Argument(["sources"], nargs=-1, required=True, metavar="SOURCE..."),
-        option("plot", "FILE", "Draw a table's residuals (.png, .pdf or .svg)."),
-        START,
-        flag("asymptotic", "A table's cumulants are coefficients of N^k."),
-    ],
-    model_options("symbolic, or 100", "symbolic, or 1/3,1/8,1/2,2/5", "symbolic, or up-sites"),
-)
 _listing("audit", "A verdict on each formula that the paper prints.", [], [])
 _listing(
     "charges",

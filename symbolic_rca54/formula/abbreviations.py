@@ -14,6 +14,7 @@ from itertools import chain, count, product, repeat
 from ..algebra.binomial import shorten
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio, factored_product, total
+from ..printing.tree import Node, Term, add, is_sum, multiply, rebuilt, term
 from ..scheme.derivation import Derivation
 from ..scheme.variables import (
     EIGENVALUE,
@@ -26,7 +27,6 @@ from ..scheme.variables import (
 )
 from .names import DRIFT, is_eigenvalue, is_parameter, rank, spelling
 from .tidy import Tidier
-from .tree import Node, Term, add, is_sum, multiply, rebuilt, term
 
 _COEFFICIENTS = ("omega", "xi", "eta", "zeta", "psi", "upsilon")
 _WORTH_A_NAME = 22  # a sum of three terms or more gets a name if that saves so many letters

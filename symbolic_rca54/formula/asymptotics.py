@@ -7,12 +7,12 @@ from functools import cached_property
 from ..deviations.cumulants import symbolic_cumulants
 from ..deviations.limit import MEAN_SLOPE, LargeSize
 from ..language.expression import Given, is_constant
+from ..printing.tree import Term, add, node, term
 from .moments import Moments
 from .names import SIGMA, S
 from .round_trip import RoundTrip
 from .specialise import Specialiser, in_order
 from .tidy import expression_tree, ratio_tree
-from .tree import Term, add, node, term
 
 ORDER = 4
 

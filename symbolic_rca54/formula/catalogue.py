@@ -16,6 +16,7 @@ from ..errors import InputError, NoSolutionError, excerpt
 from ..fitting.fit import Fit
 from ..model.observable import Head
 from ..model.rule import words
+from ..printing.tree import Term, add, multiply, node, operands, term
 from ..reflection.orbitals import factorisation
 from ..reflection.round_trip import established
 from ..reflection.tiles import NotEstablished
@@ -42,7 +43,6 @@ from .orbitals import coefficient, orbital_product, traces
 from .round_trip import RoundTrip
 from .specialise import Specialiser, merged
 from .tidy import Tidier
-from .tree import Term, add, multiply, node, operands, term
 
 PARITIES = ("even", "odd")
 CUMULANTS = ("mean", "variance", "cumulant3", "cumulant4")

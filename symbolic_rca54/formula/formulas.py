@@ -20,6 +20,7 @@ from ..algebra.ratio import Ratio
 from ..deviations import doob
 from ..errors import NoSolutionError, VerificationError
 from ..language.expression import Given
+from ..printing.tree import Term, add, node, term
 from ..reflection.round_trip import DelayLine, established
 from ..reflection.tiles import NotEstablished
 from ..scheme.boundary import Boundary
@@ -37,7 +38,6 @@ from ..scheme.variables import (
 from .abbreviations import Abbreviator
 from .names import Vector, hatted
 from .tidy import ratio_tree
-from .tree import Term, add, node, term
 
 
 class End(NamedTuple):

@@ -11,8 +11,8 @@ from collections.abc import Collection, Sequence
 from ..algebra.monomial import Name
 from ..algebra.ratio import Ratio, total
 from ..deviations.limit import cumulants_in_moments, moment_name
+from ..printing.tree import Term, add, term
 from .tidy import Tidier
-from .tree import Term, add, term
 
 Terms = Sequence[tuple[int, Ratio, Ratio]]  # m, E and P
 

@@ -12,6 +12,8 @@ from ..algebra.monomial import Name, Variable, order
 from ..errors import InputError, excerpt
 from ..language.expression import Given, N, own
 from ..model.rule import Bits, spell
+from ..printing.markup import FRAKTUR, GREEK, SUBSCRIPTS, escaped, glyph_latex
+from ..printing.tree import Node, is_sum
 from ..scheme.matrices import PARAMETERS, SCALES
 from ..scheme.notation import Local
 from ..scheme.variables import (
@@ -25,8 +27,6 @@ from ..scheme.variables import (
     Weight,
     WholeChainProduct,
 )
-from .markup import FRAKTUR, GREEK, SUBSCRIPTS, escaped, glyph_latex
-from .tree import Node, is_sum
 
 SIZE, CELL, S, SIGMA = Given(N), Given(own("k")), Given(own("s")), Given(own("sigma"))
 DRIFT = WholeChainProduct("a", False)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from ..printing.tree import Term, add, multiply, node, term
 from ..reflection.orbitals import Factorisation, Orbital
 from ..scheme.variables import LAM, Letter
-from .tree import Term, add, multiply, node, term
 
 _LAM = term(LAM)
 

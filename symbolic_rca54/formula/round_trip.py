@@ -10,12 +10,12 @@ from ..algebra.ratio import Ratio, total
 from ..deviations.limit import LargeSize
 from ..errors import InputError, VerificationError
 from ..language.expression import N, expanded, to_ratio
+from ..printing.tree import Term, add, is_sum, kind_of, node, operands, term
 from ..reflection import stationary
 from ..reflection.round_trip import DelayLine
 from ..scheme.variables import Letter
 from .specialise import Specialiser
 from .tidy import Tidier, expression_tree
-from .tree import Term, add, is_sum, kind_of, node, operands, term
 
 
 def _from_a_plus(tree: Term) -> Term:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 
 from ..algebra.monomial import Name
+from ..printing.notation import math
+from ..printing.tree import Term, operands, term
 from ..scheme.notation import Local
 from ..scheme.variables import BULK, EIGENVALUE, LEFT, RIGHT, Anchor, Component, Site
 from .catalogue import ALIASES, CUMULANTS, Catalogue
 from .formulas import vectors_of
 from .names import Hat, Vector, cumulant_name, hatted, spelling
-from .notation import math
-from .tree import Term, operands, term
 
 POLYNOMIALS = ("polynomial", "leading", "factorisation", "scaling")
 _NOTATION = {

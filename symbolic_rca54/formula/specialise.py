@@ -17,6 +17,7 @@ from ..fitting.exponents import K, by_parity
 from ..fitting.fit import Fit
 from ..language.expression import Expr, Given, expanded, from_fmpq, own, symbols
 from ..language.operations import substitute
+from ..printing.tree import Node, Term, add, is_sum, multiply, node, rebuilt, term
 from ..scheme.matrices import Bulk
 from ..scheme.variables import (
     BULK,
@@ -35,7 +36,6 @@ from .formulas import Formulas
 from .names import CELL, SIZE, Hat, S, rank, require_free
 from .ratios import NONE, PAPERS, Ratios, at_site, is_ratio, recurring
 from .tidy import expression_tree, ratio_tree
-from .tree import Node, Term, add, is_sum, multiply, node, rebuilt, term
 
 _modulo = lru_cache(maxsize=4096)(modulo)
 

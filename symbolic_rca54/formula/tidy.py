@@ -13,8 +13,8 @@ from flint import fmpq
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio
 from ..language.expression import Expr, Given, J, head, own, symbols, to_ratio
+from ..printing.tree import Node, Term, add, multiply, node, term
 from .names import SIZE, is_eigenvalue, rank
-from .tree import Node, Term, add, multiply, node, term
 
 Level = Callable[[Name], object]
 _FACTORED_UP_TO = 2000  # terms; nobody reads more, and factoring them takes long

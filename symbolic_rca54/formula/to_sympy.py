@@ -12,12 +12,12 @@ import sympy
 from ..algebra.monomial import Name
 from ..language.expression import Given, own
 from ..language.values import sympy_form
+from ..printing.printers import Code
+from ..printing.tree import Node, Term
 from ..scheme.variables import RIGHT, is_weight
 from . import sympy_objects
 from .names import spelling
-from .printers import Code
 from .sympy_objects import WEIGHTS, Abbreviation, Meaning, Product, as_result, symbol
-from .tree import Node, Term
 
 
 def __getattr__(name: str) -> Any:

@@ -16,10 +16,10 @@ from ..errors import InputError
 from ..fitting.fit import fit
 from ..formula.catalogue import Catalogue
 from ..formula.names import DRIFT
-from ..formula.tree import Term, operands, term
 from ..language.expression import Expr
 from ..model.chain import read_chain
 from ..model.rule import Rule, spell, words
+from ..printing.tree import Term, operands, term
 from ..scheme.boundary import Boundary
 from ..scheme.derivation import Derivation
 from ..scheme.variables import (

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from ..algebra.monomial import Name
-from ..formula.tree import Term
+from ..printing.tree import Term
 from ..scheme.derivation import Derivation
 from ..scheme.variables import LAM
 from ..verification.sample import Sample, sample_at

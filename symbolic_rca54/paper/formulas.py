@@ -19,7 +19,6 @@ from ..deviations.curve import curve_of
 from ..deviations.limit import LargeSize, large_size
 from ..fitting.fit import fit
 from ..formula.names import Hat
-from ..formula.tree import term
 from ..language.enclosure import ball
 from ..language.expression import Expr, to_fmpq, to_ratio
 from ..language.operations import substitute
@@ -28,6 +27,7 @@ from ..model.driving import DEFAULT_RATES
 from ..model.matrix import classes, times
 from ..model.observable import Head
 from ..model.rule import Bits, index, words
+from ..printing.tree import term
 from ..scheme.derivation import Derivation
 from ..scheme.variables import LAM_L, LEFT, Entry, Site, is_weight
 from ..verification.checks import is_eigenvector_at

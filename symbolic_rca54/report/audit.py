@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
 from ..formula.catalogue import Catalogue
-from ..formula.notation import words
-from ..formula.printers import code
-from ..formula.tree import Term, add, multiply, node, term
 from ..language.expression import Expr, to_fmpq
 from ..paper.finding import Finding
 from ..paper.reading import DEFINITIONS, expression, variable
+from ..printing.notation import words
+from ..printing.printers import code
+from ..printing.tree import Term, add, multiply, node, term
 from .blocks import Heading, Quoted
 from .formats import Report
 from .sheet import Sheet

@@ -10,8 +10,8 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ..formula.notation import math
-from ..formula.tree import Term
+from ..printing.notation import math
+from ..printing.tree import Term
 
 NUMBER = re.compile(r"-?(\d+(\.\d*)?(e[+-]?\d+)?(/\d+)?|inf)")
 

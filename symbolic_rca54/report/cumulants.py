@@ -19,13 +19,13 @@ from ..deviations.opinions import cumulants_by_mpmath
 from ..errors import InputError
 from ..formula.moments import Moments
 from ..formula.names import cumulant_name
-from ..formula.printers import code
 from ..formula.tidy import ratio_tree
-from ..formula.tree import Term, term
 from ..language.expression import is_constant, to_ratio
 from ..language.values import whole_number
 from ..model.direct import fits
 from ..model.start import read_start
+from ..printing.printers import code
+from ..printing.tree import Term, term
 from ..scheme.variables import Letter
 from .blocks import Block, Equations, Paragraph
 from .formats import Report

@@ -11,11 +11,11 @@ from ..errors import InputError, excerpt
 from ..formula.asymptotics import limit_shape
 from ..formula.catalogue import Catalogue
 from ..formula.names import SIGMA, cumulant_name, spelling
-from ..formula.notation import math
 from ..formula.sides import doob_letter, kernel_equations, notation
 from ..formula.tidy import expression_tree
-from ..formula.tree import add, node, term
 from ..model.rule import spell
+from ..printing.notation import math
+from ..printing.tree import add, node, term
 from ..scheme.variables import LEFT, SIDE, Letter, WholeChainProduct
 from ..verification.checks import Check
 from . import statement, steps

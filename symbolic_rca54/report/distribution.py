@@ -12,12 +12,12 @@ from ..certified.balls import working
 from ..deviations.analysis import is_finite_time
 from ..deviations.opinions import theta_by_mpmath
 from ..formula.asymptotics import limit_shape
-from ..formula.notation import math
-from ..formula.printers import code
 from ..formula.tidy import expression_tree
 from ..language.enclosure import ball
 from ..language.values import whole_number
 from ..model.direct import fits
+from ..printing.notation import math
+from ..printing.printers import code
 from ..progress import tracked
 from .blocks import Block, Equations, Paragraph
 from .formats import Report

@@ -10,9 +10,9 @@ from ..algebra.monomial import Name
 from ..errors import InputError
 from ..formula.catalogue import Catalogue
 from ..formula.names import spelling
-from ..formula.printers import code
 from ..formula.ratios import is_ratio
-from ..formula.tree import Node, Term, term
+from ..printing.printers import code
+from ..printing.tree import Node, Term, term
 from ..scheme.variables import LEFT, RIGHT, SIDE
 from ..verification.checks import Check
 from .formats import Report

@@ -11,8 +11,8 @@ from typing import Any
 
 from ..errors import InputError, excerpt
 from ..formula.names import spelling
-from ..formula.printers import Wolfram, wolfram_name
-from ..formula.tree import Term
+from ..printing.printers import Wolfram, wolfram_name
+from ..printing.tree import Term
 from .blocks import NUMBER, Block, Paragraph
 from .plain import page
 from .typeset import document

@@ -7,8 +7,8 @@ import textwrap
 from collections.abc import Sequence
 from functools import lru_cache
 
-from ..formula.printers import text
-from ..formula.tree import Term
+from ..printing.printers import text
+from ..printing.tree import Term
 from .blocks import Block, Equations, HalfSteps, Heading, Paragraph, Part, Quoted, numbering, prose
 
 WIDTH = 100

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ..algebra.monomial import Monomial, Name
-from ..formula.notation import math
-from ..formula.tree import Term
 from ..model.rule import spell
+from ..printing.notation import math
+from ..printing.tree import Term
 from ..scheme.relations import Relation, Scheme
 from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, is_weight
 

@@ -9,7 +9,7 @@ from ..algebra.monomial import Name
 from ..formula.catalogue import Catalogue
 from ..formula.names import rank, spelling
 from ..formula.ratios import is_ratio
-from ..formula.tree import Term, term
+from ..printing.tree import Term, term
 from ..scheme.notation import Local
 from ..scheme.variables import Anchor, Letter, Site
 from .blocks import Block, Equations, Paragraph, Part

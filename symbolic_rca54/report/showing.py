@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from ..errors import InputError, excerpt
 from ..formula import sides
-from ..formula.breaking import COLUMN, PAGE, align, fits
 from ..formula.catalogue import Catalogue
-from ..formula.latex import latex
 from ..formula.names import spelling
-from ..formula.notation import math, words
-from ..formula.tree import Term, kind_of, node, operands, term
+from ..printing.breaking import COLUMN, PAGE, align, fits
+from ..printing.latex import latex
+from ..printing.notation import math, words
+from ..printing.tree import Term, kind_of, node, operands, term
 from .blocks import Paragraph, Quoted
 from .export import definitions_of, portable, to_json
 from .formats import Report

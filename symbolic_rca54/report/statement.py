@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import re
 
-from ..formula.notation import math
-from ..formula.printers import code
 from ..formula.sides import kernel_equations
 from ..formula.tidy import expression_tree
 from ..language.parser import parse
@@ -13,6 +11,8 @@ from ..model.chain import Chain
 from ..model.driving import SIDES, Kernel
 from ..model.observable_input import NAMED
 from ..model.rule import spell
+from ..printing.notation import math
+from ..printing.printers import code
 from .blocks import Block, Equations, HalfSteps, Paragraph, Part, Quoted
 from .sheet import listed
 

@@ -9,10 +9,10 @@ from flint import acb
 
 from ..deviations.doob import PlainTables
 from ..deviations.roots import Root, roots
-from ..formula.notation import math
-from ..formula.printers import code
-from ..formula.tree import term
 from ..language.values import complex_number
+from ..printing.notation import math
+from ..printing.printers import code
+from ..printing.tree import term
 from ..scheme.variables import LEFT, SIDE
 from .blocks import Block, Equations, Heading, Paragraph, Table
 from .formats import Report

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..algebra.monomial import Name
-from ..formula.breaking import fits
 from ..formula.names import hatted, spelling
-from ..formula.notation import math
-from ..formula.printers import text
 from ..formula.sides import component
-from ..formula.tree import Term, operands, term
 from ..model.rule import spell
+from ..printing.breaking import fits
+from ..printing.notation import math
+from ..printing.printers import text
+from ..printing.tree import Term, operands, term
 from ..scheme.notation import Local
 from ..scheme.variables import (
     BULK,

@@ -7,7 +7,7 @@ from ..formula.catalogue import Catalogue
 from ..formula.names import cumulant_name, spelling
 from ..formula.round_trip import RoundTrip
 from ..formula.sides import notation
-from ..formula.tree import Term, term
+from ..printing.tree import Term, term
 from ..scheme.variables import LEFT, RIGHT, WholeChainProduct
 from .blocks import Part, Quoted
 from .sheet import Sheet, listed

@@ -13,12 +13,12 @@ from ..algebra.ratio import Ratio
 from ..certified.balls import MAX_DIGITS, Number, bits_for, decimal, working
 from ..deviations.analysis import Analysis, as_decimal
 from ..errors import InputError, excerpt
-from ..formula.printers import code
 from ..formula.tidy import ratio_tree
 from ..language.expression import Expr
 from ..language.values import MAX_POINTS, grid, whole_number
 from ..model.rule import spell
 from ..model.start import read_start
+from ..printing.printers import code
 from .blocks import Block, Paragraph, Part, Table
 from .formats import Report
 from .statement import describe, introduce

@@ -6,11 +6,11 @@ import re
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from ..formula.breaking import align, inline
-from ..formula.latex import latex
-from ..formula.markup import escaped
-from ..formula.printers import text
-from ..formula.tree import Term
+from ..printing.breaking import align, inline
+from ..printing.latex import latex
+from ..printing.markup import escaped
+from ..printing.printers import text
+from ..printing.tree import Term
 from .blocks import (
     NUMBER,
     Block,

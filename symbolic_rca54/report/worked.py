@@ -9,9 +9,9 @@ from ..algebra.binomial import solved_for
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio
 from ..formula.names import spelling
-from ..formula.notation import math
 from ..formula.specialise import in_order
-from ..formula.tree import Term, add, term
+from ..printing.notation import math
+from ..printing.tree import Term, add, term
 from ..scheme.boundary import Summand, summands
 from ..scheme.bulk import is_gauged
 from ..scheme.relations import Equation

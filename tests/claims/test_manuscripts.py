@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from symbolic_rca54 import derive
 from symbolic_rca54.claims import manuscript
 from symbolic_rca54.claims.judge import Judge
-from symbolic_rca54.formula.breaking import COLUMN, align
 from symbolic_rca54.formula.sides import equations
-from symbolic_rca54.formula.tree import Term, add, kind_of, node, rebuilt, term
+from symbolic_rca54.printing.breaking import COLUMN, align
+from symbolic_rca54.printing.tree import Term, add, kind_of, node, rebuilt, term
 
 MANUSCRIPT = r"""\documentclass{article}
 \def\fa{{\mathfrak a}} \newcommand{\half}[2][L]{\lambda_{\rm #1}^{#2}}

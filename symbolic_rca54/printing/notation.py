@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from functools import cache
 
+from ..formula.names import Label
 from .markup import WORDS
-from .names import Label
 from .tree import Term, node, term
 
 _TOKEN = re.compile(rf"{'|'.join(WORDS)}|[₀-₉]+|[⁻¹²ᵀ]+|.[\u0302-\u0304]?")

@@ -9,10 +9,10 @@ from typing import ClassVar
 from flint import fmpq
 
 from ..algebra.monomial import Name
+from ..formula.names import SIZE, spelling
 from ..language.expression import Given
 from ..scheme.variables import LEFT, Site, Weight, is_weight
 from .markup import SUBSCRIPTS
-from .names import SIZE, spelling
 from .tree import Node, Term, multiply, term
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
