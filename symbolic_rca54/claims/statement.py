@@ -6,7 +6,7 @@ product or a sum over an index, and a name at a site, such as f01(N - 1).
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,7 +24,11 @@ REPEATED = ("product", "series")  # the arguments are the body, the index, and i
 
 @dataclass(frozen=True)
 class Row:
-    """The verdict on one formula or number. `line` counts from 1, in `file` if there is one."""
+    """The verdict on one formula or number. `line` counts from 1, in `file` if there is one.
+
+    `read` is the formula as it was understood, in the syntax of typed claims. A `required` row
+    fails a strict check if it is unread; running text is not required, nor an ignored column.
+    """
 
     name: str
     line: int
@@ -32,6 +36,8 @@ class Row:
     evidence: str
     file: str = ""
     numbers: dict[str, Any] = field(default_factory=dict, hash=False)  # for a row of a table
+    read: str = ""
+    required: bool = True
 
     @property
     def holds(self) -> bool:
@@ -40,23 +46,52 @@ class Row:
 
 @dataclass(frozen=True)
 class Statement:
-    """`left = right`, once for each value of any indices n and n′.
+    """One equation as its author wrote it, before any name in it has a meaning.
 
-    A side that could not be read is None, and `problem` says why. `doubt` says why the statement
-    may mean something else than was read; it then cannot fail.
+    `cases` has its left and its right side, once for each value of any indices n and n′. A side
+    that could not be read is None.
     """
 
     name: str
     line: int
     cases: Sequence[tuple[Expr | None, Expr | None]] = ((None, None),)
-    defines: bool = False  # written with :=
+    defines: bool = False  # written with := or ≜
     in_manuscript: bool = False
-    problem: str = ""
-    doubt: str = ""
+    problem: str = ""  # why it cannot be judged
+    doubt: str = ""  # why it may mean something else than was read; it then cannot fail
     file: str = ""
+    relation: str = "="  # or "equiv" for ≡, "to" for →, and "approx" for ≃, ∼ and ≈
+    displayed: bool = True  # False in running text
+    tagged: str = ""  # the result that a comment says it is; an unread left side is then no problem
+    skipped: bool = False  # by a comment
+    own: frozenset[str] = frozenset()  # names that a comment declares the author's, in all files
+    spellings: Mapping[str, str] = field(default_factory=dict)  # the author's LaTeX, by name
+    divisors: Sequence[Expr] = ()  # of both sides; see `Arithmetic`
 
     def row(self, verdict: str, evidence: str, name: str = "") -> Row:
         return Row(name or self.name, self.line, verdict, evidence, self.file)
+
+
+class Arithmetic:
+    """Builds the formulas of one statement, and notes what must not vanish in them.
+
+    SymEngine cancels as it builds, so the formula alone does not show that it is 0/0 at N = 10:
+
+    >>> arithmetic, x = Arithmetic(), se.Symbol("N") - 10
+    >>> arithmetic.apply("mul", [x, arithmetic.apply("pow", [x, se.Integer(-1)])])
+    1
+    >>> arithmetic.divisors
+    [-10 + N]
+    """
+
+    def __init__(self) -> None:
+        self.divisors: list[Expr] = []
+
+    def apply(self, name: str, args: Sequence[Expr]) -> Expr:
+        may_divide = name == "pow" and not (args[1].is_Number and args[1].is_positive)
+        if (may_divide or name == "log") and not args[0].is_Number and args[0] != se.E:
+            self.divisors.append(args[0])
+        return apply(name, args)
 
 
 def apply(name: str, args: Sequence[Expr]) -> Expr:
