@@ -27,7 +27,7 @@ class Row:
     """The verdict on one formula or number. `line` counts from 1, in `file` if there is one.
 
     `read` is the formula as it was understood, in the syntax of typed claims. A `required` row
-    fails a strict check if it is unread; running text is not required, nor an ignored column.
+    fails a strict check if it is unread; running text is not required.
     """
 
     name: str
@@ -38,6 +38,7 @@ class Row:
     numbers: dict[str, Any] = field(default_factory=dict, hash=False)  # for a row of a table
     read: str = ""
     required: bool = True
+    ignored: tuple[str, ...] = ()  # the columns of its table that were not looked at
 
     @property
     def holds(self) -> bool:
