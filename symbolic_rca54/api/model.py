@@ -131,12 +131,14 @@ class Model:
 
         return report(command, [x._analysis for x in (self, *beside)], digits, options)
 
-    def check(self, table: Any, *, start: Any = None, asymptotic: bool = False) -> Verdicts:
+    def check(
+        self, table: Any, *, start: Any = None, asymptotic: bool = False, rtol: Any = None
+    ) -> Verdicts:
         """A verdict on each number in a CSV file or a DataFrame.
 
         The columns size, s, x, order and steps say where. theta, dtheta, d2theta, phi, cumulant,
         log_z or offset is the value, and error its standard error. With `asymptotic`, a cumulant is
-        the coefficient of N^k.
+        the coefficient of N^k. `rtol` is a relative tolerance, in place of the last digit.
 
         >>> Model(size=10).check({"s": [-0.01], "theta": ["0.04404519"]}).rows[0].evidence
         'agrees to 7 digits with 0.04404519443257'
@@ -144,7 +146,7 @@ class Model:
         from ..claims.numbers import table_rows
         from .verdicts import Verdicts
 
-        return Verdicts(tuple(table_rows(self._analysis, table, start, asymptotic)))
+        return Verdicts(tuple(table_rows(self._analysis, table, start, asymptotic, rtol)))
 
     def scgf(
         self,

@@ -1,270 +1,266 @@
-"""Verdicts on a table of numbers, from a simulation or from another program."""
+"""Verdicts on a table of numbers, from a simulation or from another program.
+
+`table_columns` says what a column means, and `table_entries` reads a value. `table_reference` gives
+the right one, and `table_tolerance` how far off it may be. Before a value fails, `table_doubts`
+looks for another cause.
+"""
 
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import cache
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from flint import arb, fmpq
 
-from ..algebra.ratio import Ratio
 from ..certified.balls import Number, bits_for, decimal, working
 from ..deviations.analysis import Analysis
-from ..deviations.cumulants import MAX_ORDER
 from ..errors import InputError, NoSolutionError, excerpt
-from ..language.cells import Cells, as_typed, find_header, is_empty, opened
+from ..language.cells import Cells, opened
 from ..language.enclosure import number
 from ..language.expression import Expr, from_fmpq
-from ..language.parser import literal
-from ..language.values import whole_number
-from ..model.direct import fits
+from ..language.header import find_header
+from ..language.numerals import as_typed, digits_of, value_and_error
+from ..language.signs import sign
+from ..language.values import real_number
 from ..progress import tracked
 from .statement import FAILS, HOLDS, UNREAD, Row
+from .table_columns import VALUES, meaning_of
+from .table_doubts import Doubts
+from .table_entries import Entries, Entry
+from .table_reference import Reference, Right
+from .table_tolerance import DOUBLE_DIGITS, NOISE, Printed, promised
 
-MAX_ROWS = 100_000
 MAX_Z = 4
-_DERIVATIVES = ("theta", "dtheta", "d2theta")
-VALUES = (*_DERIVATIVES, "phi", "cumulant", "log_z", "offset")
-_COLUMNS = {x.replace("_", ""): x for x in (*VALUES, "size", "s", "x", "order", "steps", "error")}
-_COLUMNS |= {"n": "size", "θ": "theta", "φ": "phi", "err": "error", "stderr": "error"}
-_ROUNDED = 13  # an s or an x with so many digits may itself have been rounded for the table
+_OFF_THE_SCALE = 1e30  # the residual of a wrong value that has no last digit
 
 
 def is_table(text: str) -> bool:
-    lines = text.splitlines()[:100] or [""]
-    start, _, header = find_header(lines, _COLUMNS.get)
-    return "=" not in lines[start] and any(_COLUMNS.get(x) in VALUES for x in header)
+    """Whether a file's text has the header of a table, as opposed to claims."""
+    lines = text.splitlines() or [""]
+    header = find_header(lines, meaning_of)
+    has_value = header.known and any(meaning_of(x) in VALUES for x in header.keys)
+    return bool(has_value) and "=" not in lines[header.index]
 
 
-def _last_digit(cell: Any) -> tuple[fmpq, int]:
-    """The unit of a decimal's last digit, and its significant digits. Any other value is exact."""
-    text = as_typed(str(cell)).replace("−", "-")
-    match = re.fullmatch(r"[-+]?(\d*)\.?(\d*)(.*)", text)
-    if not match or literal(text) is None:
-        return fmpq(), 0
-    unit = literal(f"1{match[3]}") or fmpq(1)
-    return unit / 10 ** len(match[2]), len((match[1] + match[2]).lstrip("0"))
+class _Closeness(NamedTuple):
+    """Whether a value is within its tolerance, and whether that needed the rounding of s or x."""
+
+    is_close: bool
+    by_rounding: bool = False
 
 
-@dataclass(frozen=True)
-class _Place:
-    """Where a value was taken."""
+class _TableCheck:
+    """The verdicts on one table. With `rtol`, the digits that are written do not matter."""
 
-    size: int | None
-    steps: int | None
-    order: int | None
-    point: Expr | None  # s, or for φ its x
+    def __init__(
+        self, cells: Cells, analysis: Analysis, start: Any, asymptotic: bool, rtol: Expr | None
+    ) -> None:
+        self._table = table = Entries(cells, start)
+        self._asymptotic, self._rtol = asymptotic, rtol
+        self._reference = Reference(analysis, asymptotic, table.highest_order())
+        self._doubts = Doubts(cells, table.columns)
+        self._printed = {
+            name: Printed(value_and_error(table.cell(row, name))[0] for _, row in table.rows)
+            for name in ("s", "x", *table.columns.values)
+        }
+
+    def rows(self, file: str) -> Iterator[Row]:
+        """A row for each value. An empty cell gets one only if the whole line has no value."""
+        table = self._table
+        values, ignored = table.columns.values, tuple(table.columns.ignored.values())
+        for line, row in tracked(table.rows, "checking"):
+            for name in [x for x in values if table.cell(row, x) is not None] or values:
+                yield replace(self._row(name, line, row), file=file, ignored=ignored)
+
+    def _row(self, name: str, line: int, row: Sequence[Any]) -> Row:
+        cells = {x: self._table.cell(row, x) for x in ("size", self._abscissa(name), "steps")}
+        where = {key: str(cell).strip() for key, cell in cells.items() if cell is not None}
+        text, read = str(self._table.cell(row, name)).strip(), ""
+        try:
+            with working(bits_for(min(len(text), 99_000) + 80)):
+                entry = self._table.entry(name, line, row)
+                read = self._reading(entry)
+                right = self._reference.right(name, entry.at, entry.precision)
+                verdict, evidence, numbers = self._judged(entry, right)
+                if verdict == FAILS and (doubt := self._doubt(entry, right.value)):
+                    raise InputError(f"it differs from {numbers['exact']}, but {doubt}")
+        except (InputError, NoSolutionError) as problem:
+            return Row(name, line, UNREAD, str(problem), numbers=where, read=read)
+        numbers = where | {"value": text} | numbers
+        return Row(name, line, verdict, evidence, numbers=numbers, read=read)
+
+    def _abscissa(self, name: str) -> str:
+        """The column s, x or order, whichever the value is a function of."""
+        return self._table.columns.coordinates(name)[0]
+
+    def _reading(self, entry: Entry) -> str:
+        """What was understood, as in `theta(s=0.25, N=6) = -0.6023 +- 0.0002`."""
+        at, abscissa = entry.at, self._abscissa(entry.name)
+        where = {abscissa: at.order or as_typed(str(self._table.cell(entry.row, abscissa)))}
+        if not (self._asymptotic and entry.name == "cumulant"):
+            where["N"] = self._reference.at_size(at.size).chain.size or "N"
+        if at.steps:
+            where["T"] = at.steps
+        arguments = ", ".join(f"{key}={value}" for key, value in where.items())
+        error = f" +- {float(arb(entry.error)):.6g}" if entry.error != 0 else ""
+        return f"{entry.name}({arguments}) = {entry.text}{error}"
+
+    def _judged(self, entry: Entry, right: Right) -> tuple[str, str, dict[str, Any]]:
+        """The verdict, the evidence, and the numbers for the JSON."""
+        if arb(right.value).is_nan():
+            raise InputError("it is not defined here, since the chain is not ergodic")
+        has_last_digit = entry.digits and entry.error == 0
+        shown = decimal(right.value, max(entry.length + 6, 10) if has_last_digit else 15)
+        closeness = self._closeness(entry, right)
+        verdict = HOLDS if closeness.is_close else FAILS
+        numbers: dict[str, Any] = {"exact": shown}
+        if not _are_finite(entry.value, right.value):
+            evidence = "the exact value is"
+        elif entry.error != 0:
+            numbers["z"] = float(arb((entry.value - right.value) / entry.error))
+            evidence = f"z = {numbers['z']:.3g} against"
+        else:
+            numbers |= _residual(entry, right.value, closeness.is_close)
+            verdict, evidence = self._by_digits(entry, right.value, closeness, numbers)
+        evidence += f" {shown}{right.source}"
+        if closeness.by_rounding and verdict == HOLDS:
+            evidence += f", as closely as the rounded {self._abscissa(entry.name)} allows"
+        return verdict, evidence, numbers
+
+    def _closeness(self, entry: Entry, right: Right) -> _Closeness:
+        allowed = MAX_Z * entry.error
+        if _are_finite(entry.value, right.value):
+            allowed += self._tolerance(entry, right.value)
+            is_close = not abs(entry.value - right.value) > allowed + right.transient
+            if is_close and right.transient > allowed:
+                raise InputError(
+                    f"T = {entry.at.steps} is too short for the form for long times, and the exact "
+                    "value is beyond the limits of the matrix"
+                )
+        else:
+            is_close = arb(entry.value) == arb(right.value)
+        if is_close:
+            return _Closeness(True)
+        nearby = self._over_the_rounding(entry)
+        if not _are_finite(entry.value):
+            is_close = any(x == entry.value for x in nearby)
+        elif nearby := list(filter(_are_finite, nearby)):
+            if len(nearby) == 3:  # an extremum between them lies beyond all three
+                allowed += abs(nearby[0] - 2 * nearby[1] + nearby[2]) / 4
+            is_above = all(entry.value - x > allowed for x in nearby)
+            is_below = all(x - entry.value > allowed for x in nearby)
+            is_close = not (is_above or is_below)
+        return _Closeness(is_close, by_rounding=is_close)
+
+    def _tolerance(self, entry: Entry, right: Number) -> Number:
+        """How far off the value may be, apart from its error and from any rounding of s."""
+        if self._rtol is not None:
+            rtol = number(self._rtol)
+            return arb(rtol).min(NOISE) if abs(arb(right)) < NOISE else rtol * abs(right)
+        if entry.digits is None:
+            return fmpq()
+        allowed = entry.digits.unit
+        if entry.error != 0:  # the 2.5 of 2.5 ± 0.001 has only lost its zeros
+            allowed = allowed / 2 if entry.length > 3 else fmpq()
+        if right == 0 and entry.length < DOUBLE_DIGITS.stop:  # a program prints 2.2e-16 for it
+            return arb(allowed).max(NOISE)
+        if self._is_double(entry):
+            return promised(entry.name, right).max(arb(allowed))
+        return allowed
+
+    def _is_double(self, entry: Entry) -> bool:
+        return entry.length < DOUBLE_DIGITS.stop and self._printed[entry.name].holds_doubles
+
+    def _over_the_rounding(self, entry: Entry) -> list[Number]:
+        """If s or x is rounded: right values that span those at all points that round to it."""
+        at, abscissa = entry.at, self._abscissa(entry.name)
+        if at.point is None or self._rtol is not None:
+            return []
+        if entry.digits is None and _are_finite(entry.value):
+            return []
+        written = digits_of(self._table.cell(entry.row, abscissa))
+        if not written or not (half := self._printed[abscissa].rounding(written, entry.digits)):
+            return []
+        low, high = at.point - from_fmpq(half), at.point + from_fmpq(half)
+        points = [low, at.point, high]
+        if entry.name == "phi":  # it jumps to infinity at the ends of its support
+            edges = self._reference.at_size(at.size).support()
+            points += [x for x in edges if sign(x - low) > 0 > sign(x - high)]
+        places = (replace(at, point=point) for point in points)
+        return [self._reference.right(entry.name, x, entry.precision).value for x in places]
+
+    def _by_digits(
+        self, entry: Entry, right: Number, closeness: _Closeness, residual: dict[str, Any]
+    ) -> tuple[str, str]:
+        """The verdict on a value without an error, and the words before the right value."""
+        agreeing, units = residual["digits"], abs(residual["units"])
+        agrees = f"agrees to {agreeing} {'digit' if agreeing == 1 else 'digits'} with"
+        if entry.value - right == 0:
+            return HOLDS, "equals"
+        if closeness.is_close and agreeing:
+            return HOLDS, agrees
+        if self._is_noise(entry, right, closeness):
+            return HOLDS, "is 0 within the noise of doubles, as is"
+        if closeness.is_close and (closeness.by_rounding or units <= 1 / 2):
+            return UNREAD, "it has too few digits to be compared with"
+        if not agreeing:
+            return FAILS, "no digit agrees with"
+        if entry.digits and self._rtol is None and not self._is_double(entry):
+            return FAILS, f"off by {units:.3g} units in its last digit; it {agrees}"
+        return FAILS, f"off by {decimal(abs(entry.value - right), 3)}; it {agrees}"
+
+    def _is_noise(self, entry: Entry, right: Number, closeness: _Closeness) -> bool:
+        """Whether the value and the right one are both 0, as far as doubles can tell.
+
+        A bare 0 among whole numbers is not such a value: it only lacks digits.
+        """
+        if entry.value == 0 and self._printed[entry.name].finest >= 1 and self._rtol is None:
+            return False
+        noise = promised(entry.name, right).max(NOISE)
+        return closeness.is_close and all(abs(arb(x)) < noise for x in (entry.value, right))
+
+    def _doubt(self, entry: Entry, right: Number) -> str | None:
+        """Why a value that differs from the right one need not be wrong."""
+        if entry.digits is None and "." in entry.text and self._rtol is None:
+            return "it is a formula with decimals, which has no last digit"
+        if entry.error == 0:
+            for label, spread in self._doubts.spreads(entry.row):
+                if abs(arb(entry.value - right)) < MAX_Z * spread:
+                    return f"the ignored column {label} may give its error; name that one error"
+        chain = self._reference.at_size(entry.at.size).chain
+        return self._doubts.of_the_model(entry.name, entry.line, entry.row, chain, entry.at.steps)
 
 
-class _Exact:
-    """The right values. Cumulants are computed once, to the highest order that is asked for."""
-
-    def __init__(self, analysis: Analysis, start: Any, asymptotic: bool) -> None:
-        self._analysis, self._start, self._asymptotic = analysis, start, asymptotic
-        self.at_size = cache(self._at_size)
-        self._series = cache(self._cumulants)
-        self.highest = 1
-
-    def _at_size(self, size: int | None) -> Analysis:
-        chain = self._analysis.chain
-        return self._analysis if size in (None, chain.size) else Analysis(chain.at_size(size))
-
-    def _cumulants(
-        self, name: str, size: int | None, steps: int | None, digits: int
-    ) -> list[Number]:
-        analysis, order = self.at_size(size), self.highest
-        analysis.chain.numeric(size=not self._asymptotic)
-        if name == "offset":
-            return analysis.offsets(order, self._start, digits, digits)
-        if steps is not None:
-            return analysis.cumulants_after(steps, order, self._start, digits, digits)
-        if not self._asymptotic and fits(analysis.chain) and analysis.obstacle:
-            return analysis.direct_cumulants(order, digits, digits)
-        return analysis.cumulants(order, digits, self._asymptotic, digits)
-
-    def _per_step(self, name: str, at: _Place, digits: int) -> Number:
-        analysis = self.at_size(at.size)
-        if name == "phi":
-            return analysis.legendre(at.point, digits)[0]
-        if name == "cumulant" or (name == "offset" and at.order):
-            return self._series(name, at.size, None, digits)[(at.order or 0) - 1]
-        if name == "offset":
-            return analysis.log_amplitude(at.point, self._start, digits)
-        if name == "theta" and fits(analysis.chain) and analysis.obstacle:
-            return analysis.direct_scgf(at.point, digits)
-        return analysis.scgf.certified(at.point, [_DERIVATIVES.index(name)], digits)[0]
-
-    def value(self, name: str, at: _Place, digits: int) -> tuple[Number, str]:
-        """The value, and where it comes from if that needs saying. With steps, θ is ln Z_T over
-        T."""
-        analysis = self.at_size(at.size)
-        if at.steps is None or name == "offset":
-            if name == "log_z":
-                raise InputError("log_z needs a column steps")
-            return self._per_step(name, at, digits), ""
-        if name not in ("cumulant", "theta", "log_z"):
-            raise InputError(f"{name} is known only for T → ∞, so it cannot go with steps")
-        over = fmpq(1, at.steps if name == "theta" else 1)
-        if fits(analysis.chain) and analysis.reaches(at.steps, self.highest * (name == "cumulant")):
-            if name == "cumulant":
-                found = self._series(name, at.size, at.steps, digits)[(at.order or 0) - 1]
-            else:
-                found = analysis.log_z(at.point, at.steps, self._start, digits) * over
-            return found, ", the exact value at that T from the matrix"
-        slope = self._per_step("cumulant" if name == "cumulant" else "theta", at, digits + 10)
-        found = slope * at.steps + self._per_step("offset", at, digits + 10)
-        form = "T C_k + D_k" if name == "cumulant" else "T θ + ln A" if over == 1 else "θ + ln A/T"
-        return found * over, f", which is {form}, the form for T well above 1/gap"
+def _are_finite(*values: Number) -> bool:
+    return all(arb(x).is_finite() for x in values)
 
 
-def _place(
-    name: str, cells: Cells, line: int, row: Sequence[Any], columns: dict[str, int]
-) -> _Place:
-    def value(key: str) -> Expr | None:
-        found = cells.values(line, row, [columns[key]])[0] if key in columns else None
-        return from_fmpq(found) if isinstance(found, fmpq) else found
-
-    def count(key: str, most: int) -> int | None:
-        return None if (found := value(key)) is None else whole_number(found, key, 1, most)
-
-    by_order = name == "cumulant" or (name == "offset" and "order" in columns)
-    key = "order" if by_order else "x" if name == "phi" else "s"
-    if value(key) is None:
-        raise InputError(f"{name} needs a value in a column {key}")
-    # Beside ln Z_T, θ is the limit, as in our own tables.
-    steps = None if "log_z" in columns and name in _DERIVATIVES else count("steps", 10**18)
-    order, point = (count(key, MAX_ORDER), None) if by_order else (None, value(key))
-    return _Place(count("size", 10**18), steps, order, point)
-
-
-def _agreeing(difference: arb, exact: arb, most: int) -> int:
-    """The digits that agree: how far the relative error is below 1."""
+def _residual(entry: Entry, right: Number, is_close: bool) -> dict[str, Any]:
+    """The digits that agree, and the difference in units of the last one."""
+    difference, most = arb(entry.value - right), entry.length or entry.precision
     if difference.contains(0):
-        return most
-    digits = -abs(difference / exact).log_base(10) if not exact.contains(0) else arb(0)
-    return max(0, min(most, int(float(digits.mid()) + 0.3)))
+        digits = most
+    elif right == 0 or entry.value == 0:
+        digits = 0
+    else:  # a relative error of 2e-5 still leaves five digits
+        digits = max(0, min(most, int(0.3 - float(abs(difference / right).log_base(10).mid()))))
+        if entry.digits and not 2 * abs(difference) > entry.digits.unit:
+            digits = most
+    if entry.digits:
+        return {"digits": digits, "units": float(difference / entry.digits.unit)}
+    return {"digits": digits, "units": 0.0 if is_close else _OFF_THE_SCALE}
 
 
-def _judged(
-    name: str, at: _Place, row: dict[str, Any], given: Number, error: Number | None, exact: _Exact
-) -> tuple[str, str, dict[str, Any]]:
-    unit, length = _last_digit(row[name])
-    digits = max(20, length + 8) if unit or error else 60
-    digits = -(-digits // 20) * 20  # so that rows share their work
-    right, source = exact.value(name, at, digits)
-    right = right.constant if isinstance(right, Ratio) else right
-    shown = decimal(right, max(length + 6, 10) if unit and not error else 15)
-    numbers: dict[str, Any] = {"value": str(row[name]).strip(), "exact": shown}
-    if arb(right).is_nan():
-        raise InputError("it is not defined here, since the chain is not ergodic")
-    if not (arb(right).is_finite() and arb(given).is_finite()):
-        return HOLDS if arb(right) == arb(given) else FAILS, f"the exact value is {shown}", numbers
-    difference = given - right
-    if error:
-        z = float(arb(difference / error))
-        verdict = FAILS if abs(arb(difference)) > MAX_Z * arb(error) else HOLDS
-        return verdict, f"z = {z:.3g} against {shown}{source}", numbers | {"z": z}
-    is_off = abs(difference) > unit if type(difference) is fmpq else abs(difference) > arb(unit)
-    if is_off and unit and at.point is not None:
-        is_off = not _within_rounding(name, at, row, given, unit, exact, digits)
-    agree = _agreeing(arb(difference), arb(right), length or digits)
-    numbers |= {
-        "digits": agree,
-        "units": float(arb(difference / unit)) if unit else float(is_off) * 1e30,
-    }
-    if not is_off:
-        exactly = "equals" if difference == 0 else f"agrees to {agree} digits with"
-        return HOLDS, f"{exactly} {shown}{source}", numbers
-    size = (
-        f"{abs(numbers['units']):.3g} units in its last digit"
-        if unit
-        else decimal(arb(difference), 3)
-    )
-    return FAILS, f"off by {size}; {agree} digits agree with {shown}{source}", numbers
-
-
-def _within_rounding(
-    name: str,
-    at: _Place,
-    row: dict[str, Any],
-    given: Number,
-    unit: fmpq,
-    exact: _Exact,
-    digits: int,
-) -> bool:
-    """Whether the value is right for some s or x that rounds to the one in the table."""
-    step, length = _last_digit(row["x" if name == "phi" else "s"])
-    if length < _ROUNDED:
-        return False
-    half = from_fmpq(step / 2 / 10 ** max(0, 15 - length))
-    near = (_Place(at.size, at.steps, None, at.point + side * half) for side in (-1, 1))
-    first, second = (arb(exact.value(name, x, digits)[0]) for x in near)
-    return bool(first.union(second).overlaps(arb(given) + arb(0, unit)))
-
-
-def _given(cells: Cells, line: int, row: Sequence[Any], place: int) -> Number | None:
-    text = str(row[place]).strip().lower() if place < len(row) else ""
-    if re.fullmatch(r"[-+]?(inf|infinity|∞)", text):
-        return arb("-inf" if text[0] == "-" else "inf")
-    (found,) = cells.values(line, row, [place])
-    return found if found is None or isinstance(found, fmpq) else number(found)
-
-
-def _columns(header: list[str]) -> dict[str, int]:
-    names = [_COLUMNS.get(x) for x in header]
-    for name in (x for x in names if x and names.count(x) > 1):
-        raise InputError(f"the header repeats the column {name}")
-    values = [x for x in names if x in VALUES]
-    if not values:
-        raise InputError(f"the header needs one of the columns {', '.join(VALUES)}")
-    if "error" in names and values[1:]:
-        raise InputError(
-            f"it is not clear whether error belongs to {' or '.join(values)}; keep one"
-        )
-    return {name: place for place, name in enumerate(names) if name}
-
-
-def _rows(cells: Cells, exact: _Exact, file: str) -> Iterator[Row]:
-    columns, rows = _columns(cells.header), list(cells.rows)
-    if len(rows) > MAX_ROWS:
-        raise InputError(f"it has more than {MAX_ROWS:,} rows, which is the limit")
-    for line, row in rows if "order" in columns else ():
-        with suppress(InputError):
-            exact.highest = max(
-                exact.highest, _place("cumulant", cells, line, row, columns).order or 0
-            )
-    for line, row in tracked(rows, "checking"):
-        named = {name: row[place] for name, place in columns.items() if place < len(row)}
-        for name in (x for x in columns if x in VALUES):
-            if is_empty(named.get(name)) and any(not is_empty(named.get(x)) for x in VALUES):
-                continue
-            try:
-                with working(bits_for(min(len(str(named.get(name))), 99_000) + 80)):
-                    if (given := _given(cells, line, row, columns[name])) is None:
-                        raise InputError("the cell is empty")
-                    error = (
-                        _given(cells, line, row, columns["error"]) if "error" in columns else None
-                    )
-                    if error is not None and not (error >= 0 and arb(error).is_finite()):
-                        raise InputError(
-                            f"the error {excerpt(named['error'])} is negative or infinite"
-                        )
-                    at = _place(name, cells, line, row, columns)
-                    verdict, evidence, numbers = _judged(name, at, named, given, error, exact)
-            except (InputError, NoSolutionError) as problem:
-                verdict, evidence, numbers = UNREAD, str(problem), {}
-            keys = ("size", "x" if name == "phi" else "s", "order", "steps")
-            where = {x: str(named[x]).strip() for x in keys if not is_empty(named.get(x))}
-            yield Row(name, line, verdict, evidence, file, where | numbers)
-
-
-def table_rows(analysis: Analysis, table: Any, start: Any, asymptotic: bool) -> list[Row]:
+def table_rows(
+    analysis: Analysis, table: Any, start: Any, asymptotic: bool, rtol: Any = None
+) -> list[Row]:
     """A row for each value. Those of a DataFrame count from 1."""
+    if rtol is not None:
+        given, rtol = rtol, real_number(rtol, "rtol")
+        if sign(rtol) < 0 or sign(1 - rtol) <= 0:
+            raise InputError(f"rtol must be at least 0 and below 1, got {excerpt(given)}")
     file = os.fspath(table) if isinstance(table, str | os.PathLike) else ""
-    with opened(table, _COLUMNS.get) as cells:
-        return list(_rows(cells, _Exact(analysis, start, asymptotic), file))
+    with opened(table, meaning_of) as cells:
+        return list(_TableCheck(cells, analysis, start, asymptotic, rtol).rows(file))

@@ -6,24 +6,21 @@ import codecs
 import csv
 import io
 import os
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, excerpt
+from ..errors import InputError
 from ..progress import tracked
-from .expression import to_fmpq
-from .parser import literal
-from .values import real_number
+from .header import Header, IsColumn, find_header, is_comment, is_content, key, split
+from .numerals import Cell, DecimalMarks, value_in_memory
 
-Cell = Any  # an fmpq, which is small and quick, or else a formula
 MAX_ROWS = 10**6
 _MAX_BYTES = 200 * 2**20
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -38,20 +35,6 @@ _BINARY = {
     b"\x89HDF": "an HDF5",
     b"%PDF": "a PDF",
 }
-_NO_VALUE = re.compile(r"n/?a|nan|null|none|<na>|[-–—?]+|#.*", re.IGNORECASE)
-_DECIMAL_COMMA = re.compile(r"[^(),.]*,\d[^(),.]*")
-_BRACKETED = re.compile(r"\([\d\s.,]+\)")
-_THOUSANDS = re.compile(r"\W?[1-9]\d{0,2}[,.]\d{3}")
-_GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}([,.'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)[,.]\d+)?")
-_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-# Fortran drops the E to make room for a third digit. Other programs drop it from any exponent.
-_FORTRAN = re.compile(r"([-+]?\d?\.\d+)([-+][1-9]\d{2,3})")
-_BARE_EXPONENT = re.compile(r"[-+]?(\d*\.\d+|\d+\.)[-+]\d+")
-_DATE = re.compile(
-    r"\d{1,4}([-/–])\d{1,2}\1\d{1,4}"  # 2024-01-02, 1/2/24
-    r"|(19|20)\d\d[-–]\d\d?|\d\d?[-–](19|20)\d\d"  # a month of a year
-    r"|0\d[-/–]\d+|\d+[-/–]0\d"  # nobody pads a fraction with zeros
-)
 
 
 def read_text(path: Any, most: int = _MAX_BYTES) -> str:
@@ -63,7 +46,8 @@ def read_text(path: Any, most: int = _MAX_BYTES) -> str:
     for start, kind in _BINARY.items():
         if data.startswith(start):
             raise InputError(f"it is {kind} file; save it as CSV")
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark))
+    encoding = next(marked, "utf-8")
     if encoding == "utf-8" and b"\0" in data[:200]:
         high_first = data[:200:2].count(0) > data[1:200:2].count(0)
         encoding = "utf-16-be" if high_first else "utf-16-le"
@@ -71,165 +55,82 @@ def read_text(path: Any, most: int = _MAX_BYTES) -> str:
     return data.decode(encoding, errors="replace").replace("\ufeff", "").rstrip("\x1a")
 
 
-def as_typed(cell: str) -> str:
-    """A cell in the parser's spelling. It is refused if it may mean something else.
-
-    >>> as_typed("1 234,5-"), as_typed("0.1000-100")
-    ('-1234.5', '0.1000e-100')
-    """
-    cell = cell.translate(_FULL_WIDTH).strip()
-    if _NO_VALUE.fullmatch(cell):
-        raise InputError(f"value {excerpt(cell)} marks a missing number; write 0 if that is meant")
-    if _BRACKETED.fullmatch(cell):
-        raise InputError(f"{excerpt(cell)} may mean a negative number; write a sign instead")
-    if _DATE.fullmatch(cell):
-        raise InputError(f"{excerpt(cell)} looks like a date; write a number")
-    cell = re.sub(r"^([\d.,\s]*\d)-$", r"-\1", cell)
-    if (grouped := _GROUPED.fullmatch(cell)) and not _THOUSANDS.fullmatch(cell):
-        cell = cell.replace(grouped[1], "")
-    if _DECIMAL_COMMA.fullmatch(cell):
-        cell = cell.replace(",", ".")
-    if fortran := _FORTRAN.fullmatch(cell):
-        return f"{fortran[1]}e{fortran[2]}"
-    if _BARE_EXPONENT.fullmatch(cell):
-        raise InputError(
-            f"{excerpt(cell)} may be a sum, or a number whose exponent lacks its E; write the E, "
-            "or put the sum in brackets"
-        )
-    return cell
-
-
-def is_empty(cell: Any) -> bool:
-    if isinstance(cell, str):
-        return not cell.strip()
-    return cell is None or str(cell).lower() in ("nan", "<na>")
-
-
-def _value(cell: Any) -> Cell | None:
-    if is_empty(cell):
-        return None
-    value = real_number(as_typed(cell) if isinstance(cell, str) else cell, "value")
-    return to_fmpq(value) if value.is_Number else value
-
-
-def _held(cell: Any) -> Cell | None:
-    """A value in memory. No delimiter tells there what a comma in text means."""
-    if isinstance(cell, str) and "," in cell and _THOUSANDS.fullmatch(cell.strip().rstrip("-")):
-        raise InputError(f"{cell!r} is ambiguous: its ',' may mark decimals or thousands")
-    return _value(cell)
-
-
-class _Marks:
-    """Reads the cells of a file, and learns from them what its commas and points mean."""
-
-    def __init__(self, delimiter: str) -> None:
-        self._delimiter = delimiter
-        self._decimal: set[str] = set()  # the marks that some cell shows to be decimal
-        self._grouping: set[str] = set()  # and those that some cell shows to separate thousands
-        self._doubtful: dict[str, str] = {}  # a cell in which a mark may separate thousands
-        self._slowly = lru_cache(maxsize=2**16)(_value)
-
-    def read(self, cell: str) -> Cell | None:
-        value = literal(cell)
-        plain = cell if value is not None else cell.translate(_FULL_WIDTH).strip().rstrip("-")
-        for mark in ",.":
-            if mark in plain and "(" not in plain:
-                if len(plain) < 10 and plain[0] != "0" and _THOUSANDS.fullmatch(plain):
-                    self._doubtful.setdefault(mark, plain)
-                elif value is None and (found := _GROUPED.fullmatch(plain)) and found[1] == mark:
-                    self._grouping.add(mark)
-                else:
-                    self._decimal.add(mark)
-        return self._slowly(cell) if value is None else value
-
-    def require_settled(self) -> None:
-        for mark, cell in self._doubtful.items():
-            known = mark in self._decimal or (mark == "." and self._delimiter != ";")
-            alone = (self._decimal | self._doubtful.keys()) == {mark}
-            if not known or not alone or mark in self._grouping:
-                raise InputError(
-                    f"{cell!r} is ambiguous: its {mark!r} may mark decimals or thousands; write "
-                    f"it as {cell.replace(mark, '')} or as {cell}0"
-                )
-
-
 @dataclass(frozen=True)
 class Cells:
-    """The names of the columns, and the rows, each with the number that a message gives it.
+    """A table: the names of the columns, and the rows, each with the number that messages give it.
 
-    `read` gives a cell's value, or None if it is empty.
+    `read` gives a cell's value, or None if it is empty. A file also has a `delimiter`, and
+    `remarks`: its title and comments, by line.
     """
 
-    header: list[str]
+    labels: list[str]
     rows: Iterable[tuple[int, Sequence[Any]]]
     read: Callable[[Any], Cell | None]
+    delimiter: str = ""
+    remarks: dict[int, str] = field(default_factory=dict)
+
+    @cached_property
+    def header(self) -> list[str]:
+        """The labels in lower case, without blanks and underscores."""
+        return list(map(key, self.labels))
 
     def values(self, line: int, row: Sequence[Any], places: Iterable[int]) -> list[Cell | None]:
         """The values in some columns of one row."""
-        if any(str(cell).strip() for cell in row[len(self.header) :]):
+        if any(str(cell).strip() for cell in row[len(self.labels) :]):
             raise InputError(
                 f"row {line} has more cells than the header; decimal commas need ; between cells"
             )
-        found = []
+        values = []
         for place in places:
             try:
-                found.append(self.read(row[place]) if place < len(row) else None)
+                values.append(self.read(row[place]) if place < len(row) else None)
             except InputError as error:
                 raise InputError(f"row {line}, column {self.header[place]}: {error}") from None
-        return found
+        return values
 
 
-def _column(cell: Any) -> str:
-    return re.sub(r"[\s_#]", "", str(cell)).lower()
-
-
-def _split(lines: list[str], delimiter: str) -> Iterator[list[str]]:
-    if delimiter == " ":
-        return ([cell.strip('"') for cell in line.split()] for line in lines)
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-
-
-def find_header(lines: list[str], is_column: Callable[[str], object]) -> tuple[int, str, list[str]]:
-    """The line that names the most columns, its delimiter, and its cells."""
-    candidates = [
-        (number, delimiter, list(map(_column, next(_split([line.lstrip("#% ")], delimiter), []))))
-        for number, line in enumerate(lines[:100])
-        for delimiter in ",;\t| "
-    ]
-    start, delimiter, header = max(candidates, key=lambda c: sum(map(bool, map(is_column, c[2]))))
-    while header and not header[-1]:
-        header.pop()
-    return start, delimiter, header
+def _rows(lines: list[str], header: Header, is_column: IsColumn) -> Iterator[tuple[int, list[str]]]:
+    """The rows below the header. A program that appends to its file may repeat the header."""
+    numbers = tracked(range(header.index + 2, len(lines) + 1), "reading the table")
+    body = lines[header.index + 1 :]
+    # A comment is not split, since a lone quote in it would swallow the next lines.
+    cells = split((x if is_content(x) else "" for x in body), header.delimiter)
+    has_rows = False
+    for number, line, row in zip(numbers, body, cells, strict=False):
+        if is_comment(line) or any(x[:1].isalpha() and is_column(key(x)) for x in row):
+            again = Header.of(line, number - 1, is_column)
+            if list(filter(None, again.keys)) == list(filter(None, header.keys)):
+                continue
+            if has_rows and again.known > 1:
+                raise InputError(f"line {number} is another header; give each table its own file")
+        if row:
+            has_rows = True
+            yield number, row
 
 
 @contextmanager
-def _in_text(text: str, is_column: Callable[[str], object]) -> Iterator[Cells]:
+def _in_text(text: str, is_column: IsColumn) -> Iterator[Cells]:
     if not text.strip():
         raise InputError("it is empty")
     lines = io.StringIO(text, newline=None).readlines()
-    start, delimiter, header = find_header(lines, is_column)
-    body = lines[start + 1 :]
-    if sum(1 for line in body if line.strip()) > MAX_ROWS:
+    header = find_header(lines, is_column)
+    if sum(1 for line in lines[header.index + 1 :] if line.strip()) > MAX_ROWS:
         raise InputError(f"it has more than {MAX_ROWS:,} rows, which is the limit")
-    # R's write.table starts each row with its quoted name, for which the header has no cell.
-    first = body[:1] if lines[start].startswith('"') else []
-    if any(re.match(rf'"[^"]*"{re.escape(delimiter)}[^"]*$', line) for line in first):
-        header = [""] * (len(next(_split(first, delimiter))) == len(header) + 1) + header
-    numbers = tracked(range(start + 2, start + 2 + len(body)), "reading the table")
-    rows = (
-        (line, row)
-        for row, line in zip(_split(body, delimiter), numbers, strict=False)
-        if any(map(str.strip, row)) and not row[0].startswith(("#", "```"))
-    )
-    marks = _Marks(delimiter)
-    yield Cells(header, rows, marks.read)
+    remarks = {
+        index + 1: line.strip()
+        for index, line in enumerate(lines)
+        if index < header.index or (index > header.index and is_comment(line))
+    }
+    marks = DecimalMarks(header.delimiter)
+    labels = header.labels if header.known else []
+    yield Cells(labels, _rows(lines, header, is_column), marks.read, header.delimiter, remarks)
     marks.require_settled()
 
 
-def _in_memory(table: Any, is_column: Callable[[str], object]) -> Cells:
-    index = getattr(getattr(table, "index", None), "name", None)
-    if index is not None and is_column(_column(index)):
-        table = table.reset_index(drop=index in table.columns)
+def _in_memory(table: Any) -> Cells:
+    levels = getattr(getattr(table, "index", None), "names", ())
+    if named := [x for x in levels if x is not None and x not in getattr(table, "columns", ())]:
+        table = table.reset_index(named)
     names = getattr(getattr(table, "dtype", None), "names", None)
     if not (names or isinstance(table, Mapping) or hasattr(table, "columns")):
         raise InputError(
@@ -237,19 +138,22 @@ def _in_memory(table: Any, is_column: Callable[[str], object]) -> Cells:
         )
     names = list(names or getattr(table, "columns", table))
 
-    def rows() -> Iterator[tuple[int, Sequence[Any]]]:
-        columns = (getattr(table[x], "to_numpy", lambda x=x: table[x])() for x in names)
-        yield from enumerate(zip(*columns, strict=True), 1)
+    def column(name: Any) -> Any:
+        values = table[name]
+        return values.to_numpy() if hasattr(values, "to_numpy") else values
 
-    return Cells(list(map(_column, names)), rows(), _held)
+    def rows() -> Iterator[tuple[int, Sequence[Any]]]:
+        yield from enumerate(zip(*map(column, names), strict=True), 1)
+
+    return Cells(list(map(str, names)), rows(), value_in_memory)
 
 
 @contextmanager
-def opened(table: Any, is_column: Callable[[str], object]) -> Iterator[Cells]:
+def opened(table: Any, is_column: IsColumn) -> Iterator[Cells]:
     """The cells of a file, or of named columns such as a DataFrame's. Errors name the table.
 
-    The header is the line with the most names that `is_column` accepts, in lower case and without
-    underscores. A cell such as 1,000 is refused at the end, unless the other cells settle it.
+    `is_column` tells the header from a title, by the names that it accepts. A cell such as 1,000
+    is refused at the end, unless the other cells settle it.
     """
     is_path = isinstance(table, str | os.PathLike)
     name = f"table {os.fspath(table)!r}" if is_path else "table"
@@ -258,7 +162,7 @@ def opened(table: Any, is_column: Callable[[str], object]) -> Iterator[Cells]:
             with _in_text(read_text(table), is_column) as cells:
                 yield cells
         else:
-            yield _in_memory(table, is_column)
+            yield _in_memory(table)
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}") from None
     except (ValueError, TypeError, csv.Error) as error:

@@ -76,8 +76,8 @@ def test_our_own_tables_pass(run, checked, command, options):
 
 def test_steps_use_the_matrix_where_it_fits_and_else_the_offsets(checked):
     model = Model(12)
-    large = 50 * model.cumulants(2)[1] + model.cumulants(2, offsets=True)[1]
-    text = f"size,steps,order,cumulant\n6,10,2,8.450861981\n12,50,2,{float(large):.8f}\n"
+    large = 500 * model.cumulants(2)[1] + model.cumulants(2, offsets=True)[1]
+    text = f"size,steps,order,cumulant\n6,10,2,8.450861981\n12,500,2,{float(large):.8f}\n"
     code, (small, large) = checked(text)
     assert code == 0
     assert "from the matrix" in small["evidence"]
