@@ -68,6 +68,7 @@ class Statement:
     own: frozenset[str] = frozenset()  # names that a comment declares the author's, in all files
     spellings: Mapping[str, str] = field(default_factory=dict)  # the author's LaTeX, by name
     divisors: Sequence[Expr] = ()  # of both sides; see `Arithmetic`
+    fixed: tuple[str, ...] = ()  # variables, or "weights", that its sentence gives a value: "s"
 
     def row(self, verdict: str, evidence: str, name: str = "") -> Row:
         return Row(name or self.name, self.line, verdict, evidence, self.file)
