@@ -10,6 +10,7 @@ from itertools import combinations
 from math import factorial, lcm, sinh
 from typing import Any
 
+import symengine as se
 from flint import arb
 
 from ..algebra.monomial import Monomial, Name, order
@@ -23,11 +24,22 @@ from ..fitting.fit import Fit, fit
 from ..language import growth
 from ..language.density import density
 from ..language.enclosure import ball
-from ..language.expression import ZERO, Expr, J, N, expanded, from_ratio, is_constant, to_ratio
+from ..language.expression import (
+    ZERO,
+    Expr,
+    J,
+    N,
+    expanded,
+    from_ratio,
+    is_constant,
+    summands,
+    to_ratio,
+)
 from ..language.operations import substitute
+from ..language.pieces import is_piecewise, piecewise_sum
 from ..language.signs import sign
 from ..language.sums import frozen, periodic_parts
-from ..model.observable import Observable
+from ..model.observable import Head, Observable
 from ..scheme.derivation import Derivation
 from ..scheme.matrices import SCALES, Bulk
 from ..scheme.variables import LAM, LEFT, Letter, Weight, is_tilt, is_weight
@@ -128,11 +140,22 @@ def _density(observable: Observable, pattern: Monomial) -> Expr:
     if observable.shape:
         totals = (observable.total(counts, r) / N for r in range(0, observable.shape[0], 2))
         return _common(totals, "its sum over bonds, divided by N,")
-    inside = sum(density(observable.summand(row), j) for j, row in counts.items())
+    inside = sum(_density_inside(observable, row, j) for j, row in counts.items())
     overhang = observable.total_overhang(counts).xreplace({N: J})
     parts = periodic_parts(overhang)
     ends = (frozen(overhang, parts, r) / N for r in range(0, lcm(2, *parts.values()), 2))
     return expanded(inside + _common((x.xreplace({J: N}) for x in ends), _AT_THE_END))
+
+
+def _density_inside(observable: Observable, counts: Mapping[Head, int], first: int) -> Expr:
+    """The limit of the sum over j = first, first + 2, …, divided by N."""
+    summand = observable.summand(counts)
+    switching = se.Add(ZERO, *filter(is_piecewise, summands(summand)))
+    try:
+        closed = piecewise_sum(switching, first, observable.last + 1)
+    except InputError:  # its pieces have no closed form, so they become integrals too
+        return density(summand, first)
+    return growth.limit(closed / N) + density(expanded(summand - switching), first)
 
 
 def _end_value(observable: Observable, weight: Weight) -> Expr:
@@ -141,15 +164,16 @@ def _end_value(observable: Observable, weight: Weight) -> Expr:
     if anchor == LEFT:
         return growth.limit(substitute(column, {J: offset}) / N)
     own_width, parts = observable.own_width(weight.head.letter), periodic_parts(column)
-    shifts = range(1 + (observable.width - own_width) * (offset == 1 - observable.width))
+    is_last = offset == 1 - observable.width  # then it has the overhang too
+    shifts = range(1 + observable.width - own_width) if is_last else [0]
 
     def value(residue: int) -> Expr:
-        found = ZERO
+        total = ZERO
         for d in shifts:
             own = observable.sized[weight.head._replace(word=weight.head.word[d : d + own_width])]
             still = frozen(own, periodic_parts(own), residue + offset + d)
-            found += substitute(still, {J: N + offset + d})
-        return found / N
+            total += substitute(still, {J: N + offset + d})
+        return total / N
 
     period = lcm(2, *parts.values(), *(observable.shape or ())[:1])
     return _common(map(value, range(0, period, 2)), _AT_THE_END)

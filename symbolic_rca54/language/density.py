@@ -20,31 +20,28 @@ from ..errors import InputError, excerpt
 from .enclosure import ball
 from .expression import TRIGONOMETRIC, ZERO, Expr, J, N, expanded, from_fmpq, summands
 from .growth import (
-    CORNERS,
     HUGE,
     MAX_STEPS,
     POSITION,
     at_numbers,
-    branches,
     by_sympy,
-    calls_of,
     common_value,
     in_fractional_parts,
     limit,
-    replaced,
     size_classes,
     smooth_pieces,
     steady_part,
 )
 from .intervals import is_bounded
+from .pieces import CORNERS, branch, calls_of, replaced
 from .sums import evaluator, frozen, periodic_parts
 from .values import sympy_form
 
 
 def density(summand: Expr, first: int) -> Expr:
     """lim Σ summand / N over j = first, first + 2, … < N."""
-    found = (_density(x, first) for x in size_classes(in_fractional_parts(summand)))
-    return common_value(found, f"the sum of {excerpt(summand)} oscillates with N")
+    densities = (_density(x, first) for x in size_classes(in_fractional_parts(summand)))
+    return common_value(densities, f"the sum of {excerpt(summand)} oscillates with N")
 
 
 def _density(summand: Expr, first: int) -> Expr:
@@ -79,15 +76,15 @@ def _integral(term: Expr) -> Expr:
     pieces = list(islice(smooth_pieces(profile, fmpq(0), fmpq(1)), 2 * MAX_STEPS + 1))
     if pieces[-1][2] != 1:
         raise InputError(refusal)
-    found = ZERO
+    integral = ZERO
     for piece, *ends in pieces:
         piece = steady_part(piece, pointwise, refusal)
         if any(x.has(POSITION) for x in calls_of(piece, ("min", "max", "mod"))):
             raise InputError(refusal)  # SymPy may take minutes over those
-        found += by_sympy(partial(_integrated, ends), piece, refusal)
-    if not _has_the_mean(term, found, [low for _, low, _ in pieces]):
+        integral += by_sympy(partial(_integrated, ends), piece, refusal)
+    if not _has_the_mean(term, integral, [low for _, low, _ in pieces]):
         raise InputError(refusal)
-    return steady * found
+    return steady * integral
 
 
 def _pointwise_limit(sympy: Any, f: Any, x: Any, size: Any) -> Any:
@@ -118,12 +115,13 @@ def _has_the_mean(term: Expr, mean: Expr, corners: list[fmpq]) -> bool:
     points = [mp.mpf(int(x.p)) / int(x.q) for x in cuts]
     with working(256):
         try:
-            found, scale = (
+            quadrature, scale = (
                 mp.quad(f, points, maxdegree=4) for f in (value, lambda x: abs(value(x)))
             )
         except InputError:  # exp(−j), say, is astronomically small there
             return True
-        return bool(abs(found - mp.mpf(ball(at_numbers(mean, 0)).mid())) <= scale / 100 + 1e-20)
+        error = abs(quadrature - mp.mpf(ball(at_numbers(mean, 0)).mid()))
+        return bool(error <= scale / 100 + 1e-20)
 
 
 def _is_monotone_at_the_ends(term: Expr) -> bool:
@@ -138,5 +136,5 @@ def _stays_bounded(term: Expr) -> bool:
         return True
     corners = calls_of(term, CORNERS)
     return 0 < len(corners) < 4 and all(
-        _stays_bounded(replaced(term, {corners[0]: branch})) for branch in branches(corners[0])
+        _stays_bounded(replaced(term, {corners[0]: branch(corners[0], side)})) for side in (1, -1)
     )

@@ -11,7 +11,7 @@ from flint import arb, ctx, fmpq
 
 from ..certified.balls import Number, Undecided, magnitude, working
 from ..progress import tracked
-from .expression import MAX_BITS, Expr, J, head, is_constant, to_fmpq
+from .expression import DELTA, MAX_BITS, Expr, J, head, is_constant, to_fmpq
 
 Function = Callable[[fmpq], Number]
 CHEAP_BITS = 4096
@@ -32,9 +32,11 @@ def _floor(x: Number) -> fmpq:
 
 
 def _sign(x: Number) -> fmpq:
-    if not (x > 0 or x < 0 or x == 0):
-        raise Undecided
-    return fmpq((x > 0) - (x < 0))
+    if x == 0:
+        return fmpq(0)
+    if x > 0 or x < 0:
+        return fmpq(1 if x > 0 else -1)
+    raise Undecided
 
 
 def _power(base: Number, exponent: Number, limit: int) -> Number:
@@ -64,6 +66,7 @@ _RATIONAL: dict[str, Callable[..., Number]] = {
     "ceiling": lambda x: -_floor(-x),
     "mod": lambda a, b: a - b * _floor(a / b),
     "sign": _sign,
+    DELTA: lambda a, b: 1 - abs(_sign(a - b)),
     "min": _extreme("min"),
     "max": _extreme("max"),
 }

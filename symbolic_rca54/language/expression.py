@@ -27,7 +27,9 @@ POLE = "it has a pole (a division by zero)"
 NOT_REAL = "it is not a real number"
 TRIGONOMETRIC = ("sin", "cos", "tan", "cot")
 _UNARY = "asin acos atan sinh cosh tanh asinh acosh atanh erf log floor sign exp sqrt abs ceiling"
-FUNCTIONS = dict.fromkeys([*TRIGONOMETRIC, *_UNARY.split()], 1) | {"min": 2, "max": 2, "mod": 2}
+DELTA = "KroneckerDelta"
+FUNCTIONS = dict.fromkeys([*TRIGONOMETRIC, *_UNARY.split()], 1)  # with their numbers of arguments
+FUNCTIONS |= dict.fromkeys(["min", "max", "mod", DELTA], 2)
 
 
 @cache
@@ -49,8 +51,11 @@ def call(name: str, *args: Any) -> Expr:
 
 
 def head(expr: Expr) -> str:
-    """The lower-case name of the outermost operation."""
-    return expr.get_name() if isinstance(expr, se.FunctionSymbol) else type(expr).__name__.lower()
+    """The name of the outermost operation: add, mul, pow, or a function's as in `FUNCTIONS`."""
+    if isinstance(expr, se.FunctionSymbol):
+        return str(expr.get_name())
+    name = type(expr).__name__
+    return name if name == DELTA else name.lower()
 
 
 def symbols(*exprs: Expr) -> list[str]:
@@ -111,7 +116,16 @@ def expanded(expr: Expr) -> Expr:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Given(Variable):
-    """A symbol or an irrational part of a formula, as a variable of a `Ratio`."""
+    """A part of the user's input that the algebra treats as one variable of a `Ratio`.
+
+    A `Ratio` knows only rational functions. So each part of a formula that is not a sum, a product
+    or a whole power is wrapped as it was given: a symbol such as N or alpha, or an irrational part
+    such as log(2). The wrapper keeps these apart from the scheme's own variables, even if the
+    names are alike. Relations among the parts, such as log(4) = 2 log(2), are left to `signs`.
+
+    >>> sorted(map(str, to_ratio(se.Symbol("a") ** 2 / (1 + call("log", 2))).names))
+    ['a', 'log(2)']
+    """
 
     expr: Expr
 

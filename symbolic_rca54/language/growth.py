@@ -8,7 +8,7 @@ huge N.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from math import lcm
 from typing import Any
@@ -39,6 +39,7 @@ from .expression import (
 )
 from .intervals import is_bounded
 from .operations import apply, substitute
+from .pieces import STEPS, SWITCHES, branch, calls_of, deciding, replaced
 from .signs import is_zero, sign
 from .sums import periodic_parts
 from .values import sympy_form, to_expression
@@ -48,7 +49,6 @@ HUGE = 2 * 10**60
 _MAX_CLASSES = 2000  # of N modulo the period of a formula in it
 MAX_STEPS = 24  # of one floor, ceiling or mod along the chain
 POSITION = own("x")  # j/N
-CORNERS, _STEPS = ("abs", "min", "max"), ("floor", "ceiling", "mod")
 
 
 def by_sympy(find: Callable[..., Any], expr: Expr, refusal: str) -> Expr:
@@ -65,24 +65,8 @@ def by_sympy(find: Callable[..., Any], expr: Expr, refusal: str) -> Expr:
 
 
 def at_numbers(expr: Expr, size: int) -> Expr:
+    """The formula at one size, with an arbitrary number for each of the user's symbols."""
     return substitute(expr, {N: size} | {se.Symbol(x): se.Rational(5, 7) for x in symbols(expr)})
-
-
-def calls_of(expr: Expr, names: tuple[str, ...]) -> list[Expr]:
-    """The calls of some functions in a formula, inner ones first."""
-    found = (x for x in expr.atoms(se.FunctionSymbol) if head(x) in names)
-    return sorted(found, key=lambda x: (len(str(x)), str(x)))
-
-
-def replaced(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
-    """The formula with values for some of its parts, evaluated as far as that is proved."""
-    marks = {part: own(f"part {i}") for i, part in enumerate(values)}
-    return substitute(expr.xreplace(marks), {marks[part]: x for part, x in values.items()})
-
-
-def branches(call: Expr) -> tuple[Expr, Expr]:
-    """The greater and the lesser of these two are the call's `max` and `min`; |u| is max(u, −u)."""
-    return (call.args[0], -call.args[0]) if head(call) == "abs" else call.args
 
 
 def _leading(ratio: Ratio) -> tuple[Ratio, int]:
@@ -108,28 +92,25 @@ def smooth_pieces(profile: Expr, low: fmpq, high: fmpq) -> Iterator[tuple[Expr, 
 
     A call stays if it may change at an irrational x, or too often.
     """
-    for call in calls_of(profile, (*CORNERS, "sign", "mod")):
-        name, (u, *rest) = head(call), call.args
-        deciding = u if name == "mod" else u - se.Add(*rest)
-        ratio = to_ratio(deciding)
+    for call in calls_of(profile, (*SWITCHES, "mod")):
+        is_mod = head(call) == "mod"  # of the form mod(u, 1), which jumps where u is whole
+        ratio = to_ratio(call.args[0] if is_mod else deciding(call))
         if not ratio.names <= {Given(POSITION), Given(N)}:
             continue
-        levels = _levels(ratio, low, high) if name == "mod" else range(1)
+        levels = _levels(ratio, low, high) if is_mod else range(1)
         leads = [_leading(ratio - k)[0] for k in levels]
         lines = [p.coefficients(Given(POSITION)) for lead in leads for p in lead.factors()[1]]
         if not levels or any(len(line) != 2 for line in lines):
             continue
         roots = {(-b / a).constant for b, a in lines}
         for a, b in pairwise([low, *sorted(x for x in roots if low < x < high), high]):
-            values = [lead.at({Given(POSITION): (a + b) / 2}) for lead in leads]
-            floor = levels[0] - 1 + sum(value >= 0 for value in values)
-            if name in CORNERS:
-                branch = branches(call)[(floor < 0) != (name == "min")]
-            elif name == "sign":
-                branch = apply(name, [from_fmpq(values[0])])
+            excesses = [lead.at({Given(POSITION): (a + b) / 2}) for lead in leads]
+            if is_mod:
+                passed = [excess for excess in excesses if excess >= 0]
+                value = call.args[0] - (levels[0] - 1 + len(passed))
             else:
-                branch = u - floor
-            yield from smooth_pieces(replaced(profile, {call: branch}), a, b)
+                value = branch(call, sign(from_fmpq(excesses[0])))
+            yield from smooth_pieces(replaced(profile, {call: value}), a, b)
         return
     yield profile, low, high
 
@@ -141,7 +122,7 @@ def in_fractional_parts(expr: Expr) -> Expr:
     name, args = head(expr), [in_fractional_parts(part) for part in expr.args]
     if name == "mod":
         return args[1] * apply("mod", [args[0] / args[1], ONE])
-    if name in _STEPS:
+    if name in STEPS:
         side = 1 if name == "floor" else -1
         return args[0] - side * apply("mod", [side * args[0], ONE])
     return apply(name, args) if args else expr
@@ -155,11 +136,12 @@ def size_classes(expr: Expr) -> list[Expr]:
     if (period := lcm(2, *parts.values())) > 2 * _MAX_CLASSES:
         raise InputError(f"{excerpt(expr)} has the period {period} in N, which is too long")
     values = ({x: substitute(x, {J: r}) for x in parts} for r in range(period, 2 * period, 2))
-    found = (replaced(in_size, row).xreplace({J: N}).xreplace({index: J}) for row in values)
-    return list(dict.fromkeys(found))
+    classes = (replaced(in_size, row).xreplace({J: N}).xreplace({index: J}) for row in values)
+    return list(dict.fromkeys(classes))
 
 
 def common_value(values: Iterable[Expr], refusal: str) -> Expr:
+    """The one value that all of them have."""
     first, *others = values
     if not all(is_zero(expanded(other - first)) for other in others):
         raise InputError(refusal)
@@ -207,8 +189,8 @@ def limit(expr: Expr) -> Expr:
     1/3
     """
     refusal = f"{excerpt(expr)} has no finite limit that can be established"
-    found = (_smooth_limit(x, refusal) for x in size_classes(in_fractional_parts(expr)))
-    return common_value(found, f"{excerpt(expr)} oscillates with N")
+    limits = (_smooth_limit(x, refusal) for x in size_classes(in_fractional_parts(expr)))
+    return common_value(limits, f"{excerpt(expr)} oscillates with N")
 
 
 def _smooth_limit(expr: Expr, refusal: str) -> Expr:
@@ -219,11 +201,11 @@ def _smooth_limit(expr: Expr, refusal: str) -> Expr:
         lead, power = _leading(ratio)
         if power > 0:
             raise InputError(refusal)
-        return expanded(from_ratio(lead * int(not power)))
-    found = by_sympy(lambda sympy, f, _, size: sympy.limit(f, size, sympy.oo), expr, refusal)
-    if not _grows_fast(expr) and not _tends_to(expr, found):
+        return ZERO if power < 0 else expanded(from_ratio(lead))
+    value = by_sympy(lambda sympy, f, _, size: sympy.limit(f, size, sympy.oo), expr, refusal)
+    if not _grows_fast(expr) and not _tends_to(expr, value):
         raise InputError(refusal)
-    return found
+    return value
 
 
 def _tends_to(expr: Expr, value: Expr) -> bool:

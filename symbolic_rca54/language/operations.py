@@ -5,7 +5,7 @@ A function of constants is replaced by a simpler value only where the two are pr
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 
 import symengine as se
@@ -14,11 +14,14 @@ from flint import arb, fmpq
 from ..certified.balls import Number, magnitude
 from ..errors import InputError, PrecisionError
 from .expression import (
+    DELTA,
     MAX_BITS,
     NOT_REAL,
+    ONE,
     POLE,
     TOO_LARGE,
     TRIGONOMETRIC,
+    ZERO,
     Expr,
     call,
     expanded,
@@ -29,7 +32,10 @@ from .expression import (
 )
 from .signs import enclosures, is_zero, sign
 
+COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+_NEGATIONS = {"!=": "==", "<=": ">", ">=": "<"}
 _HALF = se.Rational(1, 2)
+_TWELFTHS = {"asin": range(-6, 7), "acos": range(13), "atan": range(-5, 6)}  # of π, as values
 _DOMAINS = {
     "log": (0, None),
     "asin": (-1, 1),
@@ -42,16 +48,43 @@ _DOMAINS = {
 def apply(name: str, args: Sequence[Expr]) -> Expr:
     """One operation: add, mul, pow or a function. Errors say what is wrong with the result."""
     if name in ("add", "mul"):
-        if len(args) > 1 and sum(map(height, args)) > 4 * MAX_BITS:
+        if len(args) == 1:
+            return args[0]
+        if sum(map(height, args)) > 4 * MAX_BITS:
             raise InputError(TOO_LARGE)
-        return args[0] if len(args) == 1 else se.Add(*args) if name == "add" else se.Mul(*args)
-    if name in ("pow", "exp", "sqrt"):
-        return _power(*([se.E, *args] if name == "exp" else [*args, _HALF][:2]))
+        return se.Add(*args) if name == "add" else se.Mul(*args)
+    if name == "pow":
+        return _power(*args)
+    if name == "exp":
+        return _power(se.E, args[0])
+    if name == "sqrt":
+        return _power(args[0], _HALF)
     if name == "mod" and is_zero(args[1]):
         raise InputError(POLE)
+    if name == DELTA:
+        if len(args) != 2:  # SymPy's may have a range as well
+            raise InputError(f"{DELTA} takes 2 arguments, got {len(args)}")
+        if is_constant(difference := expanded(args[0] - args[1])):
+            return ZERO if sign(difference) else ONE
     if len(args) > 2:  # min and max from SymPy
         return apply(name, [args[0], apply(name, args[1:])])
     return _of_constants(name, *args) if all(map(is_constant, args)) else call(name, *args)
+
+
+def compared(
+    relation: str, left: Expr, right: Expr, build: Callable[[str, Sequence[Expr]], Expr] = apply
+) -> Expr:
+    """A formula that is 1 where a relation holds, and 0 elsewhere.
+
+    >>> print(compared("<", se.Symbol("j"), se.Integer(3)))
+    max(0, sign(3 - j))
+    """
+    if relation in _NEGATIONS:
+        return ONE - compared(_NEGATIONS[relation], left, right, build)
+    if relation == "==":
+        return build(DELTA, [left, right])
+    excess = left - right if relation == ">" else right - left
+    return build("max", [ZERO, build("sign", [excess])])
 
 
 def substitute(expr: Expr, values: Mapping[Expr, Expr | int]) -> Expr:
@@ -68,7 +101,7 @@ def _power(base: Expr, exponent: Expr) -> Expr:
         if not sign(base):
             if sign(exponent) < 0:
                 raise InputError(POLE)
-            return se.Integer(int(not sign(exponent)))
+            return ZERO if sign(exponent) else ONE
         if sign(base) < 0 and not exponent.is_Integer:
             whole = _floor(exponent)
             if sign(exponent - whole):
@@ -80,13 +113,19 @@ def _power(base: Expr, exponent: Expr) -> Expr:
         whole, root = abs(int(exponent.p)) // int(exponent.q), int(exponent.q)
         if base in (1, -1):
             return base ** (whole % 2)
-        bits = 1 if base == se.E else height(base) - base.is_Number
-        if bits * max(whole, 1) > MAX_BITS:
+        if _bits_per_power(base) * max(whole, 1) > MAX_BITS:
             raise InputError(TOO_LARGE)
         if root > 10**9 and base != se.E:  # SymEngine would try to take that root
             return _power(se.E, exponent * apply("log", [base]))
     result = base**exponent
     return result if result.is_Number or not is_constant(result) else _checked(result)
+
+
+def _bits_per_power(base: Expr) -> int:
+    """About how many bits a power grows by with each unit of its exponent."""
+    if base == se.E:
+        return 1
+    return height(base) - 1 if base.is_Number else height(base)
 
 
 def is_moderate(value: Number) -> bool:
@@ -113,12 +152,13 @@ def _floor(x: Expr) -> Expr:
     for value in enclosures(x):
         if arb(value).rad() < 0.25 and is_moderate(value):
             nearest = se.Integer(int((arb(value).mid().fmpq() + fmpq(1, 2)).floor()))
-            return nearest - int(sign(x - nearest) < 0)
+            return nearest - 1 if sign(x - nearest) < 0 else nearest
     raise PrecisionError("its floor cannot be found")
 
 
 @lru_cache(maxsize=4096)
 def _of_constants(name: str, x: Expr, y: Expr = None) -> Expr:
+    """A function of one or two constants, simplified only where that is proved."""
     match name:
         case "sign":
             return se.Integer(sign(x))
@@ -136,20 +176,28 @@ def _of_constants(name: str, x: Expr, y: Expr = None) -> Expr:
         return _of_half_turns(name, turns)
     if name in ("tan", "cot") and not sign(apply("cos" if name == "tan" else "sin", [x])):
         raise InputError(POLE)
-    for edge, inward in zip(_DOMAINS.get(name, ()), (1, -1), strict=False):
-        side = 1 if edge is None else inward * sign(x - edge)
-        if side < 0 or (not side and name in ("log", "atanh")):
-            raise InputError(NOT_REAL if side else POLE)
-        x = x if side else se.Integer(edge)
+    x = _within_domain(name, x)
     if name == "log" and (x == se.E or (x.is_Pow and x.args[0] == se.E)):
-        return x.args[1] if x.args else se.Integer(1)
-    if name in ("asin", "acos", "atan"):
-        for k in (
-            range(13) if name == "acos" else range(-6 + (name == "atan"), 7 - (name == "atan"))
-        ):
-            if is_zero(_of_half_turns(name[1:], se.Rational(k, 12)) - x):
-                return se.pi * k / 12
+        return x.args[1] if x.args else ONE
+    for k in _TWELFTHS.get(name, ()):
+        if is_zero(_of_half_turns(name.removeprefix("a"), se.Rational(k, 12)) - x):
+            return se.pi * k / 12
     return _checked(call(name, x))
+
+
+def _within_domain(name: str, x: Expr) -> Expr:
+    """The argument of a function, as a plain number if it is at an end of the function's domain."""
+    for edge, inward in zip(_DOMAINS.get(name, (None, None)), (1, -1), strict=True):
+        if edge is None:
+            continue
+        side = inward * sign(x - edge)
+        if side < 0:
+            raise InputError(NOT_REAL)
+        if side == 0:
+            if name in ("log", "atanh"):
+                raise InputError(POLE)
+            return se.Integer(edge)
+    return x
 
 
 @lru_cache(maxsize=4096)
@@ -159,7 +207,8 @@ def _of_half_turns(name: str, turns: Expr) -> Expr:
         sine, cosine = (_of_half_turns(x, turns) for x in ("sin", "cos"))
         top, bottom = (sine, cosine) if name == "tan" else (cosine, sine)
         return top * _power(bottom, se.Integer(-1))
-    turns -= _HALF * int(name == "sin")
+    if name == "sin":
+        turns -= _HALF
     turns = abs(turns - 2 * se.floor(turns / 2 + _HALF))
     if turns > _HALF:
         return -_of_half_turns("cos", 1 - turns)

@@ -10,19 +10,21 @@ import symengine as se
 from flint import fmpq, fmpz
 
 from ..errors import InputError, excerpt
-from .expression import FUNCTIONS, TOO_LARGE, Expr, from_fmpq, site
-from .operations import apply
+from .expression import DELTA, FUNCTIONS, TOO_LARGE, Expr, from_fmpq, site
+from .operations import COMPARISONS, apply, compared
 
 MAX_LENGTH = 10_000
 MAX_DEPTH = 100
 # Fortran marks the exponent with D or Q. Wolfram Language writes 1.5`20.*^-3, with its precision.
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:``?[0-9.]*)?(?:(?:[eEdDqQ]|\*\^)[+-]?[0-9]+)?"
 _FOREIGN = re.compile(r"(`[`0-9.]*)|[dq]|\*\^")
-_TOKEN = re.compile(rf"{_NUMBER}|[^\W\d]\w*|\*\*|\S")
+_TOKEN = re.compile(rf"{_NUMBER}|[^\W\d]\w*|\*\*|[<>=!]=|\S")
 _PLAIN = re.compile(rf"[+-]?{_NUMBER}")
 _SIGNS = str.maketrans("−–‒﹣×·⋅∗÷⁄", "----****//")
+_RELATIONS = str.maketrans({"≤": "<=", "≥": ">=", "≠": "!="})
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _ALIASES = {"ln": "log", "ceil": "ceiling", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
+_ALIASES[DELTA.lower()] = DELTA
 _MINUS_ONE = se.Integer(-1)
 
 
@@ -41,8 +43,9 @@ def parse(
     if (value := literal(text)) is not None:
         return from_fmpq(value)
     text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda match: f"^({match[0].translate(_SUPERSCRIPTS)})", text)
-    parser = (grammar or Parser)(_TOKEN.findall(text.translate(_SIGNS)), bound or {})
-    result = parser.sum(0)
+    tokens = _TOKEN.findall(text.translate(_SIGNS).translate(_RELATIONS))
+    parser = (grammar or Parser)(tokens, bound or {})
+    result = parser.comparison(0)
     parser.expect("")
     return result
 
@@ -79,7 +82,11 @@ def _spelled(name: str) -> str:
 
 
 class Parser:
-    """Recursive descent, with Python's precedence."""
+    """A reader of formulas by recursive descent, with Python's precedence.
+
+    From loose to tight: comparison, sum, product, power, atom. A subclass may read more atoms and
+    calls, and build with its own `apply`. `depth` counts the nesting, to keep it within bounds.
+    """
 
     apply = staticmethod(apply)
 
@@ -91,16 +98,27 @@ class Parser:
         return self._tokens.pop() if self._tokens[-1] in wanted else None
 
     def expect(self, wanted: str) -> None:
-        found = self._tokens[-1]
-        if found == wanted:
+        token = self._tokens[-1]
+        if token == wanted:
             self._tokens.pop()
-        elif not found:
+        elif not token:
             raise InputError(f"it ends where {wanted!r} should follow")
-        elif found == ",":
+        elif token == ",":
             raise InputError("unexpected ','; write decimals with a point")
+        elif token == "=":
+            raise InputError("unexpected '='; write a comparison with ==")
         else:
-            hint = "; write products with *" if re.match(r"[\w(]", found) else ""
-            raise InputError(f"unexpected {excerpt(found)}{hint}")
+            hint = "; write products with *" if re.match(r"[\w(]", token) else ""
+            raise InputError(f"unexpected {excerpt(token)}{hint}")
+
+    def comparison(self, depth: int) -> Expr:
+        """A sum, or a chain such as 2 <= j < 5, which is 1 where it holds and 0 elsewhere."""
+        left, factors = self.sum(depth), []
+        while relation := self.take(*COMPARISONS):
+            right = self.sum(depth)
+            factors.append(compared(relation, left, right, self.apply))
+            left = right
+        return self.apply("mul", factors) if factors else left
 
     def sum(self, depth: int) -> Expr:
         terms = [self._product(depth)]
@@ -112,14 +130,13 @@ class Parser:
     def _product(self, depth: int) -> Expr:
         factors = [self._power(depth)]
         while operator := self.take("*", "/", "%"):
-            depth += operator == "%"
-            factor = self._power(depth)
             if operator == "%":
-                factors = [self.apply("mod", [self.apply("mul", factors), factor])]
+                depth += 1  # each one wraps all that came before it
+                factors = [self.apply("mod", [self.apply("mul", factors), self._power(depth)])]
+            elif operator == "/":
+                factors.append(self.apply("pow", [self._power(depth), _MINUS_ONE]))
             else:
-                factors.append(
-                    self.apply("pow", [factor, _MINUS_ONE]) if operator == "/" else factor
-                )
+                factors.append(self._power(depth))
         return self.apply("mul", factors)
 
     def _power(self, depth: int) -> Expr:
@@ -134,7 +151,7 @@ class Parser:
     def atom(self, depth: int) -> Expr:
         token = self._tokens.pop()
         if token == "(":
-            inner = self.sum(depth + 1)
+            inner = self.comparison(depth + 1)
             self.expect(")")
             return inner
         if (value := literal(token)) is not None:
@@ -156,11 +173,11 @@ class Parser:
         return se.pi if name == "pi" else self._bound.get(name, se.Symbol(name))
 
     def arguments(self, depth: int, closer: str) -> list[Expr]:
-        found = [self.sum(depth + 1)]
+        arguments = [self.comparison(depth + 1)]
         while self.take(","):
-            found.append(self.sum(depth + 1))
+            arguments.append(self.comparison(depth + 1))
         self.expect(closer)
-        return found
+        return arguments
 
     def _site(self) -> Expr:
         if not re.fullmatch("[0-9]{1,2}", index := self._tokens.pop()):

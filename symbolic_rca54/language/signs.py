@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import lru_cache
 from math import lcm, prod
+from typing import NamedTuple
 
 import symengine as se
 from flint import arb, fmpq, fmpz
@@ -84,6 +85,7 @@ def _is_identically_zero(expr: Expr) -> bool:
 
 
 def _exponential(exponent: Expr) -> Ratio:
+    """exp(exponent) as a product over its terms, with exp(c log x) as the power x^c."""
     pairs = (_split(term) for term in summands(expanded(exponent)))
 
     def power(c: Expr, rest: Expr) -> Ratio | Given:
@@ -130,35 +132,44 @@ def _normal(atom: Expr) -> Ratio | Given:
     return Given(atom)
 
 
-def _conjugates(expr: Expr) -> tuple[int, int, frozenset[Expr]] | None:
-    """For an algebraic number a/b, with algebraic integers a and b: bounds on the bits of their
-    conjugates, and the roots and cosines that generate their field. None for any other."""
+class _Conjugates(NamedTuple):
+    """Bounds for an algebraic number a/b, where a and b are algebraic integers."""
+
+    above: int  # the bits of the conjugates of a
+    below: int  # and of b
+    field: frozenset[Expr]  # the roots and cosines that generate their field
+
+
+def _conjugates(expr: Expr) -> _Conjugates | None:
+    """The bounds for a number built from rationals, roots and cos(π p/q). None for any other."""
     if expr.is_Number:
-        return int(expr.p).bit_length(), (int(expr.q) - 1).bit_length(), frozenset()
+        return _Conjugates(int(expr.p).bit_length(), (int(expr.q) - 1).bit_length(), frozenset())
     if head(expr) in ("sin", "cos") and (expr.args[0] / se.pi).is_Number:
-        return 1, 1, frozenset([expr])
+        return _Conjugates(1, 1, frozenset([expr]))
     is_power = expr.is_Pow and expr.args[1].is_Number
     if not (is_power or expr.is_Add or expr.is_Mul):
         return None
-    found = [x for part in expr.args[: 1 if is_power else None] if (x := _conjugates(part))]
-    if len(found) < len(expr.args) - is_power:
+    operands = expr.args[:1] if is_power else expr.args
+    parts = [x for x in map(_conjugates, operands) if x]
+    if len(parts) < len(operands):
         return None
-    above, below = sum(x[0] for x in found), sum(x[1] for x in found)
-    field = frozenset().union(*(x[2] for x in found))
+    above, below = sum(x.above for x in parts), sum(x.below for x in parts)
+    field = frozenset().union(*(x.field for x in parts))
     if expr.is_Add:
-        return max(x[0] for x in found) + below + len(found).bit_length(), below, field
+        largest = max(x.above for x in parts)
+        return _Conjugates(largest + below + len(parts).bit_length(), below, field)
     if expr.is_Mul:
-        return above, below, field
+        return _Conjugates(above, below, field)
     power = to_fmpq(expr.args[1])
     bits = (above + below) * abs(int(power.p))
-    return bits, bits, field | ({expr} if power.q > 1 else set())
+    return _Conjugates(bits, bits, field | {expr} if power.q > 1 else field)
 
 
 def _is_algebraic_zero(expr: Expr) -> bool:
     """The norm of a non-zero algebraic integer is at least 1, which keeps it away from 0."""
-    if expr.is_Number or (found := _conjugates(expr)) is None:
+    if expr.is_Number or (bounds := _conjugates(expr)) is None:
         return bool(expr == 0)
-    above, below, field = found
+    above, below, field = bounds
     turns = lcm(*(2 * int((x.args[0] / se.pi).q) for x in field if not x.is_Pow))
     degree = prod(int(x.args[1].q) for x in field if x.is_Pow) * int(fmpz(2 * turns).euler_phi())
     if (gap := degree * above + below) > MAX_BITS:

@@ -12,6 +12,7 @@ import symengine as se
 from flint import fmpq
 
 from ..certified.balls import Number, Undecided, working
+from ..errors import InputError, excerpt
 from ..progress import tracked
 from .enclosure import CHEAP_BITS, Function, compiled, number, terms_of
 from .expression import MAX_BITS, ONE, TRIGONOMETRIC, ZERO, Expr, J, call, expanded, from_fmpq, head
@@ -19,6 +20,14 @@ from .operations import is_moderate, substitute
 
 MAX_DEGREE = 200
 MAX_SAMPLES = 4000  # period × (degree + 1)
+WRITTEN_OUT = 64  # so many bonds are summed one by one, which lets more terms cancel exactly
+
+
+def no_closed_form(term: Expr) -> InputError:
+    return InputError(
+        f"the sum of {excerpt(term)} over the bonds has no closed form in N; "
+        "give the size as a number"
+    )
 
 
 def _denominator(expr: Expr) -> int | None:
@@ -56,6 +65,7 @@ def quasi_polynomial(expr: Expr) -> tuple[int, int] | None:
 
 
 def _special(expr: Expr) -> tuple[int, int] | None:
+    """The period and degree of a call that makes a polynomial periodic: (−1)^…, floor, sin, mod."""
     name, first, last = head(expr), expr.args[0], expr.args[-1]
     if name == "pow" and first == -1 and (denominator := _denominator(last)):
         return 2 * denominator, 0
@@ -68,6 +78,7 @@ def _special(expr: Expr) -> tuple[int, int] | None:
 
 
 def _composite(expr: Expr) -> tuple[int, int] | None:
+    """The period and degree of a sum, product or power, or of any function of periodic parts."""
     shapes = [shape for part in expr.args if (shape := quasi_polynomial(part))]
     if len(shapes) < len(expr.args):
         return None
@@ -119,7 +130,7 @@ def _in_balls(expr: Expr) -> Function:
 
     def value(j: fmpq) -> Number | None:
         try:
-            return found if is_moderate(found := function(j)) else None
+            return result if is_moderate(result := function(j)) else None
         except (Undecided, ZeroDivisionError):
             return None
 
@@ -132,8 +143,8 @@ def evaluator(expr: Expr) -> Function:
     function = _in_balls(expr)
 
     def value(j: fmpq) -> Number:
-        found = function(j)
-        return number(substitute(expr, {J: int(j)})) if found is None else found
+        result = function(j)
+        return number(substitute(expr, {J: int(j)})) if result is None else result
 
     return value
 
@@ -145,6 +156,9 @@ def open_sum(term: Expr, first: int, last: int) -> Expr:
     It is a rational if that is short. Otherwise it is left as `bond_sum`s, around the terms that
     only algebra can evaluate.
     """
+    factors = term.args if term.is_Mul else (term,)
+    if (steady := se.Mul(*(x for x in factors if not x.has(J)))) != 1:
+        return steady * open_sum(se.Mul(*(x for x in factors if x.has(J))), first, last)
     if term.free_symbols != {J}:
         return call("bond_sum", term, first, last)
     parts, exact, start = [], fmpq(), first

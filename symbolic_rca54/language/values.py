@@ -119,7 +119,7 @@ def _from_tree(expr: Any, bound: Mapping[str, Expr]) -> Expr:
 
 def sympy_symbols(values: Iterable[Any]) -> dict[str, Any]:
     """The SymPy symbols among a user's values, by name, so that results can hold the same ones."""
-    found: dict[str, Any] = {}
+    by_name: dict[str, Any] = {}
     for value in values:
         if value is None or isinstance(value, str | se.Basic):
             continue
@@ -130,9 +130,9 @@ def sympy_symbols(values: Iterable[Any]) -> dict[str, Any]:
         else:
             inner = []
         for symbol in inner:
-            if symbol.is_Symbol and found.setdefault(symbol.name, symbol) != symbol:
+            if symbol.is_Symbol and by_name.setdefault(symbol.name, symbol) != symbol:
                 raise InputError(f"two different symbols are named {excerpt(symbol.name)}")
-    return found
+    return by_name
 
 
 def sympy_form(expr: Expr, known: Mapping[Any, Any] | None = None) -> Any:
@@ -161,7 +161,9 @@ def highest_index(value: Any) -> int | None:
     Beside an indexed site, m counts as n[1].
     """
     indices = list(map(int, re.findall(r"\bn\s*\[\s*([0-9]{1,2})\s*\]", str(value))))
-    return max(*indices, int(bool(re.search(r"\bm\b", str(value))))) if indices else None
+    if indices and re.search(r"\bm\b", str(value)):
+        indices.append(1)
+    return max(indices, default=None)
 
 
 SITES = {"n": site(0), "m": site(1), "j": J}
@@ -185,7 +187,7 @@ def split_list(value: Any) -> list[Any]:
         return [re.sub(r"^([^(),]*\d),(\d)", r"\1.\2", item.strip()) for item in value.split(";")]
     items, depth, start = [], 0, 0
     for i, character in enumerate(value + ","):
-        depth += (character == "(") - (character == ")")
+        depth += {"(": 1, ")": -1}.get(character, 0)
         if i == len(value) or (character == "," and not depth):
             items.append(value[start:i].strip())
             start = i + 1

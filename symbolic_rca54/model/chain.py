@@ -27,8 +27,9 @@ DEFAULTS = {  # the driving and the observable, where the paper's would not keep
 
 @dataclass(frozen=True)
 class Chain:
-    """A size of None is the symbol N; an observable of None leaves every weight symbolic.
+    """A model as the user stated it: the automaton, its two ends, and what is measured.
 
+    A size of None is the symbol N; an observable of None leaves every weight symbolic.
     `driving` is the two kernels with N left in them. `sympy` holds the user's own SymPy symbols.
     """
 
@@ -58,13 +59,27 @@ class Chain:
         """The same model on another chain."""
         general, length = self.at_any_size(), _read_size(size)
         observable = general.observable and replace(general.observable, size=length)
-        found = replace(general, size=length, observable=observable)
+        sized = replace(general, size=length, observable=observable)
         reads = max(observable.width if observable else 2, *(x.reads for x in self.driving))
         if length and length < reads:
             raise InputError(f"size {length} is less than the {reads} sites that the model reads")
-        if any(is_constant(p) and sign(p * (1 - p)) < 0 for p in found.probabilities):
+        if any(is_constant(p) and sign(p * (1 - p)) < 0 for p in sized.probabilities):
             raise InputError(f"size {length}: there a kernel's entry is not in [0, 1]")
-        return found
+        return sized
+
+    def measuring(
+        self, observable: Any = None, f: Any = None, g: Any = None, table: Any = None
+    ) -> Chain:
+        """The same chain with another observable, stated as for `read_chain`."""
+        _require_one_observable(observable, f, g, table)
+        if table is None:
+            measured = read_observable(self.rule, self.size, self.driving, observable, f, g)
+        elif (measured := read_table(table, self.rule)).size != self.size:
+            raise InputError(
+                f"size {self.size or 'N'} differs from the table's, {measured.size}; give that"
+            )
+        known = sympy_symbols([*self.sympy.values(), f, g])
+        return replace(self, observable=measured, sympy=known)
 
     def numeric(self, size: bool = True) -> tuple[int, Observable]:
         """The size and the observable, for work that needs a number for every symbol."""
@@ -105,6 +120,12 @@ def _read_size(size: Any) -> int | None:
     return int(expr)
 
 
+def _require_one_observable(name: Any, f: Any, g: Any, table: Any) -> None:
+    formula = g if f is None else f
+    if len([x for x in (name, formula, table) if x is not None]) > 1:
+        raise InputError("give only one of: observable, f and g, or table")
+
+
 def read_chain(
     *,
     size: Any = None,
@@ -121,27 +142,28 @@ def read_chain(
     symbolic: bool = False,
 ) -> Chain:
     """Read the user's options. What is not given stays symbolic if `symbolic`, or is defaulted."""
-    if (observable is not None) + (f is not None or g is not None) + (table is not None) > 1:
-        raise InputError("give only one of: observable, f and g, or table")
+    _require_one_observable(observable, f, g, table)
     automaton = read_rule(rule, forbid)
     family, usual = DEFAULTS.get(automaton, ("conditional", "up-sites"))
-    length = _read_size(size) if size is not None else None if symbolic else DEFAULT_SIZE
+    usual_size = None if symbolic else DEFAULT_SIZE
+    length = usual_size if size is None else _read_size(size)
+    measured = None
     if table is not None:
-        measured: Observable | None = (tabulated := read_table(table, automaton))
-        if size is not None and length != tabulated.size:
+        measured = read_table(table, automaton)
+        if size is not None and length != measured.size:
             raise InputError(
-                f"size {excerpt(size)} differs from the table's, {tabulated.size}; leave it out"
+                f"size {excerpt(size)} differs from the table's, {measured.size}; leave it out"
             )
-        length = tabulated.size
-    elif observable is None and f is None and g is None:
-        measured = None if symbolic else read_observable(automaton, length, usual, f, g)
-    else:
-        measured = read_observable(automaton, length, observable, f, g)
+        length = measured.size
     default = driving is None and not symbolic
     family = family if driving is None else driving
     kernels = read_kernels(automaton, length, rates, (left, right), family, default)
     if length and (reads := max(kernel.reads for kernel in kernels)) > length:
         raise InputError(f"size {length} is less than the {reads} sites that a kernel reads")
+    if observable is not None or f is not None or g is not None:
+        measured = read_observable(automaton, length, kernels, observable, f, g)
+    elif measured is None and not symbolic:
+        measured = read_observable(automaton, length, kernels, usual, None, None)
     return Chain(
         length, automaton, kernels, measured, sympy_symbols([size, rates, left, right, f, g])
     )

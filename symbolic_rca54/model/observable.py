@@ -6,7 +6,7 @@ Each term reads a window of `width` sites from j on, and j runs while the window
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from math import lcm
 from typing import Any, NamedTuple
@@ -15,16 +15,19 @@ import symengine as se
 from flint import fmpq
 
 from ..certified.balls import Number
-from ..errors import InputError, excerpt
+from ..errors import InputError
 from ..language.cells import Cell
 from ..language.enclosure import number
 from ..language.expression import ZERO, Expr, J, N, expanded, from_fmpq, summands, symbols
 from ..language.operations import substitute
+from ..language.pieces import in_plain_form, is_piecewise, piecewise_sum
 from ..language.signs import is_zero
 from ..language.sums import (
+    WRITTEN_OUT,
     closed_sum,
     evaluator,
     frozen,
+    no_closed_form,
     open_sum,
     periodic_parts,
     quasi_polynomial,
@@ -33,7 +36,6 @@ from ..progress import tracked
 from .rule import Bits, Rule
 
 MAX_BONDS = 10**6
-WRITTEN_OUT = 64  # up to this size a sum is written out, which lets more terms cancel exactly
 
 Column = Expr | tuple[Cell, ...]  # a formula in j, or a value for each j
 Part = tuple[tuple[Bits, Column], ...]  # f or g: a column for each word of its own width
@@ -67,6 +69,7 @@ class Observable:
     size: int | None
     label: str
     one_size: bool = False  # a table, or a Python function of j or N
+    least_width: int = 2  # more if it is solved together with a wider one
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Observable, tuple(getattr(self, f.name) for f in fields(self))
@@ -76,7 +79,7 @@ class Observable:
             raise InputError(
                 "a table or a Python function of j or N has one size; give f and g as formulas"
             )
-        return Observable(self.rule, self.parts, None, self.label) if self.size else self
+        return replace(self, size=None) if self.size else self
 
     @cached_property
     def memo(self) -> dict[Any, Any]:
@@ -85,7 +88,7 @@ class Observable:
 
     @cached_property
     def width(self) -> int:
-        return max(2, *(len(part[0][0]) for part in self.parts))
+        return max(self.least_width, *(len(part[0][0]) for part in self.parts))
 
     @cached_property
     def sized(self) -> dict[Head, Column]:
@@ -113,12 +116,17 @@ class Observable:
 
     @cached_property
     def shape(self) -> tuple[int, int] | None:
-        """An even period and a degree in j, if the sums over j have a closed form."""
+        """An even period and a degree in j, if f and g are polynomials on each class of j."""
         shapes = [None if self.tabulated else quasi_polynomial(c) for c in self.sized.values()]
-        found = [shape for shape in shapes if shape]
-        if len(found) < len(shapes):
+        closed = [shape for shape in shapes if shape]
+        if len(closed) < len(shapes):
             return None
-        return lcm(2, *(period for period, _ in found)), max(degree for _, degree in found)
+        return lcm(2, *(period for period, _ in closed)), max(degree for _, degree in closed)
+
+    @cached_property
+    def is_piecewise(self) -> bool:
+        """Whether a formula switches along the chain, as one on a single bond does."""
+        return not self.tabulated and any(map(is_piecewise, self.sized.values()))
 
     @cached_property
     def parameters(self) -> list[str]:
@@ -132,7 +140,8 @@ class Observable:
 
     def value(self, head: Head, j: Expr) -> Expr:
         """f_j or g_j on one word."""
-        return _at(self.columns[head], j) + (self.overhang(head) if j == self.last else ZERO)
+        value = _at(self.columns[head], j)
+        return value + self.overhang(head) if j == self.last else value
 
     def overhang(self, head: Head) -> Expr:
         """The terms of a narrower f or g that start after the last window does."""
@@ -195,31 +204,37 @@ class Observable:
                     exact = sum((x for x in cells if isinstance(x, fmpq)), fmpq())
                     formulas = (x for x in cells if not isinstance(x, fmpq))
                     parts.append(k * se.Add(from_fmpq(exact), *formulas))
-            summand = self.summand(row)
-            terms = (summand,) if self.shape else summands(summand)
-            parts += [self._sum(term, start, residue) for term in terms]
+            parts += [self._sum(term, start, residue) for term in self._apart(self.summand(row))]
         return expanded(se.Add(*parts))
 
+    def _apart(self, summand: Expr) -> list[Expr]:
+        """The terms that are summed separately. Those that switch stay together."""
+        if self.shape:
+            return [summand]
+        smooth = [term for term in summands(summand) if not is_piecewise(term)]
+        return [*smooth, se.Add(ZERO, *filter(is_piecewise, summands(summand)))]
+
     def _sum(self, term: Expr, first: int, residue: int | None) -> Expr:
+        """The sum over the windows j = first, first + 2, …, by the first method that applies."""
         if self.size is not None and self.size <= WRITTEN_OUT and term.has(J):
             return se.Add(*(substitute(term, {J: j}) for j in range(first, int(self.last) + 1, 2)))
         if quasi_polynomial(term):
             return closed_sum(
                 term, first, self.last + 1, (self.size or residue or 0) + 2 - self.width
             )
+        if is_piecewise(term):
+            return piecewise_sum(term, first, self.last + 1)
         if self.size is None:
-            raise InputError(
-                f"the sum of {excerpt(term)} over the bonds has no closed form in N; "
-                "give the size as a number"
-            )
-        varying = se.Mul(*(p for p in (term.args if term.is_Mul else (term,)) if p.has(J)))
-        return term / varying * open_sum(varying, first, int(self.last))
+            raise no_closed_form(term)
+        return open_sum(term, first, int(self.last))
 
 
 def _at(column: Column, j: Expr) -> Expr:
+    """A column's value at j, which is a number, or is counted from N or from a general site 2k."""
     if isinstance(column, tuple):
         return _formula(column[int(j) - 1])
     if j.free_symbols:  # N and 2k are even, which settles a sign such as (−1)^j
         alternating = (part for part, period in periodic_parts(column).items() if period == 2)
         column = frozen(column, alternating, int(j.subs(dict.fromkeys(j.free_symbols, 0))))
-    return substitute(column, {J: j})
+    value = substitute(column, {J: j})
+    return in_plain_form(value) if value.has(N) and j.free_symbols <= {N} else value

@@ -3,24 +3,24 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
+import symengine as se
 from flint import fmpq
 
 from ..certified.balls import working
 from ..errors import InputError, blaming
-from ..language.expression import Expr, J, N, site
+from ..language.expression import ONE, Expr, J, N, site
 from ..language.operations import substitute
-from ..language.sums import (
-    MAX_DEGREE,
-    evaluator,
-    quasi_polynomial,
-)
+from ..language.pieces import Piece, Sizes, is_piecewise, pieces
+from ..language.sums import MAX_DEGREE, WRITTEN_OUT, evaluator, quasi_polynomial
 from ..language.values import SITES, highest_index, to_expression
 from ..progress import tracked
-from .observable import MAX_BONDS, WRITTEN_OUT, Observable, Part
+from .currents import DERIVED
+from .driving import Kernel
+from .observable import MAX_BONDS, Observable, Part
 from .rule import MAX_READS, Rule
 
 NAMED = {
@@ -35,16 +35,22 @@ NAMED = {
 _ARGUMENTS = ("n", "m", "j", "N")
 
 
-def read_observable(rule: Rule, size: int | None, name: Any, f: Any, g: Any) -> Observable:
+def read_observable(
+    rule: Rule, size: int | None, kernels: Sequence[Kernel], name: Any, f: Any, g: Any
+) -> Observable:
     """An observable from its name, or from f and g as formulas or Python functions."""
-    if name is not None:
-        key = str(name).strip().lower().replace("_", "-").replace(" ", "-")
-        if key not in NAMED:
-            with blaming("observable", name):
-                raise InputError(f"it must be one of {', '.join(NAMED)}; give a formula as f or g")
+    if name is None:
+        read = _read_text if all(isinstance(x, str | None) for x in (f, g)) else _read
+        return read(rule, size, f, g, None)
+    key = str(name).strip().lower().replace("_", "-").replace(" ", "-")
+    if key in NAMED:
         return _read_text(rule, size, *NAMED[key], key)
-    read = _read_text if all(isinstance(x, str | None) for x in (f, g)) else _read
-    return read(rule, size, f, g, None)
+    with blaming("observable", name):
+        if key not in DERIVED:
+            raise InputError(
+                f"it must be one of {', '.join([*NAMED, *DERIVED])}; give a formula as f or g"
+            )
+        return Observable(rule, DERIVED[key](rule, kernels), size, key)
 
 
 def _read(rule: Rule, size: int | None, f: Any, g: Any, label: str | None) -> Observable:
@@ -70,7 +76,10 @@ _read_text = lru_cache(maxsize=32)(_read)
 
 
 def _columns(formula: Expr, highest: int | None, rule: Rule, size: int | None) -> Part:
-    width = 2 if highest is None else max(highest + 1, 2 * formula.has(site(1)))
+    """A formula in the sites as a formula in j for each word. `highest` is its last n[k]."""
+    width = 2 if highest is None else highest + 1
+    if formula.has(site(1)):
+        width = max(width, 2)
     if width > min(MAX_READS, size or MAX_READS):
         raise InputError(
             f"it reads {width} sites; the limit is {min(MAX_READS, size or MAX_READS)}"
@@ -85,23 +94,40 @@ def _columns(formula: Expr, highest: int | None, rule: Rule, size: int | None) -
 
 
 def _check(column: Expr, last: int | None) -> None:
-    """Refuse a formula that is not a real number at every j."""
-    shape = quasi_polynomial(column)
-    if shape is None and (last or 0) > MAX_BONDS:
-        raise InputError(
-            f"its sum over bonds has no closed form, so the size is limited to {MAX_BONDS:,}; "
-            f"only uniform, periodic or polynomial formulas (to degree {MAX_DEGREE}) go beyond"
-        )
-    stop = 1 + (min(shape[0], last or MAX_BONDS) if shape else last or 0)
-    exactly = stop if shape else min(stop, WRITTEN_OUT)
+    """Refuse a formula that is not a real number at every j.
+
+    A piece that is polynomial on each class of j needs only one period to be looked at.
+    """
+    if last is None:
+        period, _ = quasi_polynomial(column) or (0, 0)
+        _check_bonds(column, range(1, 1 + period), exactly=period)
+        return
+    whole = Piece(column, ONE, se.Integer(last + 1))
+    is_cut = is_piecewise(column) and last > WRITTEN_OUT
+    for term, low, high in pieces(*whole, Sizes()) if is_cut else [whole]:
+        bonds = range(int(low), int(high))
+        if shape := quasi_polynomial(term):
+            _check_bonds(column, bonds[: shape[0]], exactly=shape[0])
+        elif len(bonds) <= MAX_BONDS:
+            _check_bonds(column, bonds, exactly=WRITTEN_OUT - 1)
+        else:
+            raise InputError(
+                f"its sum over bonds has no closed form, so the size is limited to {MAX_BONDS:,}; "
+                f"only uniform, periodic or polynomial formulas (to degree {MAX_DEGREE}), and "
+                "pieces of those, go beyond"
+            )
+
+
+def _check_bonds(column: Expr, bonds: range, exactly: int) -> None:
+    """The first bonds are evaluated `exactly`, and the rest in balls, from the far end."""
     j = 0
     try:
         with working(256):
-            for j in range(1, exactly):
+            for j in bonds[:exactly]:
                 substitute(column, {J: j})
-            for part in _parts_in_j(column) if exactly < stop else ():
+            for part in _parts_in_j(column) if bonds[exactly:] else ():
                 function = evaluator(part)
-                for j in tracked(range(stop - 1, exactly - 1, -1), "checking the observable"):
+                for j in tracked(bonds[exactly:][::-1], "checking the observable"):
                     function(fmpq(j))
     except InputError as error:
         raise InputError(f"at j = {j} {error}" if column.has(J) else str(error)) from None
