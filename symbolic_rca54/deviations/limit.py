@@ -152,10 +152,10 @@ def _density_inside(observable: Observable, counts: Mapping[Head, int], first: i
     summand = observable.summand(counts)
     switching = se.Add(ZERO, *filter(is_piecewise, summands(summand)))
     try:
-        closed = piecewise_sum(switching, first, observable.last + 1)
-    except InputError:  # its pieces have no closed form, so they become integrals too
+        closed = growth.limit(piecewise_sum(switching, first, observable.last + 1) / N)
+    except InputError:  # the pieces may still have integrals
         return density(summand, first)
-    return growth.limit(closed / N) + density(expanded(summand - switching), first)
+    return closed + density(expanded(summand - switching), first)
 
 
 def _end_value(observable: Observable, weight: Weight) -> Expr:
