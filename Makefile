@@ -21,7 +21,8 @@ bench: .venv/has-dev
 
 derivations: .venv/has-base
 	$(BIN)/python -X utf8 derivations/1_rule_54.py > derivations/output/1_rule_54.txt
-	for script in derivations/[2-9]*.py; do $(BIN)/python $$script > /dev/null || exit 1; done
+	$(BIN)/python -X utf8 derivations/5_other_algebras.py > derivations/output/5_other_algebras.txt
+	for script in derivations/[2-4]*.py; do $(BIN)/python $$script > /dev/null || exit 1; done
 
 picture: .venv/has-base
 	mkdir -p build

@@ -7,12 +7,11 @@
 [258043/102240]
 """
 
-import sys
 from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError, NoSolutionError, VerificationError
+from .moved import keep_old_homes
 
 if TYPE_CHECKING:
     from . import solvers
@@ -63,13 +62,4 @@ def __dir__() -> list[str]:
     return [*__all__, "__version__"]
 
 
-class _Moved(ModuleType):
-    """Stored pickles name `scheme.verify` as the home of a check."""
-
-    def __getattr__(self, name: str) -> Any:
-        if name != "Check":
-            raise AttributeError(name)
-        return import_module(".verification.checks", __package__).Check
-
-
-sys.modules[f"{__name__}.scheme.verify"] = _Moved(f"{__name__}.scheme.verify")
+keep_old_homes()

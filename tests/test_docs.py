@@ -28,7 +28,7 @@ def test_the_papers_derivation_prints_what_is_committed_and_agrees_with_derive()
     assert done.stdout.count(": holds") == 8
 
 
-@pytest.mark.parametrize("script", sorted(ROOT.glob("derivations/[2-9]*.py")), ids=lambda p: p.stem)
+@pytest.mark.parametrize("script", sorted(ROOT.glob("derivations/[2-4]*.py")), ids=lambda p: p.stem)
 def test_a_script_writes_what_is_committed(script, tmp_path):
     command = [sys.executable, "-X", "utf8", script, tmp_path]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL, timeout=600)

@@ -2,6 +2,7 @@ import ast
 
 LAYERS = [
     "algebra",
+    "solvers",
     "certified",
     "language",
     "printing",
@@ -13,6 +14,7 @@ LAYERS = [
     "fitting",
     "deviations",
     "formula",
+    "results",
     "claims",
     "paper",
     "report",

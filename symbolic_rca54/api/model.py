@@ -186,7 +186,7 @@ class Model:
         if not isinstance(values[0], Ratio):
             return [to_mpf(value, precision(digits)) for value in values]
         from ..formula.tidy import ratio_tree
-        from ..formula.to_sympy import exporter
+        from ..printing.to_sympy import exporter
 
         return list(map(exporter(symbols=self._analysis.chain.sympy), map(ratio_tree, values)))
 

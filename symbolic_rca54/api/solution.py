@@ -12,9 +12,10 @@ from ..algebra.monomial import Monomial
 from ..errors import InputError, excerpt
 from ..fitting.fit import fit
 from ..formula.catalogue import Catalogue
-from ..formula.names import spelling
+from ..formula.names import is_sum_name
 from ..language.expression import to_fmpq
 from ..model.chain import Chain, read_chain
+from ..printing.spelling import spelling
 from ..printing.tree import Term, add, term
 from ..reflection.round_trip import established
 from ..reflection.tiles import NotEstablished
@@ -22,10 +23,12 @@ from ..report.blocks import Paragraph
 from ..report.derivation import brief_report, derivation_report
 from ..report.export import derivation_data
 from ..report.formats import Report
-from ..report.showing import remark, shown
+from ..report.showing import remark, show
 from ..report.typeset import notebook
+from ..results.families import of_an_eigenvector
+from ..results.table import Results
 from ..scheme.ansatz import Ansatz
-from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, Letter, Site, Transition
+from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, Site, Transition
 from ..verification.checks import Check, verify
 
 if TYPE_CHECKING:
@@ -62,33 +65,37 @@ class Solution:
 
     _chain: Chain = field(repr=False)
     _ansatz: Ansatz | None = field(repr=False)
+    _results: Results = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_results", Results(Catalogue(fit(self._chain, self._ansatz))))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solution, (self._chain, self._ansatz)
 
-    @cached_property
+    @property
     def _catalogue(self) -> Catalogue:
-        return Catalogue(fit(self._chain, self._ansatz))
+        return self._results.catalogue
 
     @cached_property
     def _sympy(self) -> Callable[[Term], Any]:
-        from ..formula.to_sympy import exporter
+        from ..printing.to_sympy import exporter
 
-        return exporter(self._catalogue.definition, self._chain.sympy)
+        return exporter(self._results.definitions.get, self._chain.sympy)
 
     def _named(self, trees: dict[Any, Term]) -> dict[str, Any]:
         return {spelling(name).code: self._sympy(tree) for name, tree in trees.items()}
 
     def __getitem__(self, name: str) -> Any:
         """Any formula of `names`, an abbreviation, or a matrix at a site, such as "W0_2"."""
-        return self._sympy(self._catalogue[name])
+        return self._sympy(self._results.value(str(name)))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.names)
 
     @property
     def names(self) -> list[str]:
-        return list(self._catalogue.entries)
+        return list(self._results.names)
 
     @property
     def polynomial(self) -> Any:
@@ -98,15 +105,15 @@ class Solution:
     @property
     def definitions(self) -> dict[str, Any]:
         """The abbreviations in the right eigenvector and the polynomial, in order of dependence."""
-        catalogue = self._catalogue
-        trees = [catalogue[name] for name in self.names if name[0] in "WVX" and "hat" not in name]
-        trees += [tree for end in catalogue.ends.values() for part in end for tree in part.values()]
-        return self._named(catalogue.needed([*trees, catalogue.polynomial()]))
+        results = self._results
+        names = [x.name for x in of_an_eigenvector(self._catalogue, dual=False)]
+        return self._named(results.definitions.needed(map(results.value, [*names, "polynomial"])))
 
     @property
     def matrices(self) -> dict[str, Any]:
         """W, V and X, as "W0_even" for the site 2k, or as "W0_2" if the size is a small number."""
-        return {name: self._sympy(tree) for name, tree in self._catalogue.matrices(False).items()}
+        names = (spelling(matrix).code for matrix in self._catalogue.matrices.names())
+        return {name: self[name] for name in names}
 
     @property
     def vectors(self) -> dict[str, Any]:
@@ -159,9 +166,7 @@ class Solution:
         def probability(x: Any) -> Term | None:
             if type(x) is not Transition:
                 return None
-            return catalogue.finish(
-                catalogue.formula(getattr(catalogue.derivation, part).kernel(x.word, x.new))
-            )
+            return catalogue.formula(getattr(catalogue.derivation, part).kernel(x.word, x.new))
 
         def side(products: Sequence[Sequence[Any]]) -> Term:
             return add(term(Monomial.of(*names)) for names in products).rewritten(probability)
@@ -172,10 +177,8 @@ class Solution:
         """What the elimination at the "left" or "right" end took to be non-zero."""
         catalogue = self._catalogue
         trees = catalogue.assumed[self._end(part, "left or right")]
-        return [
-            self._sympy(catalogue.unfolded(x, lambda n: type(n) is not Letter or n.stem != "Q"))
-            for x in trees
-        ]
+        opened = (catalogue.definitions.unfolded(x, lambda y: not is_sum_name(y)) for x in trees)
+        return list(map(self._sympy, opened))
 
     @cached_property
     def _paper(self) -> Paper | None:
@@ -211,13 +214,13 @@ class Solution:
         checks.
         """
         if format in ("json", "mathematica"):
-            return derivation_data(self._catalogue, self.verify(), brief).render(format)
+            return derivation_data(self._results, self.verify(), brief).render(format)
         if brief:
-            return brief_report(self._catalogue, self.verify()).render(format)
+            return brief_report(self._results, self.verify()).render(format)
         checks = self.verify() if not sections else ()
         chosen = [sections] if isinstance(sections, str) else sections or None
         note = self._paper.note if self._paper else lambda result: ""
-        return derivation_report(self._catalogue, checks, chosen, note).render(format)
+        return derivation_report(self._results, checks, chosen, note).render(format)
 
     def show(
         self,
@@ -237,7 +240,7 @@ class Solution:
             raise InputError(f"{option} needs a name, with --format latex and --equation")
         if name is not None:
             room = width or "column" if equation else None
-            return shown(self._catalogue, name, format, expand, room)
+            return show(self._results, self._results[name], format, expand, room)
         more = (
             "Also a matrix at one site, such as W0_2, and any abbreviation, such as omega or a_N."
         )
@@ -262,13 +265,13 @@ class Solution:
 
     def remark(self, name: str, expand: bool = False) -> str:
         """What the bare formula leaves unsaid: its abbreviations, and what it means."""
-        return remark(self._catalogue, name, expand)
+        return remark(self._results, self._results[name], expand)
 
     def _repr_latex_(self) -> str:
-        return notebook(brief_report(self._catalogue, self.verify()).blocks, False)
+        return notebook(brief_report(self._results, self.verify()).blocks, False)
 
     def _repr_markdown_(self) -> str:
-        return notebook(brief_report(self._catalogue, self.verify()).blocks, True)
+        return notebook(brief_report(self._results, self.verify()).blocks, True)
 
     def __repr__(self) -> str:
         return f"<Solution of {self._chain.rule} at size {self._chain.size or 'N'}>"
@@ -303,6 +306,4 @@ def derive(
     )  # fmt: skip
     if ansatz is not None and not isinstance(ansatz, Ansatz):
         raise InputError(f"ansatz must be an Ansatz, got {excerpt(ansatz)}")
-    solution = Solution(chain, ansatz)
-    _ = solution._catalogue  # solve now, so that a model without a solution is refused here
-    return solution
+    return Solution(chain, ansatz)

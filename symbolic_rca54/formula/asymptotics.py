@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from functools import cached_property
+from math import comb
 
+from ..algebra.monomial import Name
 from ..deviations.cumulants import symbolic_cumulants
 from ..deviations.limit import MEAN_SLOPE, LargeSize
 from ..language.expression import Given, is_constant
 from ..printing.tree import Term, add, node, term
 from .moments import Moments
-from .names import SIGMA, S
+from .names import SIGMA, S, free_letter, free_variable
+from .order import in_order
 from .round_trip import RoundTrip
-from .specialise import Specialiser, in_order
+from .sums import NamedSums
 from .tidy import expression_tree, ratio_tree
 
 ORDER = 4
+STEMS = ("S", MEAN_SLOPE.stem, "B", "C")  # of the letters that the limit defines
 
 
 def limit_shape(limit: LargeSize) -> Term:
@@ -22,34 +27,38 @@ def limit_shape(limit: LargeSize) -> Term:
     drift = limit.densities["a"]
     common = drift if drift.free_symbols else 0 * drift
     options = [-expression_tree(corner - common) * S for corner in limit.corners]
-    return add([-expression_tree(common) * S, node("max", *options) if options[1:] else options[0]])
+    largest = node("max", *options) if len(options) > 1 else options[0]
+    return add([-expression_tree(common) * S, largest])
 
 
 class Asymptotics:
-    """With Λ = exp(ϑ + aσ) the scaling polynomial is Σ P Λ^m exp(−σE).
+    """The trees of one model for N → ∞, and the `definitions` of their letters.
 
-    Where the round trip is established, the mean and the variance take their short form.
+    With Λ = exp(ϑ + aσ) the scaling polynomial is Σ P Λ^m exp(−σE). `z` is the name of Λ, and
+    `letters` has those of the densities a, b and c. Where the round trip is established, the mean
+    and the variance take their short form.
     """
 
-    def __init__(self, limit: LargeSize, specialiser: Specialiser, trip: RoundTrip | None) -> None:
-        self.limit, self.z = limit, Given(specialiser.variable("z"))
-        self.letters = {x: Given(specialiser.variable(x)) for x in limit.densities}
-        self.v = specialiser.abbreviator.letter(MEAN_SLOPE.stem)
-        self._moments = Moments(limit.terms, self.v, self.letters.values())
-        self._named = specialiser.with_sums_of_rates
-        self.definitions = {
-            name: self._named(tree) for name, tree in self._moments.definitions(ORDER).items()
-        }
+    def __init__(
+        self, limit: LargeSize, sums: NamedSums, trip: RoundTrip | None, taken: Collection[str]
+    ) -> None:
+        self.limit, self._sums, self.z = limit, sums, Given(free_variable("z", taken))
+        self.letters = {x: Given(free_variable(x, taken)) for x in limit.densities}
+        self.mean_letter = free_letter(MEAN_SLOPE.stem, "", taken)
+        self._moments = Moments(limit.terms, self.mean_letter, self.letters.values())
+        self.definitions: dict[Name, Term] = {}
         self.short_variance: Term | None = None
-        if trip and not self.is_numeric and (short := trip.short_form(limit, self.v)):
-            self.definitions, self.short_variance = self.definitions | short[0], short[1]
-        specialiser.finished |= self.definitions
+        if trip and not self.is_numeric and (short := trip.short_form(limit, self.mean_letter)):
+            (self.short_variance,), self.definitions = short
+        for name, tree in self._moments.definitions(ORDER).items():
+            self.definitions.setdefault(name, sums.put_in(tree))
 
     @cached_property
     def polynomial(self) -> Term:
+        """The scaling polynomial."""
         tidy = self._moments.tidier.product
         return add(
-            in_order(self._named(tidy(p)))
+            in_order(self._sums.put_in(tidy(p)))
             * (node("exp", -tidy(e) * SIGMA) if e else 1)
             * term(self.z) ** m
             for m, e, p in self.limit.terms
@@ -65,7 +74,7 @@ class Asymptotics:
         self.limit.curve.require_ergodic()
         if self.is_numeric:
             return list(map(ratio_tree, symbolic_cumulants(self.limit.curve, ORDER)))
-        mean = add([expression_tree(self.limit.densities["a"]), self.v])
+        mean = add([expression_tree(self.limit.densities["a"]), self.mean_letter])
         return [mean, *self._moments.cumulants(ORDER)]
 
     @cached_property
@@ -82,5 +91,8 @@ class Asymptotics:
         below = self._moments.about_zero(1, 0)
         v = self._moments.about_zero(0, 1, -1) / below
         # −S₀₂/S₁₀, as a polynomial in the mean
-        parts = (self._moments.about_zero(i, 2 - i, -1) * (1 + i % 2) * v**i for i in range(3))
-        return [self.cumulants[0].rewritten({self.v: v}.get), add(x / below for x in parts)]
+        parts = (self._moments.about_zero(i, 2 - i, -1) * comb(2, i) * v**i for i in range(3))
+        return [
+            self.cumulants[0].rewritten({self.mean_letter: v}.get),
+            add(x / below for x in parts),
+        ]

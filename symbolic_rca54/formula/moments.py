@@ -7,6 +7,7 @@ its derivatives at the root Λ = 1, σ = 0. Every cumulant is a short formula in
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from itertools import product
 
 from ..algebra.monomial import Name
 from ..algebra.ratio import Ratio, total
@@ -18,20 +19,21 @@ Terms = Sequence[tuple[int, Ratio, Ratio]]  # m, E and P
 
 
 class Moments:
-    """`mean` is the letter for Δ. Sums are collected in it and in the `letters` of the
-    exponents."""
+    """The sums S_ij of one polynomial, as trees.
+
+    `mean` is the letter for Δ. Sums are collected in it and in the `letters` of the exponents.
+    """
 
     def __init__(self, terms: Terms, mean: Name, letters: Collection[Name]) -> None:
         self._terms, self._mean = terms, mean
         self.tidier = Tidier(lambda name: name == mean or name in letters)
 
     def _term_by_term(self, i: int, j: int, mean: Ratio | int = 0, sign: int = 1) -> Term:
-        return add(
-            self.tidier.product(p * sign * m**i) * self.tidier.product(e + m * mean) ** j
-            if j
-            else self.tidier.product(p * sign * m**i)
-            for m, e, p in self._terms
-        )
+        parts = []
+        for m, e, p in self._terms:
+            lag = self.tidier.product(e + m * mean) ** j if j else 1
+            parts.append(self.tidier.product(p * sign * m**i) * lag)
+        return add(parts)
 
     def about_zero(self, i: int, j: int, sign: int = 1) -> Term:
         """± S_ij at Δ = 0, multiplied out or term by term, whichever is shorter."""
@@ -47,11 +49,12 @@ class Moments:
     def definitions(self, order: int) -> dict[Name, Term]:
         """Of Δ, and of the sums that the cumulants up to this order need."""
         used = {name for tree in self.cumulants(order) for name in tree.names()}
-        found: dict[Name, Term] = {}
-        for i, j in ((i, j) for i in range(order // 2 + 2) for j in range(order + 1)):
-            if moment_name(i, j) in used or (i, j) == (1, 0):
-                mean = Ratio.of(self._mean)
-                found[moment_name(i, j)] = (
-                    self._term_by_term(i, j, mean) if j else self.about_zero(i, j)
-                )
-        return found | {self._mean: self.about_zero(0, 1, -1) / term(moment_name(1, 0))}
+        sums: dict[Name, Term] = {}
+        for i, j in product(range(order // 2 + 2), range(order + 1)):
+            if moment_name(i, j) not in used and (i, j) != (1, 0):
+                continue
+            if j:
+                sums[moment_name(i, j)] = self._term_by_term(i, j, Ratio.of(self._mean))
+            else:
+                sums[moment_name(i, j)] = self.about_zero(i, j)
+        return sums | {self._mean: self.about_zero(0, 1, -1) / term(moment_name(1, 0))}

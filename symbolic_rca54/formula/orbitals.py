@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
+from ..algebra.monomial import Name
 from ..printing.tree import Term, add, multiply, node, term
 from ..reflection.orbitals import Factorisation, Orbital
 from ..scheme.variables import LAM, Letter
+from .definitions import Abbreviated, with_numbers
 
+STEMS = ("c", "U")  # of the letters that the product defines
 _LAM = term(LAM)
 
 
@@ -48,3 +53,15 @@ def orbital_product(form: Factorisation) -> Term:
         for orbital in form.orbitals
     )
     return multiply([_LAM**form.zeros, *factors])
+
+
+def characteristic(
+    form: Factorisation, rows: list[list[Term]], specialise: Callable[[Term], Term]
+) -> Abbreviated:
+    """The product with its definitions. `rows` has each factor's coefficients, highest first."""
+    definitions: dict[Name, Term] = {}
+    for sector, (_, *lower) in enumerate(rows):
+        definitions |= {coefficient(k, sector): c for k, c in enumerate(reversed(lower))}
+    for name, tree in traces(form).items():
+        definitions[name] = with_numbers(specialise(tree), definitions)
+    return Abbreviated([with_numbers(specialise(orbital_product(form)), definitions)], definitions)

@@ -18,7 +18,7 @@ from ..errors import VerificationError
 from ..scheme.notation import SHORTHAND, Local
 from ..scheme.variables import BULK, Site, Weight, is_weight
 
-FOUND = "Y"
+OWN_LETTER = "Y"
 _NEARBY = 8  # sites; a longer product is no easier to read in shorthand
 _WORTH_A_NAME = 12  # factors saved
 _MOST = 24
@@ -27,7 +27,7 @@ Key = tuple[str, str]  # a ratio's letter and index
 
 
 def is_ratio(name: Name) -> bool:
-    return type(name) is Local and (name.stem == FOUND or (name.stem, name.index) in SHORTHAND)
+    return type(name) is Local and (name.stem == OWN_LETTER or (name.stem, name.index) in SHORTHAND)
 
 
 def at_site(name: Name, site: Site) -> Name:
@@ -40,15 +40,18 @@ def _placed(pattern: Monomial, site: Site) -> Monomial:
 
 
 class Ratios:
-    """`patterns` are the definitions, at the site 2k. Each of `rounds` is applied in one go."""
+    """A set of named ratios.
+
+    `patterns` are their definitions, at the site 2k. Each of `rounds` is applied in one go.
+    """
 
     def __init__(self, patterns: dict[Key, Monomial], rounds: list[list[Key]]) -> None:
         self.patterns, self._rounds = patterns, rounds
 
     def definition(self, name: Local) -> Monomial:
         """Weights that leave the chain are 1, and are left out."""
-        found = _placed(self.patterns[name.stem, name.index], name.site)
-        return found.only(lambda x: not is_weight(x) or x.fits())
+        placed = _placed(self.patterns[name.stem, name.index], name.site)
+        return placed.only(lambda x: not is_weight(x) or x.fits())
 
     def written_out(self, monomial: Monomial) -> Monomial:
         values = {x: self.written_out(self.definition(x)) for x in monomial if is_ratio(x)}
@@ -61,19 +64,22 @@ class Ratios:
         return all(x.fits() if is_weight(x) else self._is_whole(x) for x in parts)
 
     def round(self, monomial: Monomial, keys: list[Key]) -> Monomial:
+        """A product with these ratios in it, at any of its sites, wherever that is shorter."""
         sites = sorted({name.site for name in monomial})
         names = (Local(*key, site) for key in keys for site in sites)
         taken, rest = shorten(monomial, {x: self.definition(x) for x in names if self._is_whole(x)})
         return taken * rest
 
     def shortened(self, monomial: Monomial) -> Monomial:
-        found = monomial
-        if 1 < len({name.site for name in monomial}) <= _NEARBY + 2 * (len(self._rounds) > 1):
+        """A product of weights in these ratios, unless it reaches too far along the chain."""
+        short = monomial
+        reach = _NEARBY + 2 if len(self._rounds) > 1 else _NEARBY  # nested ratios reach further
+        if 1 < len({name.site for name in monomial}) <= reach:
             for keys in self._rounds:
-                found = self.round(found, keys)
-        if self.written_out(found) != monomial:
+                short = self.round(short, keys)
+        if self.written_out(short) != monomial:
             raise VerificationError("a product of weights changed when its ratios were named")
-        return found
+        return short
 
 
 NONE = Ratios({}, [])
@@ -107,8 +113,8 @@ def _grown(views: list[set[tuple[Name, int]]], first: tuple[Name, int]) -> tuple
 
 def recurring(monomials: Iterable[Monomial]) -> Ratios:
     """The ratios that are worth a name among these products of weights."""
-    rows, found = list(dict.fromkeys(monomials)), Ratios({}, [])
-    while len(found.patterns) < _MOST:
+    rows, named = list(dict.fromkeys(monomials)), Ratios({}, [])
+    while len(named.patterns) < _MOST:
         views: dict[tuple[Name, int], list[Any]] = {}
         for row in rows:
             for name in row:
@@ -118,7 +124,7 @@ def recurring(monomials: Iterable[Monomial]) -> Ratios:
         saved, pattern = max(options, key=lambda option: option[0], default=(0, Monomial()))
         if saved < _WORTH_A_NAME:
             break
-        key = FOUND, str(len(found.patterns) + 1)
-        found = Ratios(found.patterns | {key: pattern}, [[x] for x in (*found.patterns, key)])
-        rows = [found.round(row, [key]) for row in rows]
-    return found
+        key = OWN_LETTER, str(len(named.patterns) + 1)
+        named = Ratios(named.patterns | {key: pattern}, [[x] for x in (*named.patterns, key)])
+        rows = [named.round(row, [key]) for row in rows]
+    return named

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -9,153 +10,183 @@ from ..algebra.monomial import Name
 from ..algebra.ratio import Ratio, total
 from ..deviations.limit import LargeSize
 from ..errors import InputError, VerificationError
-from ..language.expression import N, expanded, to_ratio
-from ..printing.tree import Term, add, is_sum, kind_of, node, operands, term
+from ..fitting.fit import Fit
+from ..language.expression import Expr, N, expanded, to_ratio
+from ..printing.tree import Term, add, is_sum, node, summands, term
 from ..reflection import stationary
 from ..reflection.round_trip import DelayLine
-from ..scheme.variables import Letter
+from ..scheme.variables import Anchor
+from .definitions import Abbreviated, with_numbers
+from .general import General
+from .names import free_letter
 from .specialise import Specialiser
 from .tidy import Tidier, expression_tree
+
+STEMS = ("p", "q", "d")  # of the letters that a round trip defines
 
 
 def _from_a_plus(tree: Term) -> Term:
     """α + β − 1, and not −1 + α + β."""
-    parts = list(operands(tree)) if kind_of(tree) == "sum" else [tree]
+    parts = summands(tree)
     first = next((i for i, part in enumerate(parts) if part.coefficient > 0), 0)
     return add(parts[first:] + parts[:first])
 
 
+def _at_rest(e_L: Any, e_R: Any, d_L: Any, d_R: Any, d: Any) -> dict[str, Any]:
+    """The occupations p and q, from the ends' emissions e and memories d."""
+    return {
+        "p": stationary.occupation(e_L, d_L, e_R, d),
+        "q": stationary.occupation(e_R, d_R, e_L, d),
+    }
+
+
 class RoundTrip:
-    """Making one puts the definitions of p, q, d, d_L and d_R among the finished ones."""
+    """The trees of one model's delay line.
 
-    def __init__(self, line: DelayLine, specialiser: Specialiser) -> None:
-        self.line, self._specialiser = line, specialiser
-        letter, rates = specialiser.abbreviator.letter, specialiser.fit.rates
-        self.letters = {
-            name: letter(*name.split("_")) for name in ("d_L", "d_R", "d", "p", "q", "B", "C")
-        }
-        given = {name: to_ratio(value) for name, value in rates.items()}
+    `letters` has the names of d_L, d_R, d, p and q, and `definitions` their trees. `values` has
+    them as rational functions of the given rates. The last two are empty if a bit is never
+    forgotten, so that the chain is not ergodic.
+    """
+
+    def __init__(
+        self,
+        line: DelayLine,
+        fit: Fit,
+        general: General,
+        specialise: Specialiser,
+        taken: Collection[str],
+    ) -> None:
+        self.line, self._general, self._specialise, self._taken = line, general, specialise, taken
+        self.letters = {x: free_letter(x, "", taken) for x in STEMS}
+        self.letters |= {f"d_{end}": free_letter("d", end, taken) for end in "LR"}
+        self._rates_hold_size = any(p.has(N) for k in fit.chain.driving for p in k.values)
+        self._given = {name: to_ratio(value) for name, value in fit.rates.items()}
         self._mirrors = stationary.mirrors(line)
-        self._values = self._occupations(
-            *(x.subs(given) for m in self._mirrors for x in vars(m).values())
-        )
-        self._is_ergodic = bool(self._values)
-        if self._is_ergodic:
-            d_L, d_R, d, *_ = map(term, self.letters.values())
-            e_L, m_L, e_R, m_R = (
-                _from_a_plus(Tidier().sum(x)) for m in self._mirrors for x in vars(m).values()
-            )
-            trees = (
-                m_L,
-                m_R,
-                d_L * d_R,
-                stationary.occupation(e_L, d_L, e_R, d),
-                stationary.occupation(e_R, d_R, e_L, d),
-            )
-            for name, tree in zip(self.letters.values(), trees, strict=False):
-                specialiser.finished[name] = specialiser.finish(tree)
+        self.values: dict[str, Ratio] = {}
+        self.definitions: dict[Name, Term] = {}
 
-    @staticmethod
-    def _occupations(e_L: Ratio, d_L: Ratio, e_R: Ratio, d_R: Ratio) -> dict[str, Ratio]:
-        """The values at the model's rates; none if a bit is never forgotten."""
-        if (d := d_L * d_R) == 1:
-            return {}
-        p, q = stationary.occupation(e_L, d_L, e_R, d), stationary.occupation(e_R, d_R, e_L, d)
-        return {"d_L": d_L, "d_R": d_R, "d": d, "p": p, "q": q}
+        e_L, e_R = (mirror.emission.subs(self._given) for mirror in self._mirrors)
+        d_L, d_R = (mirror.memory.subs(self._given) for mirror in self._mirrors)
+        if d_L * d_R != 1:
+            self.values = {"d_L": d_L, "d_R": d_R, "d": d_L * d_R}
+            self.values |= _at_rest(e_L, e_R, **self.values)
+            for name, tree in self._general_definitions().items():
+                self.definitions[self.letters[name]] = self.specialised(tree)
+
+    def _general_definitions(self) -> dict[str, Term]:
+        e_L, e_R = (_from_a_plus(Tidier().sum(mirror.emission)) for mirror in self._mirrors)
+        m_L, m_R = (_from_a_plus(Tidier().sum(mirror.memory)) for mirror in self._mirrors)
+        d_L, d_R, d = (term(self.letters[name]) for name in ("d_L", "d_R", "d"))
+        return {"d_L": m_L, "d_R": m_R, "d": d_L * d_R} | _at_rest(e_L, e_R, d_L, d_R, d)
+
+    def specialised(self, tree: Term) -> Term:
+        """A tree in the rates and in our letters, with what the user gave put in."""
+        return with_numbers(self._specialise(tree), self.definitions)
 
     def occupation(self, name: str) -> Term:
         """The definition of p, q, d, d_L or d_R."""
-        if not self._is_ergodic:
+        if not self.values:
             raise InputError("with these rates the chain is not ergodic, so it has no occupations")
-        return self._specialiser.finished[self.letters[name]]
+        return self.definitions[self.letters[name]]
 
-    def _finished(self, rows: Any) -> Term:
-        formula = self._specialiser.abbreviator.formula
-        return self._specialiser.finish(
-            node("matrix", *(formula(Ratio.of(x)) for row in rows for x in row), width=2)
-        )
+    def _matrix(self, rows: Iterable[Iterable[Any]]) -> Term:
+        cells = (self._general.tidier.formula(Ratio.of(x)) for row in rows for x in row)
+        return self._specialise(node("matrix", *cells, width=2))
+
+    def _require_sector(self, sector: int) -> None:
+        if sector >= len(self.line.left.matrices):
+            raise InputError("this model has no sector that is odd under 0 ↔ 1")
+
+    def reflection(self, end: Anchor, sector: int = 0) -> Term:
+        """K of one end. The sector 1 is that of the states that are odd under 0 ↔ 1."""
+        self._require_sector(sector)
+        return self._specialise(self._general.reflections[end][sector])
 
     @cached_property
     def flights(self) -> list[Term]:
         """D_← and D_→."""
-        return [self._finished([[a, 0], [0, b]]) for a, b in self.line.flights]
+        return [self._matrix([[a, 0], [0, b]]) for a, b in self.line.flights]
 
-    @cached_property
-    def matrices(self) -> list[Term]:
-        """A, for each sector."""
-        _ = self._specialiser.formulas
-        return list(map(self._finished, self.line.round_trips))
+    def matrix(self, sector: int = 0) -> Term:
+        """A = K_L D_← K_R D_→."""
+        self._require_sector(sector)
+        return self._matrix(self.line.round_trips[sector])
 
     @property
     def relaxation(self) -> Term:
         """lim N × gap at s = 0. The slowest modes have one bit of the ring out of balance."""
-        d = self.occupation("d") and term(self.letters["d"])
-        rates = self._specialiser.fit.chain.driving
-        if any(p.has(N) for kernel in rates for p in kernel.values):
+        self.occupation("d")  # which refuses a chain that is not ergodic
+        if self._rates_hold_size:
             raise InputError("the rates depend on N, so the limit of N × gap is not established")
-        given = {name: to_ratio(x) for name, x in self._specialiser.fit.rates.items()}
-        chances = (
-            x.subs(given) for m in self._mirrors for x in (m.emission, m.emission + m.memory)
-        )
-        if not self._values["d"]:
+        if not (memory := self.values["d"]):
             raise InputError(
                 "at these rates the ends have no memory, so N × gap grows without bound"
             )
-        if not all(x * (1 - x) for x in chances):
+        chances = [x for m in self._mirrors for x in (m.emission, m.emission + m.memory)]
+        if any(chance.subs(self._given) in (0, 1) for chance in chances):
             raise InputError(
                 "at these rates an end answers some bit with certainty, so the chain may be "
                 "periodic, and the limit of N × gap is not established"
             )
-        p, q = (term(self.letters[x]) for x in "pq")
-        value = self._values["d"]
-        size = node("abs", d) if value.names else term(abs(value.constant))
-        return self._specialiser.finish(
-            -node("log", size) / stationary.period(self.line.delay, p, q)
-        )
+        p, q, d = (term(self.letters[x]) for x in STEMS)
+        size = node("abs", d) if memory.names else term(abs(memory.constant))
+        return self.specialised(-node("log", size) / stationary.period(self.line.delay, p, q))
 
-    def short_form(self, limit: LargeSize, mean: Letter) -> tuple[dict[Name, Term], Term] | None:
-        """The definitions of Δ, B and C, and the variance; None where the formula does not apply.
+    # The short mean and variance
 
-        Both are checked against the scaling polynomial, as rational functions.
+    def short_form(self, limit: LargeSize, mean: Name) -> Abbreviated | None:
+        """The variance, with the definitions of the `mean`'s letter Δ, and of B and C.
+
+        It is None where the formula does not apply. The formulas are built twice: as rational
+        functions, which are checked against the scaling polynomial, and then as trees.
         """
-        rates = self._specialiser.fit.chain.driving
-        if not self._is_ergodic or limit.at_ends or any(p.has(N) for k in rates for p in k.values):
+        if not self.values or limit.at_ends or self._rates_hold_size:
             return None
-        line, delay = self.line, self.line.delay
-        vacuum = limit.exponent(line.vacuum)
-        # What a step of vacuum adds beyond a, and what a bit 1 adds beyond the vacuum's share
-        gains = [
-            vacuum - limit.densities["a"],
-            *(limit.exponent(x) - delay * vacuum for x in (line.rightward, line.leftward)),
-        ]
+        gains = self._gains(limit)
+        drift, variance = self._moments(self.values, map(to_ratio, gains), lambda _, value: value)
+        _require_agreement(limit, drift, variance)
 
-        def formulas(known: dict[str, Any], amounts: Any, abbreviate: Any) -> Any:
-            base, b, c = amounts
-            p, q, steps = known["p"], known["q"], stationary.period(delay, known["p"], known["q"])
-            excess = abbreviate(mean, base + (b * p + c * q) / steps) - base
-            B, C = (
-                abbreviate(self.letters[x], y - delay * excess) for x, y in (("B", b), ("C", c))
-            )
-            variance = stationary.variance(
-                p, q, B, C, known["d_L"], known["d_R"], known["d"], steps
-            )
-            return excess + base, variance
-
-        v, variance = formulas(self._values, (to_ratio(expanded(x)) for x in gains), lambda _, x: x)
-        # With v = V/W, these are W S₀₁, S₁₀ and W² S₀₂, which are polynomials.
-        lags = [(w, k, e * v.denominator + k * v.numerator) for k, e, w in limit.terms]
-        slope, second = total(w * k for w, k, _ in lags), total(w * x * x for w, _, x in lags)
-        if total(w * x for w, _, x in lags) or variance * slope * v.denominator**2 != -second:
-            raise VerificationError("the round trip and the polynomial give different cumulants")
-
+        names = {"Δ": mean} | {x: free_letter(x, "", self._taken) for x in "BC"}
         definitions: dict[Name, Term] = {}
 
-        def abbreviate(name: Name, tree: Term) -> Term:
-            if name != mean and len(tree.factors) <= 1 and not is_sum(tree.only):
-                return tree
-            definitions[name] = _from_a_plus(self._specialiser.finish(tree))
-            return term(name)
+        def named(letter: str, tree: Term) -> Term:
+            if letter != "Δ" and len(tree.factors) <= 1 and not is_sum(tree.only):
+                return tree  # it is no longer than its name
+            definitions[names[letter]] = _from_a_plus(self.specialised(tree))
+            return term(names[letter])
 
-        trees = {name: term(letter) for name, letter in self.letters.items()}
-        _, shown = formulas(trees, (expression_tree(expanded(x)) for x in gains), abbreviate)
-        return definitions, self._specialiser.finish(shown)
+        letters = {name: term(letter) for name, letter in self.letters.items()}
+        _, tree = self._moments(letters, map(expression_tree, gains), named)
+        return Abbreviated([self.specialised(tree)], definitions)
+
+    def _gains(self, limit: LargeSize) -> list[Expr]:
+        """What a step of vacuum adds to O_T/N beyond a, and what a bit 1 adds on its way right and
+        on its way left, beyond the vacuum's share."""
+        line, vacuum = self.line, limit.exponent(self.line.vacuum)
+        bits = (limit.exponent(x) - line.delay * vacuum for x in (line.rightward, line.leftward))
+        return [expanded(gain) for gain in (vacuum - limit.densities["a"], *bits)]
+
+    def _moments(
+        self, at_rest: Mapping[str, Any], gains: Iterable[Any], named: Callable[[str, Any], Any]
+    ) -> tuple[Any, Any]:
+        """Δ and the variance, in any kind of value. `named` may put a letter for Δ, B or C."""
+        vacuum, b, c = gains
+        p, q, delay = at_rest["p"], at_rest["q"], self.line.delay
+        steps = stationary.period(delay, p, q)
+        drift = named("Δ", vacuum + (b * p + c * q) / steps)
+        B, C = named("B", b - delay * (drift - vacuum)), named("C", c - delay * (drift - vacuum))
+        memories = at_rest["d_L"], at_rest["d_R"], at_rest["d"]
+        return drift, stationary.variance(p, q, B, C, *memories, steps)
+
+
+def _require_agreement(limit: LargeSize, drift: Ratio, variance: Ratio) -> None:
+    """Hold Δ and the variance against the scaling polynomial: S₀₁ = 0, and variance = −S₀₂/S₁₀.
+
+    With Δ = V/W, the sums W S₀₁ and W² S₀₂ are polynomials, which is quicker.
+    """
+    lags = [(w, k, e * drift.denominator + k * drift.numerator) for k, e, w in limit.terms]
+    s_10 = total(w * k for w, k, _ in lags)
+    s_01 = total(w * lag for w, _, lag in lags)
+    s_02 = total(w * lag * lag for w, _, lag in lags)
+    if s_01 or variance * s_10 * drift.denominator**2 != -s_02:
+        raise VerificationError("the round trip and the polynomial give different cumulants")

@@ -2,205 +2,164 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from typing import TypeVar
 
 import symengine as se
 
 from ..algebra.binomial import modulo
 from ..algebra.monomial import Monomial, Name
-from ..algebra.ratio import Ratio
 from ..errors import InputError
 from ..fitting.exponents import K, by_parity
 from ..fitting.fit import Fit
-from ..language.expression import Expr, Given, expanded, from_fmpq, own, symbols
+from ..language.expression import Given, expanded, own
 from ..language.operations import substitute
+from ..printing.to_symengine import to_symengine
 from ..printing.tree import Node, Term, add, is_sum, multiply, node, rebuilt, term
+from ..scheme.boundary import Boundary
 from ..scheme.matrices import Bulk
 from ..scheme.variables import (
     BULK,
     LEFT,
     RIGHT,
     Anchor,
-    Letter,
     RunningProduct,
     Site,
     Weight,
     WholeChainProduct,
     is_weight,
 )
-from .abbreviations import Abbreviator
-from .formulas import Formulas
-from .names import CELL, SIZE, Hat, S, rank, require_free
+from .exponentials import exponential, merged
+from .general import General
+from .names import CELL, SIZE, Hat, free_letter, free_variable, without_hat
+from .order import in_order
 from .ratios import NONE, PAPERS, Ratios, at_site, is_ratio, recurring
-from .tidy import expression_tree, ratio_tree
+from .tidy import expression_tree
 
+Key = TypeVar("Key")
 _modulo = lru_cache(maxsize=4096)(modulo)
 
 
-def in_order(tree: Term) -> Term:
-    return Term(tree.coefficient, tuple(sorted(tree.factors, key=lambda pair: rank(pair[0]))))
-
-
-def exponential(exponent: Expr) -> Term:
-    """exp(−s × exponent)."""
-    return node("exp", -expression_tree(exponent) * S) if exponent != 0 else term(1)
-
-
-def merged(tree: Term) -> Term:
-    """The tree with the exponentials of each product as one."""
-    exponent, rest = Ratio.of(0), [term(tree.coefficient)]
-    exponentials = [(x, k) for x, k in tree.factors if type(x) is Node and x.kind == "exp"]
-    for base, power in tree.factors:
-        if (base, power) not in exponentials or (len(exponentials) == 1 and power == 1):
-            rest.append((rebuilt(base, merged) if type(base) is Node else term(base)) ** power)
-        else:
-            exponent += base.terms[0].evaluate(Ratio.of) * power.numerator / power.denominator
-    if not exponent:
-        return multiply(rest)
-    rate = -exponent / S
-    is_a_tilt = S not in rate.names
-    return multiply(
-        [*rest, node("exp", -ratio_tree(rate) * S if is_a_tilt else ratio_tree(exponent))]
-    )
-
-
 class Specialiser:
-    """Trees for one fitted model. `finished` holds the definitions that have been put together."""
+    """A function from a general tree to that of one stated model.
 
-    def __init__(self, fit: Fit) -> None:
-        self.fit, self._bulk, observable = fit, fit.derivation.bulk, fit.chain.observable
-        given = [*fit.rates.values()]
-        self.taken = symbols(*given) + (observable.parameters if observable else [])
-        require_free(self.taken, self._bulk.parameters)
-        self.finished: dict[Name, Term] = {}
-        letters = {
-            name: x.name
-            if x.is_Symbol and given.count(x) == 1 and x.name.isascii() and x.name.isalnum()
-            else name
-            for name, x in fit.rates.items()
-            if x != 1 and type(name) is str
-        }
-        self.abbreviator = Abbreviator(fit.derivation, letters, self.taken)
-        self._index = (
-            self.variable("i") if observable and "i" in observable.parameters else own("i")
-        )
+    A rate becomes its given value, a product of weights becomes an exponential if the observable is
+    given, and an abbreviation stays unless its value has become a number. Symbolic weights get the
+    shorthand of `ratios`.
+    """
 
-    @cached_property
-    def formulas(self) -> Formulas:
-        return Formulas(self.fit.derivation, self.abbreviator)
+    def __init__(self, fit: Fit, general: General, taken: Collection[str]) -> None:
+        self._fit, self._general, self._taken = fit, general, taken
+        self._bulk, self._observable = fit.derivation.bulk, fit.chain.observable
+        index_is_taken = self._observable and "i" in self._observable.parameters
+        self._index = free_variable("i", taken) if index_is_taken else own("i")
+        self._definitions: dict[Name, Term | None] = {}  # those that have been asked for
+        self._bases: dict[tuple[Name, frozenset[Name]], Term] = {}  # sums recur in many formulas
+        self._monomials: dict[tuple[Monomial, bool], Term] = {}  # and so do products of weights
+
+    def __call__(self, tree: Term, letters: frozenset[Name] = frozenset()) -> Term:
+        """The rates `letters` stay letters. A pole at a given rate raises ZeroDivisionError."""
+        return self._product(self._general.sums.put_in(tree), letters)
+
+    def around_poles(
+        self, trees: Mapping[Key, Term], end: Boundary
+    ) -> tuple[dict[Key, Term], frozenset[Name]]:
+        """The trees of one end, and the rates that stay letters because their value is a pole."""
+        rates = frozenset(x for p in end.kernel.values for x in p.names if type(x) is str)
+        certain = frozenset(name for name in rates if self._fit.rates[name] in (0, 1))
+        for letters in (frozenset(), certain, rates):
+            with suppress(ZeroDivisionError):
+                return {key: self(tree, letters) for key, tree in trees.items()}, letters
+        raise InputError("the boundary vectors have a pole at this observable; leave it symbolic")
+
+    def definition(self, name: Name) -> Term | None:
+        """What an abbreviation of the solution stands for here; None for any other name."""
+        if name not in self._definitions:
+            self._definitions[name] = self._defined(name)
+        return self._definitions[name]
+
+    def _defined(self, name: Name) -> Term | None:
+        if name in self._general.definitions:
+            return self._product(self._general.definitions[name], frozenset())
+        if without_hat(name) in self._bulk.steps:
+            bulk = self._bulk.dual if type(name) is Hat else self._bulk
+            return self._running_product(bulk, without_hat(name))
+        if type(name) is WholeChainProduct and name in self._bulk.patterns:
+            return self._whole_chain_product(name)
+        for known in (self.ratios, PAPERS) if is_ratio(name) else ():
+            if (name.stem, name.index) in known.patterns:
+                return in_order(term(self._on_chain(known.definition(name))))
+        return None
+
+    # Rates
+
+    def _product(self, tree: Term, letters: frozenset[Name]) -> Term:
+        weights = Monomial({base: int(k) for base, k in tree.factors if is_weight(base)})
+        factors = [self.weights(weights), term(tree.coefficient)]
+        for base, power in tree.factors:
+            if not is_weight(base):
+                if (base, letters) not in self._bases:
+                    self._bases[base, letters] = self._base(base, letters)
+                factors.append(self._bases[base, letters] ** power)
+        product = multiply(factors)
+        return in_order(merged(product) if self._observable else product)
+
+    def _base(self, base: Name, letters: frozenset[Name]) -> Term:
+        rates = self._fit.rates
+        if base in letters:
+            is_its_own_value = rates[base] == se.Symbol(base)
+            return term(base if is_its_own_value else free_letter(base, "", self._taken))
+        if _is_rational_in(base, rates.keys() - letters):
+            return self._at_rates(term(base))
+        if type(base) is Node:
+            return rebuilt(base, lambda inner: self._product(inner, letters))
+        if letters and base in self._general.definitions:
+            return self._product(self._general.definitions[base], letters)
+        if base == SIZE and self._fit.chain.size:
+            return term(self._fit.chain.size)
+        definition = self.definition(base)
+        return definition if definition and not definition.factors else term(base)
+
+    def _at_rates(self, tree: Term) -> Term:
+        """A formula in the rates keeps its shape if they are only renamed, and is else tidied."""
+        values = [self._fit.rates[name] for name in tree.names()]
+        if all(value.is_Symbol for value in values) and len(set(values)) == len(values):
+            return tree.rewritten(lambda name: term(Given(self._fit.rates[name])))
+        return expression_tree(to_symengine(tree, self._fit.rates.__getitem__))
+
+    # Weights
 
     @cached_property
     def ratios(self) -> Ratios:
         """Symbolic weights of rule 54 use the paper's t, u, y and z, and others get their own."""
-        if self.fit.chain.observable or any(x[0] in "tuyzY" and "_" in x for x in self.taken):
+        if self._observable or any(x[0] in "tuyzY" and "_" in x for x in self._taken):
             return NONE
         if not self._bulk.conditions and self._bulk.scheme.width == 2:
             return PAPERS
         cell = [*self._bulk.entries.values(), *self._bulk.steps.values()]
-        written = [*(x.only(is_weight) for x in cell), *self.formulas.weights()]
+        written = [*(x.only(is_weight) for x in cell), *self._general.weights()]
         return recurring(map(self._modulo_conditions, written))
 
-    def variable(self, letter: str) -> Expr:
-        """A letter of ours, with a bar if the user has taken it."""
-        return own(f"{letter}_bar" if letter in self.taken else letter)
+    def weights(self, monomial: Monomial, in_ratios: bool = True) -> Term:
+        """A product of weights, with or without names for its ratios."""
+        if (monomial, in_ratios) not in self._monomials:
+            self._monomials[monomial, in_ratios] = self._weights(monomial, in_ratios)
+        return self._monomials[monomial, in_ratios]
 
-    def definition(self, name: Name) -> Term | None:
-        """What an abbreviation stands for, finished; None for any other name."""
-        if name not in self.finished:
-            inner, bulk = (name.name, self._bulk.dual) if type(name) is Hat else (name, self._bulk)
-            if name in self.abbreviator.definitions:
-                self.finished[name] = self._finish(self.abbreviator.definitions[name])
-            elif type(inner) is RunningProduct:
-                self.finished[name] = self._running(bulk, inner)
-            elif type(name) is WholeChainProduct:
-                self.finished[name] = self._chain(name)
-            elif is_ratio(name):
-                known = self.ratios if (name.stem, name.index) in self.ratios.patterns else PAPERS
-                if (name.stem, name.index) in known.patterns:
-                    self.finished[name] = in_order(term(self._on_chain(known.definition(name))))
-        return self.finished.get(name)
-
-    def finish(self, tree: Term, letters: Collection[Name] = ()) -> Term:
-        """Put in what was given, except the rates `letters`. A pole raises ZeroDivisionError."""
-        return self._finish(self.abbreviator.with_names(tree), letters)
-
-    def _finish(self, tree: Term, letters: Collection[Name] = ()) -> Term:
-        weights = Monomial({base: int(k) for base, k in tree.factors if is_weight(base)})
-        result = self._weights(weights) * tree.coefficient
-        for base, power in tree.factors:
-            if not is_weight(base):
-                result *= self._base(base, letters) ** power
-        return in_order(merged(result) if self.fit.chain.observable else result)
-
-    def _base(self, base: Name, letters: Collection[Name]) -> Term:
-        tree, rates = term(base), self.fit.rates
-        if base in letters:
-            return term(self.abbreviator.letter(base) if rates[base] != se.Symbol(base) else base)
-        if _is_rational_in(base, rates.keys() - set(letters)):
-            plain = all(rates[x].is_Symbol for x in tree.leaves()) and len(
-                {rates[x] for x in tree.leaves()}
-            ) == len(tree.names())
-            return (
-                tree.rewritten(lambda x: term(Given(rates[x])))
-                if plain
-                else expression_tree(_expression(tree, rates))
-            )
-        if type(base) is Node:
-            return rebuilt(base, lambda inner: self._finish(inner, letters))
-        if letters and base in self.abbreviator.definitions:
-            return self._finish(self.abbreviator.definitions[base], letters)
-        if base == SIZE and self.fit.chain.size:
-            return term(self.fit.chain.size)
-        definition = self.definition(base)
-        return definition if definition and not definition.factors else tree
-
-    @cached_property
-    def _sums_of_rates(self) -> dict[Ratio, Term]:
-        """Each Q that holds only the user's rates, and 1 − Q, by their values."""
-        found: dict[Ratio, Term] = {}
-        _ = self.formulas  # which chooses the names
-        for name in self.abbreviator.definitions:
-            if type(name) is Letter and name.stem == "Q":
-                with suppress(ZeroDivisionError):
-                    tree = self.definition(name) or term(0)
-                    if tree.factors and all(type(x) is Given for x in tree.names()):
-                        value = tree.evaluate(Ratio.of)
-                        found |= {value: term(name), 1 - value: 1 - term(name)}
-        return found
-
-    def with_sums_of_rates(self, tree: Term) -> Term:
-        """A finished tree, with those names in place of their sums."""
-
-        def named(base: Name) -> Term:
-            if type(base) is not Node:
-                return term(base)
-            value = Ratio.of(term(base).evaluate(Ratio.of))
-            known = self._sums_of_rates
-            if value in known or -value in known:
-                return known[value] if value in known else -known[-value]
-            return rebuilt(base, self.with_sums_of_rates)
-
-        if not self._sums_of_rates:
-            return tree
-        return multiply([tree.coefficient, *(named(x) ** k for x, k in tree.factors)])
-
-    def _on_chain(self, monomial: Monomial) -> Monomial:
-        """At a given size, all sites are counted from the left."""
-        if not (size := self.fit.chain.size):
-            return monomial
-
-        def placed(x: Name) -> Name:
-            site = Site(LEFT, size + x.site.offset) if x.site.anchor == RIGHT else x.site
-            return at_site(x, site)
-
-        return monomial.rename(placed).only(lambda x: not is_weight(x) or x.fits(size))
-
-    def plain_weights(self, monomial: Monomial) -> Term:
-        """A product of weights without names for its ratios."""
-        return self._weights(monomial, in_ratios=False)
+    def _weights(self, monomial: Monomial, in_ratios: bool) -> Term:
+        if not monomial:
+            return term(1)
+        at_a_general_site = any(x.site.anchor == BULK for x in monomial)
+        if self._observable and not (self._observable.tabulated and at_a_general_site):
+            return exponential(self._fit.exponent(monomial))
+        monomial = self._modulo_conditions(monomial)
+        if in_ratios:
+            monomial = self.ratios.shortened(monomial)
+        tree = term(self._on_chain(monomial))
+        return tree ** Fraction(1, self._bulk.root) if self._bulk.root > 1 else tree
 
     def _modulo_conditions(self, monomial: Monomial) -> Monomial:
         for end in {x.site.anchor for x in monomial} & {LEFT, RIGHT}:
@@ -208,17 +167,17 @@ class Specialiser:
                 monomial = _modulo(monomial, tuple(conditions))
         return monomial
 
-    def _weights(self, monomial: Monomial, in_ratios: bool = True) -> Term:
-        observable = self.fit.chain.observable
-        if not monomial:
-            return term(1)
-        if observable and not (
-            observable.tabulated and any(x.site.anchor == BULK for x in monomial)
-        ):
-            return exponential(self.fit.exponent(monomial))
-        monomial = self._modulo_conditions(monomial)
-        monomial = self._on_chain(self.ratios.shortened(monomial) if in_ratios else monomial)
-        return term(monomial) ** (Fraction(1, self._bulk.root) if self._bulk.root > 1 else 1)
+    def _on_chain(self, monomial: Monomial) -> Monomial:
+        """At a given size, all sites are counted from the left."""
+        if not (size := self._fit.chain.size):
+            return monomial
+
+        def placed(x: Name) -> Name:
+            return at_site(x, Site(LEFT, size + x.site.offset)) if x.site.anchor == RIGHT else x
+
+        return monomial.rename(placed).only(lambda x: not is_weight(x) or x.fits(size))
+
+    # Products along the chain
 
     def _over_cells(self, cell: Monomial, first: int, last: Term, in_ratios: bool = True) -> Term:
         """The product of a monomial in a general cell's weights over the cells first … last."""
@@ -226,62 +185,47 @@ class Specialiser:
         def indexed(x: Name) -> Term:
             return term(at_site(x, Site(Anchor.CELL, x.site.offset)))
 
-        observable = self.fit.chain.observable
-        if observable is None or observable.tabulated:
-            body = in_order(self._weights(cell, in_ratios)).rewritten(indexed)
+        if self._observable is None or self._observable.tabulated:
+            body = in_order(self.weights(cell, in_ratios)).rewritten(indexed)
         else:
-            body = exponential(substitute(self.fit.exponent(cell), {K: self._index}))
-        empty = body == term(1)
-        return (
-            body if empty else node("product", body, Given(self._index), first, self.finish(last))
-        )
+            body = exponential(substitute(self._fit.exponent(cell), {K: self._index}))
+        if body == term(1):
+            return body
+        return node("product", body, Given(self._index), first, self(last))
 
-    def _running(self, bulk: Bulk, name: RunningProduct) -> Term:
-        step, observable, last = bulk.steps[name], self.fit.chain.observable, add([CELL, -1])
-        if observable is None or observable.tabulated:
+    def _running_product(self, bulk: Bulk, name: RunningProduct) -> Term:
+        step, last = bulk.steps[name], add([CELL, -1])
+        if self._observable is None or self._observable.tabulated:
             return self._over_cells(step, 0, last)
         # The first cells lack some bonds, so the formula holds from there on.
         full = max((2 - x.site.offset) // 2 for x in step) if step else 1
-        start, each = bulk.running(name, LEFT, full), self.fit.exponent(step)
+        start, each = bulk.running(name, LEFT, full), self._fit.exponent(step)
         if each.has(K):
-            return self._weights(start) * self._over_cells(step, full, last)
-        return exponential(expanded(self.fit.exponent(start) + (K - full) * each))
+            return self.weights(start) * self._over_cells(step, full, last)
+        return exponential(expanded(self._fit.exponent(start) + (K - full) * each))
 
-    def _chain(self, name: WholeChainProduct) -> Term:
-        if self.fit.chain.observable:
+    def _whole_chain_product(self, name: WholeChainProduct) -> Term:
+        """One exponential, one product over all bonds, or one over the odd and the even bonds."""
+        if self._observable:
             with suppress(InputError):  # without a closed form the product stays a product
-                return exponential(self.fit.exponent(Monomial.of(name)))
-        rows, windows = by_parity(self._bulk.patterns[name]), 1 - self._bulk.scheme.width
-        if rows[1] == rows[2] and not self.fit.chain.observable:
-            body = self._weights(
-                Monomial({Weight(h, Site(Anchor.INDEX, 0)): k for h, k in rows[1].items()}),
-                in_ratios=False,
-            )
-            return node(
-                "product", in_order(body), Given(self._index), 1, self.finish(add([SIZE, windows]))
-            )
-        observable = self.fit.chain.observable
-        result = exponential(observable.total_overhang(rows) / self._bulk.root if observable else 0)
+                return exponential(self._fit.exponent(Monomial.of(name)))
+        powers = by_parity(self._bulk.patterns[name])
+        missing = self._bulk.scheme.width - 1  # there are N − missing words on the chain
+        if powers[1] == powers[2] and not self._observable:
+            bond = Monomial({Weight(x, Site(Anchor.INDEX, 0)): k for x, k in powers[1].items()})
+            body = in_order(self.weights(bond, in_ratios=False))
+            return node("product", body, Given(self._index), 1, self(add([SIZE, -missing])))
+        product = term(1)
+        if self._observable:
+            product = exponential(self._observable.total_overhang(powers) / self._bulk.root)
         for first in (1, 2):
-            cell = Monomial(
-                {Weight(head, Site(BULK, first - 2)): k for head, k in rows[first].items()}
-            )
-            last = add([term(SIZE) * term(2) ** -1, (windows + 2 - first) // 2])
-            result *= self._over_cells(cell, 1, last, in_ratios=False)
-        return result
+            cell = Monomial({Weight(x, Site(BULK, first - 2)): k for x, k in powers[first].items()})
+            last = add([term(SIZE) / 2, (2 - first - missing) // 2])
+            product *= self._over_cells(cell, 1, last, in_ratios=False)
+        return product
 
 
 def _is_rational_in(base: Name, names: Collection[Name]) -> bool:
     if not is_sum(base):
         return base in names
     return all(_is_rational_in(x, names) for inner in base.terms for x, _ in inner.factors)
-
-
-def _expression(tree: Term, values: dict[Name, Expr]) -> Expr:
-    result = from_fmpq(tree.coefficient)
-    for base, power in tree.factors:
-        parts = (
-            (_expression(inner, values) for inner in base.terms) if is_sum(base) else [values[base]]
-        )
-        result *= se.Add(*parts) ** power
-    return result

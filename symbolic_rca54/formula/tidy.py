@@ -14,7 +14,8 @@ from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio
 from ..language.expression import Expr, Given, J, head, own, symbols, to_ratio
 from ..printing.tree import Node, Term, add, multiply, node, term
-from .names import SIZE, is_eigenvalue, rank
+from .names import SIZE, is_eigenvalue
+from .order import Place, rank
 
 Level = Callable[[Name], object]
 _FACTORED_UP_TO = 2000  # terms; nobody reads more, and factoring them takes long
@@ -48,12 +49,23 @@ def _monomial(monomial: Monomial, coefficient: Any = 1) -> Term:
 @lru_cache(maxsize=4096)
 def _rank(name: Name) -> tuple[int, int, str]:
     if type(name) is Node:  # a part of an exponent that was already a tree
-        return 7, 0, repr(name)
-    return (7, 0, name.sort_key) if type(name) is Given and _leaf(name).only != name else rank(name)
+        return Place.WEIGHT, 0, repr(name)
+    if type(name) is Given and _leaf(name).only != name:  # a function
+        return Place.WEIGHT, 0, name.sort_key
+    return rank(name)
 
 
 class Tidier:
-    """Sums are collected in the variables of the first of `levels` that splits them."""
+    """A writer of rational functions as trees.
+
+    It factors a value. It collects each factor in the variables of the first of `levels` that
+    splits it, and treats each coefficient in the same way.
+
+    >>> from ..printing.printers import text
+    >>> x, lam = Ratio.of("x"), Ratio.of("lam")
+    >>> text(Tidier(is_eigenvalue).product(x * lam**2 + x * lam - x**3 * lam + x))
+    'x (λ² + (1 + x) (1 − x) λ + 1)'
+    """
 
     def __init__(self, *levels: Level) -> None:
         self._levels: Sequence[Level] = levels
@@ -77,13 +89,14 @@ class Tidier:
 
     def factor(self, polynomial: Ratio) -> Term:
         """An irreducible polynomial, as ± a sum that begins with a plus."""
-        if (found := self._factors.get(polynomial)) is None:
+        if polynomial not in self._factors:
             terms = self.summands(polynomial)
-            found = -add(-t for t in terms) if terms[0].coefficient < 0 else add(terms)
-            self._factors[polynomial] = found
-        return found
+            tree = -add(-t for t in terms) if terms[0].coefficient < 0 else add(terms)
+            self._factors[polynomial] = tree
+        return self._factors[polynomial]
 
     def sum(self, value: Ratio) -> Term:
+        """The value collected, and not factored first."""
         return add(self.summands(value))
 
     def summands(self, value: Ratio) -> list[Term]:

@@ -12,9 +12,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..algebra.monomial import Name
-from .latex import bracket_size, is_repeated, latex, small
+from .latex import bracket_size, latex, small
 from .measure import width
-from .tree import Node, Term, is_sum, kind_of, node, operands, term
+from .tree import Node, Term, is_repeated, is_sum, kind_of, node, operands, summands, term
 
 COLUMN, PAGE = 222, 338  # points: a column of a two-column article, and the line of a plain one
 _INDENT, _TAG = 24, 20
@@ -22,21 +22,19 @@ _TIMES = r"\times"
 
 
 class Piece(NamedTuple):
-    """`joint` stands before it: a sign, or × if it is a factor that begins a line."""
+    """LaTeX that is never broken. `joint` stands before it: a sign, or × if it is a factor that
+    begins a line."""
 
     joint: str
     latex: str
 
 
 def _enclosed(opening: str, inner: list[Piece], closing: str) -> list[Piece]:
-    first, *rest = inner
-    found = [
-        Piece(
-            "", f"{opening}{first.joint} {first.latex}" if first.joint else opening + first.latex
-        ),
-        *rest,
-    ]
-    return [*found[:-1], found[-1]._replace(latex=found[-1].latex + closing)]
+    """The pieces, with `opening` as part of the first and `closing` as part of the last."""
+    enclosed = list(inner)
+    enclosed[0] = Piece("", opening + f"{inner[0].joint} {inner[0].latex}".lstrip())
+    enclosed[-1] = enclosed[-1]._replace(latex=enclosed[-1].latex + closing)
+    return enclosed
 
 
 def _joined(joint: str, pieces: list[Piece]) -> list[Piece]:
@@ -48,12 +46,11 @@ def _in_brackets(
 ) -> list[Piece]:
     size = bracket_size(*trees) or r"\big"
     room -= max(width(before), width(after)) + 8
-    inner = [x for i, tree in enumerate(trees) for x in _joined_list(i, pieces(tree, room), trees)]
+    inner: list[Piece] = []
+    for tree in trees[:-1]:
+        inner += _enclosed("", pieces(tree, room), ",")
+    inner += _enclosed("", pieces(trees[-1], room), "")
     return _enclosed(rf"{before}{size}l[", inner, rf"{size}r]{after}")
-
-
-def _joined_list(place: int, found: list[Piece], trees: Sequence[Term]) -> list[Piece]:
-    return _enclosed("", found, "," if place + 1 < len(trees) else "")
 
 
 def _wide_factor(base: Name, power: int | Fraction, room: float) -> list[Piece]:
@@ -73,12 +70,13 @@ def _wide_factor(base: Name, power: int | Fraction, room: float) -> list[Piece]:
 
 
 def _long_number(number: int, power: int, room: float) -> list[Piece]:
-    """In groups of digits, each times its power of ten."""
-    digits, step = str(number), max(5, int((room - 60) / 5))
-    stops = range(len(digits), 0, -step)[::-1]
-    groups = ((digits[max(stop - step, 0) : stop], len(digits) - stop) for stop in stops)
-    found = [Piece("+", rf"{x} \cdot 10^{{{shift}}}" if shift else x) for x, shift in groups]
-    return _enclosed(r"\bigl[", _joined("", found), r"\bigr]" + ("^{-1}" if power < 0 else ""))
+    """A number or its inverse, as a sum of groups of digits, each times its power of ten."""
+    digits, length = str(number), max(5, int((room - 60) / 5))
+    groups = []
+    for stop in reversed(range(len(digits), 0, -length)):
+        group, shift = digits[max(stop - length, 0) : stop], len(digits) - stop
+        groups.append(Piece("+", rf"{group} \cdot 10^{{{shift}}}" if shift else group))
+    return _enclosed(r"\bigl[", _joined("", groups), r"\bigr]^{-1}" if power < 0 else r"\bigr]")
 
 
 def _factors(tree: Term, room: float) -> list[Piece]:
@@ -105,26 +103,34 @@ def _factors(tree: Term, room: float) -> list[Piece]:
             fractions.append(factor)
         else:
             fractions[place] *= factor
-    groups = [[Piece("", latex.unsigned(x, False))] for x in fractions if x != term(1)] + wide
+    groups = [[Piece("", latex.unsigned(x, alone=False))] for x in fractions if x != term(1)] + wide
     return [x for i, group in enumerate(groups) for x in _joined(_TIMES if i else "", group)]
 
 
 def pieces(tree: Term, room: float) -> list[Piece]:
-    """The tree in pieces that are each at most `room` wide, as far as that can be done."""
+    """The tree in pieces that are each at most `room` wide, as far as that can be done.
+
+    >>> [tuple(piece) for piece in pieces(term("x") * "y" - term("z"), room=15)]
+    [('', 'x y'), ('-', 'z')]
+    """
     if width(whole := latex(tree)) <= room or kind_of(tree) in ("bra", "ket", "matrix", "scripts"):
         return [Piece("", whole)]
     if kind_of(tree) == "row":  # notation breaks at its spaces
         words: list[list[Term]] = [[]]
         for part in operands(tree):
-            words += [[]] if latex(part) == " " else []
+            if latex(part) == " ":
+                words.append([])
             words[-1].append(part)
         return [Piece("", latex(node("row", *word))) for word in words]
-    found: list[Piece] = []
-    for part in operands(tree) if kind_of(tree) == "sum" else [tree]:
-        sign, size = ("-", -part) if part.coefficient < 0 else ("+" if found else "", part)
-        shown = latex.unsigned(size, False)
-        found += _joined(sign, [Piece("", shown)] if width(shown) <= room else _factors(size, room))
-    return found
+    cut: list[Piece] = []
+    for part in summands(tree):
+        if part.coefficient < 0:
+            sign, part = "-", -part
+        else:
+            sign = "+" if cut else ""
+        shown = latex.unsigned(part, alone=False)
+        cut += _joined(sign, [Piece("", shown)] if width(shown) <= room else _factors(part, room))
+    return cut
 
 
 def inline(tree: Term, room: float = 150) -> str:
@@ -139,8 +145,7 @@ def _lines(chain: Sequence[Term], first_room: float, room: float) -> list[str]:
     """A chain of equal things, from its first equals sign on."""
     lines, left = [""], first_room
     for side in chain:
-        found = pieces(side, room - _INDENT - 14)
-        for piece in [Piece("=", f"{found[0].joint} {found[0].latex}".strip()), *found[1:]]:
+        for piece in _joined("=", _enclosed("", pieces(side, room - _INDENT - 14), "")):
             is_factor = piece.joint == _TIMES
             addition = f" {piece.latex}" if is_factor else f" {piece.joint} {piece.latex}"
             if width(addition) > left and (lines[-1] or first_room < room):
@@ -160,7 +165,10 @@ def align(chains: Sequence[Sequence[Term]], room: float, label: str | None = Non
     lefts = [latex(chain[0]) for chain in chains]
     margin = max(map(width, lefts))
     at_equals = margin < room / 5 and all(chain[1:] for chain in chains)
-    room -= (margin if at_equals else 0) + (_TAG if label is not None and room > PAGE else 0)
+    if label is not None and room > PAGE:  # on a narrower line, the number moves below
+        room -= _TAG
+    if at_equals:
+        room -= margin
 
     rows: list[str] = []
     left_over = 0.0

@@ -5,8 +5,8 @@ from __future__ import annotations
 from fractions import Fraction
 
 from ..algebra.monomial import Name
-from .printers import HALF, Code
-from .tree import Node, Term, is_sum, node, term
+from .printers import HALF, Code, is_atom
+from .tree import Node, Term, is_array, is_repeated, is_sum, node, term
 
 _BRACKETS = {
     "abs": (r"\lvert ", r"\rvert "),
@@ -24,11 +24,6 @@ def sides(tree: Term) -> tuple[Term, Term]:
     return tree * below, below
 
 
-def is_repeated(base: Name) -> bool:
-    """Whether it is a product or a sum over an index."""
-    return type(base) is Node and base.kind in ("product", "series")
-
-
 def is_tall(tree: Term) -> bool:
     """Whether it holds a stacked fraction, or a product or a sum over an index."""
     if tree.coefficient.q != 1:
@@ -42,6 +37,7 @@ def is_tall(tree: Term) -> bool:
 
 
 def bracket_size(*inside: Term) -> str:
+    """The command that sizes brackets around these trees, without its l or r."""
     if any(map(is_tall, inside)):
         return r"\bigg"
     parts = (part for tree in inside for part in (tree.only.terms if is_sum(tree.only) else [tree]))
@@ -49,7 +45,11 @@ def bracket_size(*inside: Term) -> str:
 
 
 class Latex(Code):
-    """`slashed` fractions are for exponents and limits."""
+    r"""The printer of LaTeX on one line. `slashed` fractions are for exponents and limits.
+
+    >>> print(latex(node("exp", term("s") / 2) / (1 - term("alpha"))))
+    \frac{e^{s/2}}{1 - \alpha}
+    """
 
     style, times, minus = "latex", " ", "-"
 
@@ -61,21 +61,20 @@ class Latex(Code):
         return f"{size}l({inner}{size}r)" if size else f"({inner})"
 
     def atom(self, tree: Term) -> str:
-        name = tree.coefficient == 1 and tree.only is not None and type(tree.only) is not Node
-        whole = not tree.factors and tree.coefficient.q == 1 and tree.coefficient >= 0
-        return self(tree) if name or whole else self.bracketed(self(tree), tree)
+        return self(tree) if is_atom(tree) else self.bracketed(self(tree), tree)
 
-    def unsigned(self, tree: Term, bare: bool) -> str:
+    def unsigned(self, tree: Term, alone: bool) -> str:
         roots = tuple((base, int(2 * k)) for base, k in tree.factors if k.denominator == 2)
         if 1 < len(roots) <= _ROOTED:  # they go under one sign
             rest = tuple(pair for pair in tree.factors if pair[1].denominator != 2)
             tree = Term(tree.coefficient, rest) * node("pow", Term(factors=roots), HALF)
         above, below = sides(tree)
         if below == term(1):
-            return self.base(tree.only) if bare and tree == term(tree.only) else self._product(tree)
+            is_bare = alone and tree == term(tree.only)
+            return self.base(tree.only) if is_bare else self._product(tree)
         if not self._slashed:
             return rf"\frac{{{self(above)}}}{{{self(below)}}}"
-        is_single = len(below.factors) + (below.coefficient != 1) == 1
+        is_single = not below.factors or (len(below.factors) == 1 and below.coefficient == 1)
         under = self._product(below)
         return f"{self._product(above)}/{under if is_single else self.bracketed(under)}"
 
@@ -84,18 +83,15 @@ class Latex(Code):
         factors = sorted(tree.factors, key=lambda pair: is_repeated(pair[0]))
         shown = [str(tree.coefficient)] if tree.coefficient != 1 or not factors else []
         for base, power in factors:
-            starts_with_a_digit = (
-                type(base) is Node and base.kind == "pow" and not base.terms[0].factors
-            )
-            shown += [r"\cdot"] if shown and starts_with_a_digit else []
+            is_power = type(base) is Node and base.kind == "pow"
+            if shown and is_power and not base.terms[0].factors:  # it starts with a digit
+                shown.append(r"\cdot")
             shown.append(self.power(base, power))
         return " ".join(shown)
 
     def power(self, base: Name, exponent: int | Fraction) -> str:
         shown, kind = self.base(base), base.kind if type(base) is Node else ""
-        has_superscript = (
-            "^" in shown or shown.endswith("'") if not kind else kind in ("exp", "pow")
-        )
+        has_superscript = kind in ("exp", "pow") if kind else "^" in shown or shown.endswith("'")
         if kind == "sum" or (exponent != 1 and (has_superscript or is_repeated(base))):
             shown = self.bracketed(shown, term(base))
         return shown if exponent == 1 else f"{shown}^{{{exponent}}}"
@@ -107,12 +103,8 @@ class Latex(Code):
     def general_power(self, base: Term, exponent: Term) -> str:
         if exponent == HALF:
             return rf"\sqrt{{{self(base)}}}"
-        inner = self.atom(base)
-        return (
-            f"{{{inner}}}^{{{small(exponent)}}}"
-            if base.factors
-            else f"{inner}^{{{small(exponent)}}}"
-        )
+        inner = f"{{{self.atom(base)}}}" if base.factors else self.atom(base)
+        return f"{inner}^{{{small(exponent)}}}"
 
     def sign_of(self, base: Node) -> str:
         """∏ or ∑ with its limits."""
@@ -140,7 +132,9 @@ class Latex(Code):
             return f"{self.sign_of(base)} {self(body) if is_product else self.atom(body)}"
         if base.kind == "exp":
             return f"e^{{{small(base.terms[0])}}}"
-        if base.kind in ("bra", "ket", "matrix", "table"):
+        if base.kind == "KroneckerDelta":
+            return rf"\delta_{{{','.join(map(small, base.terms))}}}"
+        if is_array(base):
             return self._array(base)
         if base.kind in _BRACKETS:
             return self(base.terms[0]).join(_BRACKETS[base.kind])

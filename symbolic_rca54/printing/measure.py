@@ -38,7 +38,9 @@ _FONTS = r"\mathfrak \mathcal \mathbf \tilde \hat \bar \text \textit \operatorna
 _SCRIPT = 0.82  # the 7 pt fonts are wider for their size
 
 
-class _Reader:
+class _Ruler:
+    """A pass over the tokens of a formula that adds up their widths."""
+
     def __init__(self, latex: str) -> None:
         self._tokens = _TOKEN.findall(latex)[::-1]
 
@@ -81,7 +83,10 @@ class _Reader:
             columns[place] = max(columns.get(place, 0), self.row(False))
             if (separator := self._tokens.pop()).startswith(r"\end"):
                 return sum(columns.values()) + 10 * len(columns) + 8
-            place = place + 1 if separator == "&" else 0
+            if separator == "&":
+                place += 1
+            else:
+                place = 0
 
 
 @lru_cache(maxsize=1 << 14)
@@ -91,4 +96,4 @@ def width(latex: str) -> float:
     >>> round(width(r"\frac{\alpha_{1} + 2}{x}"))
     31
     """
-    return _Reader(latex).row(False)
+    return _Ruler(latex).row(False)

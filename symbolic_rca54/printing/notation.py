@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass
 from functools import cache
 
-from ..formula.names import Label
 from .markup import WORDS
+from .spelling import Label
 from .tree import Term, node, term
 
 _TOKEN = re.compile(rf"{'|'.join(WORDS)}|[₀-₉]+|[⁻¹²ᵀ]+|.[\u0302-\u0304]?")
-_LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉⁻¹²ᵀ", "0123456789−12T")
+_LOW = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+_HIGH = str.maketrans("⁻¹²ᵀ", "−12T")
+_EMPTY = node("row")
 
 
 def words(text: str) -> Term:
@@ -30,17 +33,38 @@ def math(text: str) -> Term:
     return _row(_TOKEN.findall(text)[::-1])
 
 
+@dataclass
+class _Glyph:
+    """One glyph, with the scripts that have been read so far."""
+
+    base: Term
+    low: Term = _EMPTY
+    high: Term = _EMPTY
+
+    @property
+    def tree(self) -> Term:
+        if self.low == self.high == _EMPTY:
+            return self.base
+        return node("scripts", self.base, self.low, self.high)
+
+
 def _row(tokens: list[str]) -> Term:
     """Up to the closing brace. Tokens are taken from the end of the list."""
-    items: list[list[Term]] = []  # each a base, a subscript and a superscript
+
+    def script() -> Term:
+        first = tokens.pop()
+        return _row(tokens if first == "{" else [first])
+
+    glyphs: list[_Glyph] = []
     while tokens and (token := tokens.pop()) != "}":
-        if token in ("_", "^"):
-            following = tokens.pop()
-            items[-1][1 + (token == "^")] = _row(tokens if following == "{" else [following])
-        elif token != (plain := token.translate(_LOWERED)):
-            items[-1][1 if "₀" <= token <= "₉₉₉₉" else 2] = _row(list(plain)[::-1])
+        if token == "_":
+            glyphs[-1].low = script()
+        elif token == "^":
+            glyphs[-1].high = script()
+        elif token != token.translate(_LOW):
+            glyphs[-1].low = math(token.translate(_LOW))
+        elif token != token.translate(_HIGH):
+            glyphs[-1].high = math(token.translate(_HIGH))
         else:
-            items.append([term(Label(token, True)), node("row"), node("row")])
-    return node(
-        "row", *(x[0] if x[1] == x[2] == node("row") else node("scripts", *x) for x in items)
-    )
+            glyphs.append(_Glyph(term(Label(token, True))))
+    return node("row", *(glyph.tree for glyph in glyphs))

@@ -1,4 +1,4 @@
-"""Trees as strings: formulas for programs, Unicode text, and Wolfram Language."""
+"""Trees as strings: formulas for programs, and Unicode text."""
 
 from __future__ import annotations
 
@@ -9,57 +9,65 @@ from typing import ClassVar
 from flint import fmpq
 
 from ..algebra.monomial import Name
-from ..formula.names import SIZE, spelling
-from ..language.expression import Given
-from ..scheme.variables import LEFT, Site, Weight, is_weight
 from .markup import SUBSCRIPTS
-from .tree import Node, Term, multiply, term
+from .spelling import spelling
+from .tree import Node, Term, is_repeated, multiply, term
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _WRITTEN_OUT = 500  # factors of a product with known limits, in a formula for programs
 HALF = term(fmpq(1, 2))
 
 
+def is_atom(tree: Term) -> bool:
+    """Whether it is a name or a natural number, and so never needs brackets."""
+    if not tree.factors:
+        return tree.coefficient.q == 1 and tree.coefficient >= 0
+    return tree.coefficient == 1 and tree.only is not None and type(tree.only) is not Node
+
+
 class Code:
-    """Formulas with + - * / **, which SymPy and most languages read."""
+    """The printer of formulas with + - * / **, which SymPy and most languages read.
+
+    The other printers extend it. Each method prints one kind of part.
+
+    >>> code(-(1 - term("x")) ** 2 / (3 * term("y")))
+    '-(1 - x)**2/(3*y)'
+    """
 
     style, times, minus, caret = "code", "*", "-", "**"
     functions: ClassVar = {"max": "Max", "min": "Min", "abs": "Abs", "mod": "Mod"}
 
     def __call__(self, tree: Term) -> str:
-        negative = tree.coefficient < 0
-        return self.minus * negative + self.unsigned(-tree if negative else tree, bare=not negative)
+        if tree.coefficient < 0:
+            return self.minus + self.unsigned(-tree, alone=False)
+        return self.unsigned(tree, alone=True)
 
-    def unsigned(self, tree: Term, bare: bool) -> str:
-        if bare and tree.coefficient == 1 and (base := tree.only) is not None:
-            return self.base(base)
-        p, q = tree.coefficient.p, tree.coefficient.q
-        above = [self.number(p)] * (p != 1) + [self.power(b, k) for b, k in tree.factors if k > 0]
-        below = [self.number(q)] * (q != 1) + [self.power(b, -k) for b, k in tree.factors if k < 0]
-        return self.fraction(above or ["1"], below, tree) if below else self.join(above or ["1"])
+    def unsigned(self, tree: Term, alone: bool) -> str:
+        """A tree with a positive coefficient. A sum that stands `alone` needs no brackets."""
+        if alone and tree.coefficient == 1 and tree.only is not None:
+            return self.base(tree.only)
+        above = [self.power(base, k) for base, k in tree.factors if k > 0]
+        below = [self.power(base, -k) for base, k in tree.factors if k < 0]
+        if tree.coefficient.p != 1 or not above:
+            above.insert(0, str(tree.coefficient.p))
+        if tree.coefficient.q != 1:
+            below.insert(0, str(tree.coefficient.q))
+        return self.fraction(above, below) if below else self.times.join(above)
 
-    def number(self, value: object) -> str:
-        return str(value)
+    def fraction(self, above: list[str], below: list[str]) -> str:
+        return f"{self.times.join(above)}/{self.denominator(below)}"
 
-    def join(self, factors: list[str]) -> str:
-        return self.times.join(factors)
-
-    def fraction(self, above: list[str], below: list[str], tree: Term) -> str:
-        return f"{self.join(above)}/{self.group(self.join(below)) if below[1:] else below[0]}"
-
-    def group(self, inner: str) -> str:
-        return f"({inner})"
+    def denominator(self, factors: list[str]) -> str:
+        return factors[0] if len(factors) == 1 else f"({self.times.join(factors)})"
 
     def atom(self, tree: Term) -> str:
         """A tree, in brackets unless it is a name or a natural number."""
-        name = tree.coefficient == 1 and tree.only is not None and type(tree.only) is not Node
-        whole = not tree.factors and tree.coefficient.q == 1 and tree.coefficient >= 0
-        return self(tree) if name or whole else self.group(self(tree))
+        return self(tree) if is_atom(tree) else f"({self(tree)})"
 
     def power(self, base: Name, exponent: int | Fraction) -> str:
         shown, kind = self.base(base), base.kind if type(base) is Node else ""
         if kind == "sum" or (kind in ("product", "series", "exp", "pow") and exponent != 1):
-            shown = self.group(shown)
+            shown = f"({shown})"
         return shown if exponent == 1 else self.raised(shown, exponent)
 
     def raised(self, base: str, exponent: int | Fraction) -> str:
@@ -69,19 +77,23 @@ class Code:
         return str(getattr(spelling(name), self.style))
 
     def base(self, base: Name) -> str:
+        """A name or a node, without brackets around it."""
         if type(base) is not Node:
             return self.name(base)
         if base.kind == "sum":
-            rest = (
-                f" {self.minus} {self.unsigned(-t, False)}"
-                if t.coefficient < 0
-                else f" + {self(t)}"
-                for t in base.terms[1:]
-            )
-            return self(base.terms[0]) + "".join(rest)
+            return self.sum(*base.terms)
         if base.kind == "pow":
             return self.general_power(*base.terms)
         return self.node(base)
+
+    def sum(self, first: Term, *others: Term) -> str:
+        shown = [self(first)]
+        for part in others:
+            if part.coefficient < 0:
+                shown += [self.minus, self.unsigned(-part, alone=False)]
+            else:
+                shown += ["+", self(part)]
+        return " ".join(shown)
 
     def general_power(self, base: Term, exponent: Term) -> str:
         if exponent == HALF:
@@ -92,147 +104,104 @@ class Code:
         return f"{self.functions.get(name, name)}({', '.join(arguments)})"
 
     def node(self, base: Node) -> str:
-        if base.kind in ("product", "series"):
-            body, _, first, last = base.terms
-            explicit = all(map(is_weight, body.leaves())) and not last.factors
-            if base.kind == "product" and explicit and last.coefficient <= _WRITTEN_OUT:
-                cells = range(int(first.coefficient), int(last.coefficient) + 1)
-                return self.group(self(multiply(_at(body, i) for i in cells)))
-            return self.repeated(
-                "Sum" if base.kind == "series" else "Product", *map(self, base.terms)
-            )
+        if is_repeated(base) and (factors := _written_out(base)):
+            return f"({self(factors)})"
         parts = list(map(self, base.terms))
-        return (
-            self.call(f"D_{parts[0]}", parts[1:])
-            if base.kind == "dickson"
-            else self.call(base.kind, parts)
-        )
+        if is_repeated(base):
+            return self.repeated("Sum" if base.kind == "series" else "Product", *parts)
+        if base.kind == "dickson":
+            return self.call(f"D_{parts[0]}", parts[1:])
+        return self.call(base.kind, parts)
 
     def repeated(self, operation: str, body: str, *limits: str) -> str:
         return f"{operation}({body}, ({', '.join(limits)}))"
 
 
-def _at(body: Term, i: int) -> Term:
-    """A product's factor for one value of its index."""
-    return body.rewritten(
-        lambda x: term(Weight(x.head, Site(LEFT, i * len(x.site.anchor) + x.site.offset)))
-    )
+def _written_out(base: Node) -> Term | None:
+    """A short product of a family's members, factor by factor; None for any other node."""
+    body, _, first, last = base.terms
+    members = {name: member for name in body.names() if (member := spelling(name).member)}
+    if base.kind != "product" or len(members) < len(body.names()):
+        return None
+    if first.factors or last.factors or last.coefficient > _WRITTEN_OUT:
+        return None
+
+    def factor(index: int) -> Term:
+        return body.rewritten(lambda name: term(members[name].at(index)))
+
+    return multiply(map(factor, range(int(first.coefficient), int(last.coefficient) + 1)))
 
 
 class Text(Code):
-    """The paper's notation, as far as a terminal can show it."""
+    """The printer of mathematical notation, as far as a terminal can show it.
+
+    >>> text(-(1 - term("alpha")) ** 2 / (3 * term("lam")))
+    '−(1 − α)² / (3 λ)'
+    """
 
     style, times, minus, caret = "text", " ", "−", "^"
-    functions: ClassVar = {"log": "ln"}
+    functions: ClassVar = {"log": "ln", "KroneckerDelta": "δ"}
 
-    def fraction(self, above: list[str], below: list[str], tree: Term) -> str:
-        if len(above) == 1 and len(below) == 1:
+    def fraction(self, above: list[str], below: list[str]) -> str:
+        if len(above) == len(below) == 1:
             return f"{above[0]}/{below[0]}"
-        return f"{self.join(above)} / {self.group(self.join(below)) if below[1:] else below[0]}"
+        return f"{' '.join(above)} / {self.denominator(below)}"
 
     def raised(self, base: str, exponent: int | Fraction) -> str:
-        whole = exponent.denominator == 1
-        return base + (str(exponent).translate(_SUPERSCRIPTS) if whole else f"^({exponent})")
+        if exponent.denominator == 1:
+            return base + str(exponent).translate(_SUPERSCRIPTS)
+        return f"{base}^({exponent})"
 
     def node(self, base: Node) -> str:
         parts = [self(part) for part in base.terms]
-        if base.kind == "abs":
-            return f"|{parts[0]}|"
-        if base.kind == "row":
-            return "".join(parts)
-        if base.kind == "scripts":
-            return _with_scripts(*parts)
-        if base.kind in ("product", "series"):
-            return "∏∑"[base.kind == "series"] + "[{1} = {2} … {3}] ({0})".format(*parts)
-        if base.kind in ("bra", "ket"):
-            return f"( {',  '.join(parts)} )" + "ᵀ" * (base.kind == "ket")
-        if base.width:
-            widths = [max(map(len, parts[i :: base.width])) for i in range(base.width)]
-            cells = [part.ljust(widths[i % base.width]) for i, part in enumerate(parts)]
-            rows = ("  ".join(cells[i : i + base.width]) for i in range(0, len(cells), base.width))
-            return "\n".join(
-                f"[ {row} ]" if base.kind == "matrix" else row.rstrip() for row in rows
-            )
-        if base.kind == "dickson":
-            return self.call("D" + parts[0].translate(SUBSCRIPTS), parts[1:])
+        match base.kind:
+            case "abs":
+                return f"|{parts[0]}|"
+            case "row":
+                return "".join(parts)
+            case "scripts":
+                return _with_scripts(*parts)
+            case "product" | "series":
+                body, index, first, last = parts
+                sign = "∏" if base.kind == "product" else "∑"
+                return f"{sign}[{index} = {first} … {last}] ({body})"
+            case "bra":
+                return f"( {',  '.join(parts)} )"
+            case "ket":
+                return f"( {',  '.join(parts)} )ᵀ"
+            case "matrix":
+                return "\n".join(f"[ {row} ]" for row in _in_columns(parts, base.width))
+            case "table":
+                return "\n".join(row.rstrip() for row in _in_columns(parts, base.width))
+            case "dickson":
+                return self.call("D" + parts[0].translate(SUBSCRIPTS), parts[1:])
         return self.call(base.kind, parts)
+
+
+def _in_columns(cells: list[str], count: int) -> list[str]:
+    """Rows of `count` cells, each as wide as the widest of its column."""
+    widths = [max(map(len, cells[column::count])) for column in range(count)]
+    rows = (cells[start : start + count] for start in range(0, len(cells), count))
+    return ["  ".join(map(str.ljust, row, widths)) for row in rows]
 
 
 def _with_scripts(base: str, low: str, high: str) -> str:
     """A site in brackets follows its letter at once: W(2)_n."""
 
     def script(mark: str, inner: str, digits: dict[int, int]) -> str:
-        if inner.isdigit():
+        if not inner or inner.isdigit():
             return inner.translate(digits)
-        return inner and (
-            f"{mark}({inner})" if re.search("[ +−,=…]", inner) and inner[1:] else mark + inner
-        )
+        is_compound = len(inner) > 1 and re.search("[ +−,=…]", inner)
+        return f"{mark}({inner})" if is_compound else mark + inner
 
-    if high == "−1" or (high == "T" and low):  # a matrix; λ^T is a power
-        return base + script("_", low, SUBSCRIPTS) + ("ᵀ" if high == "T" else "⁻¹")
+    subscript = script("_", low, SUBSCRIPTS)
+    if high == "−1":
+        return f"{base}{subscript}⁻¹"
+    if high == "T" and low:  # a matrix; λ^T is a power
+        return f"{base}{subscript}ᵀ"
     if high.startswith("("):
-        return base + high + script("_", low, SUBSCRIPTS)
-    return base + script("_", low, SUBSCRIPTS) + script("^", high, _SUPERSCRIPTS)
-
-
-def wolfram_name(code: str) -> str:
-    """One of our names without its underscores, which Wolfram Language reads as patterns."""
-    first, *rest = re.findall("[A-Za-z0-9]+", code)
-    if re.fullmatch("[CDEIKNO]", code):  # these are taken there
-        return code * 2
-    return first + "".join(part[0].upper() + part[1:] for part in rest)
-
-
-class Wolfram(Code):
-    """Wolfram Language. A weight is f01[j], and N is nSites, because N is a function there.
-
-    A user's symbol keeps its name if that is a plain lower-case word that is not `assigned`.
-    """
-
-    caret = "^"
-
-    def __init__(self, assigned: frozenset[str] = frozenset()) -> None:
-        self._assigned = assigned
-
-    def name(self, name: Name) -> str:
-        code = spelling(name).code
-        if is_weight(name):
-            site = str(name.site).replace("N", "nSites").replace("2i", "2*i").replace("2k", "2*k")
-            return f"{re.split('[_(]', code)[0]}[{site}]"
-        if type(name) is not Given or name.expr.is_Dummy:
-            return "nSites" if name == SIZE else wolfram_name(code)
-        if not name.expr.is_Symbol:
-            return code[0].upper() + code[1:]
-        if re.fullmatch("(?![fg][01]+$)[a-z][a-z0-9]*", code) and code not in self._assigned:
-            return code
-        return "user" + re.sub(
-            "[^A-TV-Za-z0-9]", lambda m: f"U{ord(m[0]):x}U".replace("U5fU", "UU"), code
-        )
-
-    def call(self, name: str, arguments: list[str]) -> str:
-        inverse = re.fullmatch("a(sin|cos|tan)h?", name)
-        return f"{'Arc' + name[1:].title() if inverse else name.title()}[{', '.join(arguments)}]"
-
-    def repeated(self, operation: str, body: str, *limits: str) -> str:
-        return f"{operation}[{body}, {{{', '.join(limits)}}}]"
-
-    def node(self, base: Node) -> str:
-        parts = list(map(self, base.terms))
-        if base.kind == "dickson":  # D_k(u, q) = 2 q^(k/2) T_k(u/(2√q))
-            k, u, q = parts
-            return f"(2*({q})^({k}/2)*ChebyshevT[{k}, ({u})/(2*Sqrt[{q}])])"
-        if base.kind == "table":
-            parts[::2] = [f"{{{', '.join(spelling(key.only).code)}}}" for key in base.terms[::2]]
-        if base.width:
-            parts = [
-                f"{{{', '.join(parts[i : i + base.width])}}}"
-                for i in range(0, len(parts), base.width)
-            ]
-        return (
-            f"{{{', '.join(parts)}}}"
-            if base.width or base.kind in ("bra", "ket")
-            else super().node(base)
-        )
+        return base + high + subscript
+    return base + subscript + script("^", high, _SUPERSCRIPTS)
 
 
 code, text = Code(), Text()

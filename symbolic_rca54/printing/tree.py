@@ -41,7 +41,15 @@ class Node:
 
 @dataclass(frozen=True)
 class Term:
-    """A rational number times powers of names and nodes."""
+    """A tree: a rational number times powers of names and nodes.
+
+    Arithmetic combines like factors and like terms, and never sorts or multiplies out.
+
+    >>> x, y = term("x"), term("y")
+    >>> tree = 2 * y * (x + 1) / y**2
+    >>> tree.coefficient, tree.names(), tree.evaluate({"x": 2, "y": fmpq(4)}.get)
+    (2, ['y', 'x'], 3/2)
+    """
 
     coefficient: fmpq = _ONE
     factors: tuple[tuple[Name, int | Fraction], ...] = ()
@@ -80,6 +88,7 @@ class Term:
         return self.factors[0][0] if len(self.factors) == 1 and self.factors[0][1] == 1 else None
 
     def leaves(self) -> Iterator[Name]:
+        """The names as they are written, with repetitions."""
         for base, _ in self.factors:
             if type(base) is Node:
                 for inner in base.terms:
@@ -88,6 +97,7 @@ class Term:
                 yield base
 
     def names(self) -> list[Name]:
+        """Each name once, in the order of first use."""
         return list(dict.fromkeys(self.leaves()))
 
     @property
@@ -98,8 +108,9 @@ class Term:
     def subtrees(self) -> Iterator[Term]:
         """This term and all inside it, the inner ones first."""
         for base, _ in self.factors:
-            for inner in base.terms if type(base) is Node else ():
-                yield from inner.subtrees()
+            if type(base) is Node:
+                for inner in base.terms:
+                    yield from inner.subtrees()
         yield self
 
     def evaluate(self, value: Callable[[Name], Any]) -> Any:
@@ -109,6 +120,10 @@ class Term:
             inner = sum(t.evaluate(value) for t in base.terms) if is_sum(base) else value(base)
             result = inner**power * result
         return result
+
+    def with_bases(self, change: Callable[[Name], Term]) -> Term:
+        """The same product, with what `change` gives in place of each of its names and nodes."""
+        return multiply([self.coefficient, *(change(base) ** k for base, k in self.factors)])
 
     def rewritten(self, change: Callable[[Name], Term | None]) -> Term:
         """The term with each name replaced by what `change` gives, unless that is None."""
@@ -128,7 +143,9 @@ def term(value: Any) -> Term:
         return value
     if type(value) is Monomial:
         return Term(_ONE, tuple(value.items()))
-    return Term(fmpq(value)) if type(value) in (int, fmpq, fmpz) else Term(_ONE, ((value, 1),))
+    if type(value) in (int, fmpq, fmpz):
+        return Term(fmpq(value))
+    return Term(_ONE, ((value, 1),))
 
 
 def node(kind: str, *operands: Any, width: int = 0) -> Term:
@@ -144,12 +161,28 @@ def is_sum(base: Name) -> bool:
     return type(base) is Node and base.kind == "sum"
 
 
+def is_repeated(base: Name) -> bool:
+    """Whether it is a product or a sum over an index."""
+    return type(base) is Node and base.kind in ("product", "series")
+
+
+def is_array(base: Name) -> bool:
+    """Whether it is a vector, a matrix or a table."""
+    return type(base) is Node and base.kind in ("bra", "ket", "matrix", "table")
+
+
 def kind_of(tree: Term) -> str:
     """The kind of a term that is one node, or else the empty string."""
     return tree.only.kind if type(tree.only) is Node and tree.coefficient == 1 else ""
 
 
+def summands(tree: Term) -> tuple[Term, ...]:
+    """The terms of a sum; of anything else, itself."""
+    return operands(tree) if kind_of(tree) == "sum" else (tree,)
+
+
 def rebuilt(base: Node, change: Callable[[Term], Term]) -> Term:
+    """The node, with `change` applied to each of its operands."""
     terms = tuple(map(change, base.terms))
     return add(terms) if base.kind == "sum" else term(replace(base, terms=terms))
 
@@ -162,9 +195,9 @@ def multiply(terms: Iterable[Any]) -> Term:
         coefficient = coefficient * item.coefficient
         for base, power in item.factors:
             powers[base] = powers.get(base, 0) + power
-    return Term(
-        coefficient, tuple([pair for pair in powers.items() if pair[1]] if coefficient else ())
-    )
+    if not coefficient:
+        return Term(coefficient)
+    return Term(coefficient, tuple([(base, power) for base, power in powers.items() if power]))
 
 
 def add(terms: Iterable[Any]) -> Term:
@@ -175,4 +208,6 @@ def add(terms: Iterable[Any]) -> Term:
         for part in [t * item.coefficient for t in operands(item)] if opens else [item]:
             totals[part.factors] = totals.get(part.factors, 0) + part.coefficient
     kept = [Term(coefficient, factors) for factors, coefficient in totals.items() if coefficient]
-    return node("sum", *kept) if len(kept) > 1 else kept[0] if kept else term(0)
+    if len(kept) > 1:
+        return node("sum", *kept)
+    return kept[0] if kept else term(0)

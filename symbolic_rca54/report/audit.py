@@ -13,6 +13,7 @@ from ..paper.reading import DEFINITIONS, expression, variable
 from ..printing.notation import words
 from ..printing.printers import code
 from ..printing.tree import Term, add, multiply, node, term
+from ..results.table import Results
 from .blocks import Heading, Quoted
 from .formats import Report
 from .sheet import Sheet
@@ -44,6 +45,10 @@ def _as_printed(expr: Expr) -> Term:
     return multiply(parts)
 
 
+def _transcribed(catalogue: Catalogue, formula: str) -> Term:
+    return catalogue.specialise(_as_printed(expression(formula)))
+
+
 def verdicts(findings: Sequence[Finding], catalogue: Catalogue) -> list[Verdict]:
     """The findings in plain strings. A corrected formula is in weights and rates alone."""
 
@@ -51,7 +56,7 @@ def verdicts(findings: Sequence[Finding], catalogue: Catalogue) -> list[Verdict]
         printed = row.printed.translate(str.maketrans({"{": "(", "}": ")", "^": "**"}))
         corrected = row.corrected
         if isinstance(corrected, Term):
-            corrected = code(catalogue.unfolded(corrected))
+            corrected = code(catalogue.definitions.unfolded(corrected))
         kind = "holds" if row.holds else "index" if row.index_only else "value"
         printed = printed if row.formula else row.printed
         return Verdict(row.id, row.where, row.holds, kind, printed, corrected, row.evidence)
@@ -74,13 +79,7 @@ def _failure(sheet: Sheet, row: Finding) -> None:
         sheet.say(_marked(f"Printed: {row.printed}."))
         sheet.say(_marked(f"Corrected: {row.corrected}."))
     else:
-        catalogue = sheet.catalogue
-        printed = catalogue.finish(_as_printed(expression(row.printed)))
-        corrected = row.corrected
-        for name in (x for x in DEFINITIONS if x in printed.names()):
-            catalogue.specialiser.finished[name] = catalogue.finish(
-                _as_printed(expression(DEFINITIONS[name]))
-            )
+        printed, corrected = _transcribed(sheet.catalogue, row.printed), row.corrected
         sheet.define("", [printed, corrected])
         sheet.say("The printed and the corrected entry are")
         sheet.write("", [[words("printed"), printed]])
@@ -89,7 +88,8 @@ def _failure(sheet: Sheet, row: Finding) -> None:
 
 
 def audit_report(findings: Sequence[Finding], catalogue: Catalogue) -> Report:
-    sheet = Sheet(catalogue)
+    notation = {name: _transcribed(catalogue, value) for name, value in DEFINITIONS.items()}
+    sheet = Sheet(Results(catalogue), definitions=catalogue.definitions.extended(notation))
     errors = [row for row in findings if not row.holds and not row.index_only]
     typos = [row for row in findings if row.index_only]
     sheet.say(
@@ -107,7 +107,7 @@ def audit_report(findings: Sequence[Finding], catalogue: Catalogue) -> Report:
             groups.setdefault(row.where, []).append(row.id)
     sheet.blocks.append(Heading("What holds as printed"))
     for where, labels in groups.items():
-        listed = [part for label in labels for part in (", ", words(label))]
-        sheet.say(f"{where} ({len(labels)}): ", *listed[1:], ".")
+        others = [part for label in labels[1:] for part in (", ", words(label))]
+        sheet.say(f"{where} ({len(labels)}): ", words(labels[0]), *others, ".")
     rows_as_data = [asdict(verdict) for verdict in verdicts(findings, catalogue)]
     return Report("Audit of arXiv:1901.00845", sheet.blocks, {"rows": rows_as_data})

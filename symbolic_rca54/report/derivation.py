@@ -8,14 +8,14 @@ from contextlib import suppress
 
 from ..deviations.doob import sites_read
 from ..errors import InputError, excerpt
-from ..formula.asymptotics import limit_shape
 from ..formula.catalogue import Catalogue
 from ..formula.names import SIGMA, cumulant_name, spelling
-from ..formula.sides import doob_letter, kernel_equations, notation
 from ..formula.tidy import expression_tree
 from ..model.rule import spell
 from ..printing.notation import math
 from ..printing.tree import add, node, term
+from ..results.kernels import kernel_equations
+from ..results.table import Results
 from ..scheme.variables import LEFT, SIDE, Letter, WholeChainProduct
 from ..verification.checks import Check
 from . import statement, steps
@@ -45,7 +45,7 @@ def _leading(sheet: Sheet) -> str:
 
 def _factorisation(sheet: Sheet) -> None:
     lead = "At $s = 0$ every weight is 1, and the polynomial <<polynomial>> factors:"
-    sheet.show("factorisation", [[0, sheet.catalogue.factorisation()]], lead)
+    sheet.show("factorisation", [sheet.equation("factorisation")], lead)
     sheet.note("factorisation")
 
 
@@ -83,7 +83,7 @@ def _scaling(sheet: Sheet) -> None:
     z = node("exp", add(["vartheta", term(letters["a"]) * SIGMA]))
     sheet.show(
         "scaling",
-        [[0, asymptotics.polynomial]],
+        [sheet.equation("scaling")],
         f"Then $θ$ tends to $ϑ(σ)$, and by {_leading(sheet)} ",
         term(asymptotics.z),
         " = ",
@@ -138,8 +138,7 @@ def _cumulants(sheet: Sheet) -> None:
 
 
 def _spectrum(sheet: Sheet) -> None:
-    if not (trip := sheet.catalogue.trip):
-        raise InputError(sheet.catalogue.without_trip)
+    trip = sheet.catalogue.require_trip()
     line, rest = trip.line, trip.line.tokens.rests[0]
     zero, one = (spell(line.tokens.word(rest, bit)) for bit in (0, 1))
     twins = ", or their images under 0 $↔$ 1" if line.tokens.rests[1:] else ""
@@ -158,7 +157,7 @@ def _spectrum(sheet: Sheet) -> None:
     if line.left.matrices[1:]:
         sheet.show(
             "odd-sector",
-            [[notation("K_left_odd"), sheet.catalogue.reflection(LEFT, 1)]],
+            [sheet.equation("K_left_odd")],
             "times the same product for the states that are odd under 0 $↔$ 1. There each flip of "
             "site 1 counts $−1$, which turns $K_L$ into",
         )
@@ -168,7 +167,7 @@ def _spectrum(sheet: Sheet) -> None:
     with suppress(InputError):
         sheet.show(
             "relaxation",
-            [[notation("relaxation"), trip.relaxation]],
+            [sheet.equation("relaxation")],
             "At $s = 0$ the slowest modes are the longest words with a single 1. They give the "
             "gap:",
         )
@@ -177,7 +176,7 @@ def _spectrum(sheet: Sheet) -> None:
 def _limit(sheet: Sheet) -> None:
     sheet.show(
         "limit-shape",
-        [[math("lim θ/N"), limit_shape(sheet.catalogue.asymptotics.limit)]],
+        [sheet.equation("limit_shape")],
         f"At fixed $s$ and large $N$, the highest power of $λ$ in {_leading(sheet)} "
         "must balance one other term. Each gives a slope of its Newton polygon, and the largest "
         "wins:",
@@ -214,7 +213,7 @@ def _doob(sheet: Sheet) -> None:
         )
         sheet.show(
             f"doob-{SIDE[end]}",
-            kernel_equations(doob_letter(end), table),
+            kernel_equations("L_s" if end == LEFT else "R_s", table),
             f"At the {SIDE[end]} end, given the sites ${first}$ to ${last}$ in that order,",
         )
     sheet.note("doob_half_steps")
@@ -247,26 +246,28 @@ def _title(catalogue: Catalogue) -> str:
     return f"Large deviations of {catalogue.fit.chain.rule} with driven ends"
 
 
-def brief_report(catalogue: Catalogue, checks: Sequence[Check]) -> Report:
+def brief_report(results: Results, checks: Sequence[Check]) -> Report:
+    catalogue = results.catalogue
     chain, word = catalogue.fit.chain, statement.bits(catalogue.scheme.width)
     meaning = ["$⟨e^{−s O_T}⟩ ∼ λ^T$ for the sum $O_T$ of $f$ and $g$ over $T$ steps."]
     if not chain.observable:
         meaning.append(f"A weight is $f^{{(j)}}_{{{word}}} = e^{{−s f_j}}$.")
     opening = Paragraph(*statement.introduce(chain, in_full=True).parts, " ", " ".join(meaning))
-    blocks = [opening, *summary(catalogue, _verdict(checks), numbered=False).blocks]
+    blocks = [opening, *summary(results, _verdict(checks), numbered=False).blocks]
     return Report(_title(catalogue), blocks, spacing="\n")
 
 
 def derivation_report(
-    catalogue: Catalogue,
+    results: Results,
     checks: Sequence[Check],
     sections: Sequence[str] | None,
     paper: Callable[[str], str],
 ) -> Report:
     """The whole document, or the model and the named `sections`."""
-    sheet, chain, whole = Sheet(catalogue, paper), catalogue.fit.chain, sections is None
+    catalogue = results.catalogue
+    sheet, chain, whole = Sheet(results, paper), catalogue.fit.chain, sections is None
     if whole:
-        result = summary(catalogue, f"{_verdict(checks)} Appendix C lists them.", numbered=True)
+        result = summary(results, f"{_verdict(checks)} Appendix C lists them.", numbered=True)
         sheet.defined |= result.defined
     for number, name in enumerate(sections or SECTIONS, 1 + 2 * whole):
         if name not in SECTIONS:

@@ -3,144 +3,116 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
 from ..algebra.monomial import Name
-from ..errors import InputError
-from ..formula.catalogue import Catalogue
-from ..formula.names import spelling
+from ..formula.definitions import Definitions
+from ..formula.names import Hat
 from ..formula.ratios import is_ratio
 from ..printing.printers import code
-from ..printing.tree import Node, Term, term
+from ..printing.spelling import spelling
+from ..printing.tree import Term, is_array, kind_of, operands, term
+from ..results.entries import CUMULANTS, DOOB
+from ..results.table import Results
 from ..scheme.variables import LEFT, RIGHT, SIDE
 from ..verification.checks import Check
 from .formats import Report
 from .statement import describe
 
 _BRIEF = ("polynomial", "leading", "mean_in_rates", "variance_in_rates")
+_ROUND_TRIPS = ("round_trip", "round_trip_odd")
 
 
 def to_json(value: Any) -> Any:
     """A formula as a string, a vector or a matrix as lists, and a table as a dictionary."""
-    if isinstance(value, dict | list):
-        return (
-            {key: to_json(x) for key, x in value.items()}
-            if isinstance(value, dict)
-            else list(map(to_json, value))
-        )
-    base = value and value.only
-    if not isinstance(base, Node) or base.kind not in ("bra", "ket", "matrix", "table"):
-        return value and code(value)
-    cells = [code(cell) for cell in base.terms]
-    rows = [cells[i : i + base.width] for i in range(0, len(cells), base.width or len(cells))]
-    return (
-        {row[0]: row[1] for row in rows} if base.kind == "table" else rows if base.width else cells
-    )
+    if isinstance(value, dict):
+        return {key: to_json(x) for key, x in value.items()}
+    if isinstance(value, list):
+        return list(map(to_json, value))
+    if not isinstance(value, Term):
+        return value
+    if not is_array(value.only):
+        return code(value)
+    cells, width = list(map(code, operands(value))), value.only.width
+    if not width:
+        return cells
+    rows = [cells[start : start + width] for start in range(0, len(cells), width)]
+    return dict(map(tuple, rows)) if kind_of(value) == "table" else rows  # type: ignore[arg-type]
 
 
-def portable(catalogue: Catalogue, tree: Term) -> Term:
+def portable(definitions: Definitions, tree: Term) -> Term:
     """Shorthand at a site that varies is written out, since a program cannot look it up by name."""
 
     def keep(name: Name) -> bool:
         return not is_ratio(name) or name.site.anchor in (LEFT, RIGHT)
 
-    return catalogue.unfolded(tree, keep)
+    return definitions.unfolded(tree, keep)
 
 
-def definitions_of(catalogue: Catalogue, trees: list[Term]) -> dict[str, Term]:
-    needed = ((x, portable(catalogue, value)) for x, value in catalogue.needed(trees).items())
+def definitions_of(definitions: Definitions, trees: list[Term]) -> dict[str, Term]:
+    """Those that a program needs for the trees, each after those that it uses."""
     return {
-        spelling(x).code: value for x, value in needed if portable(catalogue, term(x)) == term(x)
+        spelling(name).code: portable(definitions, value)
+        for name, value in definitions.needed(trees).items()
+        if portable(definitions, term(name)) == term(name)
     }
 
 
-def derivation_data(catalogue: Catalogue, checks: Sequence[Check], brief: bool) -> Report:
-    """The derivation for JSON and for Wolfram Language."""
-    derivation = catalogue.derivation
+def _eigenvector(results: Results, dual: bool) -> tuple[dict[str, Any], dict[str, Term]]:
+    """Its part of the JSON, and the same formulas by the names that `show` has for them."""
+    data: dict[str, Any] = {"matrices": {}, "vectors": {}, "left": {}, "right": {}}
+    named = {}
+    for matrix in results.catalogue.matrices.names():
+        result = results[spelling(Hat(matrix) if dual else matrix).code]
+        tree = results.definitions.unfolded(results.value(result), lambda x: not is_ratio(x))
+        data["matrices"][spelling(matrix).code] = named[result.name] = tree
+    for end, side in SIDE.items():
+        fixed, vectors = (results.catalogue.dual_ends if dual else results.catalogue.ends)[end]
+        data["vectors"] |= {spelling(name).code: tree for name, tree in vectors.items()}
+        data[side] = {spelling(name).code: tree for name, tree in fixed.items()}
+        for result in results.entries.values():
+            if result.end == end and result.left in [term(x) for x in fixed | vectors]:
+                named[result.name] = results.value(result)
+    return data, named
 
-    def solution(dual: bool) -> dict[str, Any]:
-        ends = catalogue.dual_ends if dual else catalogue.ends
-        matrices = catalogue.matrices(dual).items()
-        return {
-            "matrices": {
-                name: catalogue.unfolded(x, lambda y: not is_ratio(y)) for name, x in matrices
-            },
-            "vectors": {
-                spelling(n).code: x for end in ends.values() for n, x in end.vectors.items()
-            },
-            **{
-                SIDE[at]: {spelling(n).code: x for n, x in end.fixed.items()}
-                for at, end in ends.items()
-            },
-        }
 
-    def optional(name: str) -> Term | None:
-        with suppress(InputError):  # there may be no limit, or no ergodic chain
-            return catalogue[name]
+def _reflection(results: Results) -> dict[str, Any] | None:
+    if not (trip := results.catalogue.trip):
         return None
+    missing, size = trip.line.missing_bonds, results.catalogue.fit.chain.size
+    trips = [results.value(name) for name in _ROUND_TRIPS if results.has(name)]
+    return {"slots": size - missing if size else f"N - {missing}", "round_trips": trips}
 
-    right = solution(False)
-    named = {
-        name: optional(name)
-        for name in (
-            "leading",
-            "factorisation",
-            "scaling",
-            "limit_shape",
-            "mean_in_rates",
-            "variance_in_rates",
-        )
-    }
-    cumulants = {
-        name: x for name in ("mean", "variance", "cumulant3", "cumulant4") if (x := optional(name))
-    }
-    left, doob = solution(True), {side: catalogue[f"doob_{side}"] for side in SIDE.values()}
-    formulas = {
-        "polynomial": catalogue.polynomial(),
-        **named,
-        **cumulants,
-        **{f"doob_{side}": x for side, x in doob.items()},
-    }
-    for part, suffix in ((right, ""), (left, "_hat")):
-        formulas |= {name + suffix: x for name, x in part["matrices"].items()} | part["vectors"]
-        formulas |= {
-            f"{name.removesuffix('_hat')}_{side}{suffix}": x
-            for side in SIDE.values()
-            for name, x in part[side].items()
-        }
-    trips = [
-        x
-        for name in ("round_trip", "round_trip_odd")
-        if name in catalogue.entries and (x := catalogue[name])
-    ]
-    formulas |= dict(zip(("round_trip", "round_trip_odd"), trips, strict=False))
-    present = {name: x for name, x in formulas.items() if x and (not brief or name in _BRIEF)}
-    in_moments = [] if brief or not cumulants else catalogue.asymptotics.in_moments
-    definitions = definitions_of(catalogue, [*present.values(), *in_moments])
+
+def derivation_data(results: Results, checks: Sequence[Check], brief: bool) -> Report:
+    """The derivation for JSON and for Wolfram Language. A result that the model lacks is null."""
+    catalogue, derivation = results.catalogue, results.catalogue.derivation
+    keyed = [x for x in results.entries.values() if x.json_key]
+    (right, of_right), (left, of_left) = _eigenvector(results, False), _eigenvector(results, True)
+
+    def values(*names: str) -> dict[str, Term]:
+        return {name: results.value(name) for name in names if results.has(name)}
+
+    formulas = values("polynomial", *(x.name for x in keyed), *CUMULANTS, *(x.name for x in DOOB))
+    formulas |= of_right | of_left | values(*_ROUND_TRIPS)
+    in_moments = catalogue.asymptotics.in_moments if results.has("mean") else []
+    if brief:
+        formulas, in_moments = values(*_BRIEF), []
+    definitions = definitions_of(results.definitions, [*formulas.values(), *in_moments])
     data = {
         "definitions": definitions,
         **right,
         "polynomial": catalogue.coefficients,
-        **named,
+        **{x.json_key: formulas.get(x.name) for x in keyed},
         "conditions": list(map(term, derivation.bulk.conditions)),
         "end_conditions": list(map(term, derivation.end_conditions)),
-        "cumulants": list(cumulants.values()),
+        "cumulants": list(values(*CUMULANTS).values()),
         "left_eigenvector": left,
-        "doob": doob,
-        "reflection": None,
+        "doob": {side: results.value(f"doob_{side}") for side in SIDE.values()},
+        "reflection": _reflection(results),
     }
     if brief:
-        data = {name: data[name] for name in ("definitions", "polynomial", *_BRIEF[1:])}
+        data = {key: data[key] for key in ("definitions", *_BRIEF)}
     verdicts = [{"name": check.name, "holds": check.holds} for check in checks]
-    shown = to_json(data)
-    if catalogue.trip and not brief:
-        missing, size = catalogue.trip.line.missing_bonds, catalogue.fit.chain.size
-        slots = size - missing if size else f"N - {missing}"
-        shown["reflection"] = {"slots": slots, "round_trips": to_json(trips)}
-    return Report(
-        "",
-        [],
-        {"model": describe(catalogue.fit.chain), **shown, "checks": verdicts},
-        formulas={**definitions, **present},
-    )
+    data = {"model": describe(catalogue.fit.chain), **to_json(data), "checks": verdicts}
+    return Report("", [], data, formulas={**definitions, **formulas})

@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import InputError, excerpt
-from ..formula.names import spelling
-from ..printing.printers import Wolfram, wolfram_name
+from ..printing.spelling import spelling
 from ..printing.tree import Term
+from ..printing.wolfram import Wolfram, wolfram_name
 from .blocks import NUMBER, Block, Paragraph
 from .plain import page
 from .typeset import document
@@ -91,7 +91,7 @@ def _wolfram_decimal(decimal: str) -> str:
 def _wolfram(formulas: dict[str, Term | str] | None) -> str:
     """Assignments. A string is a decimal number."""
     if formulas is None:
-        raise InputError("format mathematica is for derive, show and cumulants; use json")
+        raise InputError("format mathematica is for derive, show, cumulants and joint; use json")
     printer = Wolfram(frozenset(map(wolfram_name, formulas)))
     leaves = (x for tree in formulas.values() if isinstance(tree, Term) for x in tree.leaves())
     renamed = {

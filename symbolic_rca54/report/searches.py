@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..formula.sides import kernel_equations
 from ..formula.tidy import Tidier
 from ..model.driving import Kernel
 from ..model.rule import Rule, spell
 from ..printing.printers import code
 from ..printing.tree import Term
+from ..results.kernels import kernel_equations
 from ..scheme.variables import LEFT, SIDE, Anchor
 from ..search.drivings import Census, bounded_entries, family_name, parameters
 from .blocks import Block, Equations, Heading, Paragraph, Part, Quoted, Table

@@ -1,19 +1,21 @@
-"""One named formula, as `show` gives it."""
+"""One formula, as `show` gives it."""
 
 from __future__ import annotations
 
 from ..errors import InputError, excerpt
-from ..formula import sides
-from ..formula.catalogue import Catalogue
-from ..formula.names import spelling
+from ..formula.names import Vector, component, without_hat
 from ..printing.breaking import COLUMN, PAGE, align, fits
 from ..printing.latex import latex
 from ..printing.notation import math, words
+from ..printing.spelling import spelling
 from ..printing.tree import Term, kind_of, node, operands, term
+from ..results.presentation import Presentation, present
+from ..results.result import Result
+from ..results.table import Results
 from .blocks import Paragraph, Quoted
 from .export import definitions_of, portable, to_json
 from .formats import Report
-from .sheet import Sheet, listed
+from .sheet import Sheet, definitions_for, listed
 
 WIDTHS = {"column": COLUMN, "page": PAGE}
 _UNBROKEN = 20  # lines; a longer formula may run on into the next column
@@ -22,62 +24,80 @@ _UNBROKEN = 20  # lines; a longer formula may run on into the next column
 def _within(chain: list[Term], room: float) -> list[list[Term]]:
     """A vector that is too wide goes entry by entry. In a matrix, the longest entries get
     letters."""
-    name, tree = chain[0], chain[-1]
+    *left, tree = chain
     if kind_of(tree) not in ("bra", "ket", "matrix") or fits(chain, room):
         return [chain]
     cells = list(operands(tree))
-    if kind_of(tree) != "matrix":
-        return [[term(sides.component(name.only, i)), x] for i, x in enumerate(cells)]
-    rows = []
+    if left and type(without_hat(left[0].only)) is Vector:
+        return [[term(component(left[0].only, i)), x] for i, x in enumerate(cells)]
+    width, definitions = tree.only.width, []
     for i in sorted(range(len(cells)), key=lambda i: -len(latex(cells[i]))):
-        row, column = divmod(i, tree.only.width)
-        rows.append([letter := math(f"E_{{{row + 1}{column + 1}}}"), cells[i]])
+        index = f"{i // width + 1}{i % width + 1}" if width else i + 1
+        definitions.append([letter := math(f"E_{{{index}}}"), cells[i]])
         cells[i] = letter
-        if fits(chain := [name, node("matrix", *cells, width=tree.only.width)], room):
+        if fits(chain := [*left, node(kind_of(tree), *cells, width=width)], room):
             break
-    return [chain, *sorted(rows, key=lambda row: latex(row[0]))]
+    return [chain, *sorted(definitions, key=lambda row: latex(row[0]))]
 
 
-def _equation(catalogue: Catalogue, name: str, tree: Term, width: str) -> str:
+def _comments(shown: Presentation, infinity: str) -> list[str]:
+    """What it means, in ASCII and on one line each, so that no comment can end early."""
+    lines = (
+        x.replace("→", "->").replace("∞", infinity) for x in (shown.result.meaning, shown.note)
+    )
+    return [" ".join(x.encode("ascii", "backslashreplace").decode().split()) for x in lines if x]
+
+
+def _equation(shown: Presentation, width: str) -> str:
     """The formula with a number, and then its definitions, from the outermost to the rates."""
     if width not in WIDTHS:
         raise InputError(f"width must be {' or '.join(WIDTHS)}, got {excerpt(width)}")
     room = WIDTHS[width]
-    chains = [
-        x for chain in sides.equations(catalogue, name, tree) for x in _within(chain, room - 30)
-    ]
-    definitions = Sheet(catalogue).definitions([tree])[::-1]
-    lines = [f"% {line}" for line in [sides.meaning(name).replace("→ ∞", "-> infinity")] if line]
-    lines += [align(chains, room, ""), *([align(definitions, room)] if definitions else [])]
+    chains = [x for chain in shown.equations for x in _within(chain, room - 30)]
+    lines = [f"% {comment}" for comment in _comments(shown, "infinity")]
+    lines.append(align(chains, room, ""))
+    if definitions := definitions_for([shown.tree], shown.definitions, outermost_first=True):
+        lines.append(align(definitions, room))
     if sum(line.count("\n") for line in lines) > _UNBROKEN:
         lines = [r"\begingroup\allowdisplaybreaks", *lines, r"\endgroup"]
     return "\n".join(lines) + "\n"
 
 
-def remark(catalogue: Catalogue, name: str, expand: bool) -> str:
+def remark(results: Results, result: Result, expand: bool) -> str:
     """What a bare expression leaves unsaid."""
-    used = [] if expand else list(catalogue.needed([catalogue[name]]))
+    shown = present(results, result, expand, alone=True)
+    used = shown.definitions.needed([shown.tree])
     names = [f"{x.code} (Δ)" if x.text == "Δ" else x.code for x in map(spelling, used)]
-    said = (
-        [f"It uses the abbreviations {listed(names)}; --equation adds their definitions."]
-        if names
-        else []
-    )
-    return " ".join(filter(None, [*said, sides.meaning(name)]))
+    sentences = [result.meaning, shown.note]
+    if names:
+        uses = f"It uses the abbreviations {listed(names)}; --equation adds their definitions."
+        sentences.insert(0, uses)
+    return " ".join(filter(None, sentences))
 
 
-def shown(catalogue: Catalogue, name: str, style: str, expand: bool, width: str | None) -> str:
+def show(results: Results, result: Result, style: str, expand: bool, width: str | None) -> str:
     """Written out in JSON, bare in LaTeX unless a `width` is given, and else after its
     definitions."""
-    tree = catalogue[name]
-    if expand or style == "json":
-        tree = catalogue.unfolded(tree)
+    is_bare = style == "json" or (style == "latex" and width is None)
+    shown = present(results, result, expand, alone=is_bare)
     if style == "latex":
-        return latex(tree) + "\n" if width is None else _equation(catalogue, name, tree, width)
-    sheet, meaning = Sheet(catalogue), sides.meaning(name)
-    sheet.show("", [[words(name), tree]])
-    data = {"name": name, "value": to_json(tree)} | ({"meaning": meaning} if meaning else {})
-    formulas = {**definitions_of(catalogue, [tree]), name: portable(catalogue, tree)}
-    report = Report("", [*sheet.blocks, Paragraph(Quoted(meaning))], data, formulas=dict(formulas))
-    comment = f"(* {meaning.replace('→ ∞', '-> Infinity').replace('`', '')} *)\n"
-    return (comment if meaning and style == "mathematica" else "") + report.render(style)
+        return latex(shown.tree) + "\n" if width is None else _equation(shown, width)
+    if style == "json":
+        data = {"name": result.name, "value": to_json(shown.definitions.unfolded(shown.tree))}
+        if result.meaning:
+            data["meaning"] = result.meaning
+        return Report("", [], data).render(style)
+    if style == "mathematica":
+        formulas = definitions_of(shown.definitions, [shown.tree])
+        formulas[result.name] = portable(shown.definitions, shown.tree)
+        plain = (
+            x.replace("`", "").replace("*)", "* )").replace("(*", "( *")
+            for x in _comments(shown, "Infinity")
+        )
+        return "".join(f"(* {x} *)\n" for x in plain) + Report(
+            "", [], formulas=dict(formulas)
+        ).render(style)
+    sheet = Sheet(results, definitions=shown.definitions)
+    sheet.show("", [[shown.tree] if result.left is None else [words(result.name), shown.tree]])
+    notes = [Paragraph(Quoted(x)) for x in (result.meaning, shown.note)]
+    return Report("", [*sheet.blocks, *notes]).render(style)

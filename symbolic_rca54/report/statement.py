@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 
-from ..formula.sides import kernel_equations
 from ..formula.tidy import expression_tree
 from ..language.parser import parse
 from ..model.chain import Chain
@@ -13,6 +12,7 @@ from ..model.observable_input import NAMED
 from ..model.rule import spell
 from ..printing.notation import math
 from ..printing.printers import code
+from ..results.kernels import kernel_equations
 from .blocks import Block, Equations, HalfSteps, Paragraph, Part, Quoted
 from .sheet import listed
 

@@ -6,8 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..algebra.monomial import Name
-from ..formula.names import hatted, spelling
-from ..formula.sides import component
+from ..formula.names import component, hatted, spelling
 from ..model.rule import spell
 from ..printing.breaking import fits
 from ..printing.notation import math
@@ -143,7 +142,7 @@ def bulk(sheet: Sheet) -> None:
     numbers_of: dict[str, dict[tuple[int, int], str]] = {}
     patterns, entries = dict[str, list[list[Name]]](), dict[str, list[list[Name]]]()
     for letter in "WVX":
-        numbers = numbers_of[letter] = catalogue.entry_numbers(letter)
+        numbers = numbers_of[letter] = catalogue.matrices.entry_numbers(letter)
         patterns[letter], entries[letter] = [], []
         for n in (0, 1):
             cells = [
@@ -151,16 +150,19 @@ def bulk(sheet: Sheet) -> None:
                 for row in range(ansatz.states)
             ]
             patterns[letter].append(
-                [Letter(letter, str(n), ""), catalogue.matrix(letter, n, cells.__getitem__)]
+                [
+                    Letter(letter, str(n), ""),
+                    catalogue.matrices.pattern(letter, n, cells.__getitem__),
+                ]
             )
         for site in (Site(BULK, 0), Site(BULK, 1)):
             for place, number in numbers.items():
                 label, value = (
                     Local(letter.lower(), number, site),
-                    catalogue.entry(Entry(letter, *place, site)),
+                    catalogue.matrices.entry(Entry(letter, *place, site)),
                 )
                 if value.only and value == term(value.only) and text(value) == spelling(label).text:
-                    label, value = value.only, catalogue.definition(value.only) or value
+                    label, value = value.only, catalogue.definitions.get(value.only) or value
                 entries[letter].append([label, value])
     states = (
         f" They stand for the words {listed(map(spell, ansatz.memory))}." if ansatz.memory else ""
@@ -193,7 +195,7 @@ def bulk(sheet: Sheet) -> None:
             f"{left_free * (letter == 'W')}At the sites $2k$ and $2k + 1$ the entries of "
             f"${letter}$ are",
         )
-    if edge := catalogue.irregular_sites:
+    if edge := catalogue.matrices.irregular_sites:
         sheet.say(
             f"From the site $N − {edge}$ on, the observable's windows reach the end of the chain, "
             "and these formulas change. `rca54 show` gives those matrices, under names such as "
@@ -264,7 +266,7 @@ def boundaries(sheet: Sheet) -> None:
     sheet.say("The left end goes the same way. The results follow.")
     for anchor in SIDE:
         end(sheet, anchor, dual=False)
-    if singular := sorted(sheet.catalogue.singular):
+    if singular := sorted(sheet.catalogue.poles):
         sheet.say(
             f"These formulas have a pole at the given {letters(singular)}, which is left as a "
             "letter."
@@ -284,12 +286,12 @@ def polynomial(sheet: Sheet) -> None:
         "end <<right-parameters>> must give the same parameters:",
     )
     worked.resultant(sheet)
-    sheet.show("polynomial", [[0, catalogue.polynomial()]], "What remains is")
+    sheet.show("polynomial", [sheet.equation("polynomial")], "What remains is")
     sheet.note("quartic")
     if len(catalogue.factors) > 1:
         sheet.show(
             "leading",
-            [[0, catalogue.polynomial(leading_only=True)]],
+            [sheet.equation("leading")],
             "The factor that has the root 1 at $s = 0$ is",
         )
     sheet.say(

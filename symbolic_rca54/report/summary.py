@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from ..errors import InputError
-from ..formula.catalogue import Catalogue
 from ..formula.names import cumulant_name, spelling
 from ..formula.round_trip import RoundTrip
-from ..formula.sides import notation
 from ..printing.tree import Term, term
-from ..scheme.variables import LEFT, RIGHT, WholeChainProduct
+from ..results.table import Results
+from ..scheme.variables import WholeChainProduct
 from .blocks import Part, Quoted
 from .sheet import Sheet, listed
 
@@ -21,7 +20,7 @@ def _with_definitions(sheet: Sheet, label: str, chains: list[list[Term]]) -> Non
 
 
 def _round_trip(sheet: Sheet, trip: RoundTrip, label: str) -> None:
-    catalogue, line = sheet.catalogue, trip.line
+    line = trip.line
     bit = "a soliton or none" if line.delay else "a domain wall or none"
     letters = (
         "Here $𝔞_N$ weighs a step of vacuum, $𝔟_N$ and $𝔠_N$ a soliton's way to the right and "
@@ -36,17 +35,16 @@ def _round_trip(sheet: Sheet, trip: RoundTrip, label: str) -> None:
         "$det(1 − A)$, with"
     )
     names = ("K_left", "K_right", "D_right", "D_left")
-    trees = catalogue.reflection(LEFT), catalogue.reflection(RIGHT), *trip.flights[::-1]
-    _with_definitions(
-        sheet, label, [[notation(x), tree] for x, tree in zip(names, trees, strict=True)]
-    )
+    _with_definitions(sheet, label, list(map(sheet.equation, names)))
 
 
 def _cumulants(sheet: Sheet, label: str) -> None:
     asymptotics = sheet.catalogue.asymptotics
     trees, limit = asymptotics.cumulants[:2], asymptotics.limit
     used = {
-        name for tree in (*trees, *sheet.catalogue.needed(trees).values()) for name in tree.names()
+        name
+        for tree in (*trees, *sheet.results.definitions.needed(trees).values())
+        for name in tree.names()
     }
     parts: list[Part] = [
         "For large $N$, the mean of $O_T$ is $C₁^∞ N T$ and its variance is $C₂^∞ N² T$. "
@@ -77,13 +75,13 @@ def _cumulants(sheet: Sheet, label: str) -> None:
     _with_definitions(sheet, label, chains + extra)
 
 
-def summary(catalogue: Catalogue, closing: str, numbered: bool) -> Sheet:
-    sheet, result = Sheet(catalogue), "result" if numbered else ""
+def summary(results: Results, closing: str, numbered: bool) -> Sheet:
+    catalogue, sheet, result = results.catalogue, Sheet(results), "result" if numbered else ""
     if catalogue.trip:
         _round_trip(sheet, catalogue.trip, result)
     else:
         sheet.say("The eigenvalue $λ$ is the largest root of")
-        _with_definitions(sheet, result, [[term(0), catalogue.polynomial(leading_only=True)]])
+        _with_definitions(sheet, result, [sheet.equation("leading")])
     try:
         _cumulants(sheet, result and "result-cumulants")
     except InputError as error:

@@ -9,7 +9,7 @@ from ..algebra.binomial import solved_for
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio
 from ..formula.names import spelling
-from ..formula.specialise import in_order
+from ..formula.order import in_order
 from ..printing.notation import math
 from ..printing.tree import Term, add, term
 from ..scheme.boundary import Summand, summands
@@ -37,7 +37,8 @@ def bulk(sheet: Sheet, label: Callable[[Entry], Name]) -> None:
     def shown(monomial: Monomial) -> Term:
         letters = Monomial({label(x): monomial[x] for x in unknowns(monomial)})
         return in_order(
-            catalogue.specialiser.plain_weights(monomial.only(is_weight) ** root) * letters
+            catalogue.specialise.weights(monomial.only(is_weight) ** root, in_ratios=False)
+            * letters
         )
 
     chosen: dict[Name, Equation] = {}
@@ -84,7 +85,7 @@ def end(sheet: Sheet) -> None:
             return Ratio.of(x.monomial) * chance
 
         terms = (x for x in row if x.sign == sign)
-        return add(catalogue.finish(catalogue.formula(coefficient(x))) * x.unknown for x in terms)
+        return add(catalogue.formula(coefficient(x)) * x.unknown for x in terms)
 
     sheet.show(
         "right-system",
@@ -92,8 +93,8 @@ def end(sheet: Sheet) -> None:
         f"Take the right end. It has {len(rows)} equations for {len(boundary.vectors)} unknowns, "
         f"and these {len(used)} are enough to fix the parameters:",
     )
-    general = {i: catalogue.formula(x.factor) for i, x in enumerate(boundary.pivots)}
-    pivots = catalogue.regular(general, boundary).values()
+    general = {i: catalogue.general.tidier.formula(x.factor) for i, x in enumerate(boundary.pivots)}
+    pivots = catalogue.specialise.around_poles(general, boundary)[0].values()
     names = listed(f"${spelling(x.parameter).text}$" for x in boundary.pivots)
     sheet.show(
         "right-pivots",
@@ -121,8 +122,7 @@ def resultant(sheet: Sheet) -> None:
     unknown, names, definitions = term(matching.free), [], []
     for letter, equation in zip("JH", matching.equations, strict=True):
         coefficients = equation.coefficients(matching.free)
-        general = (catalogue.formula(c) for c in coefficients)
-        row = {math(f"{letter}_{k}"): catalogue.finish(x) for k, x in enumerate(general)}
+        row = {math(f"{letter}_{k}"): catalogue.formula(c) for k, c in enumerate(coefficients)}
         names.append([name if x.coefficient else term(0) for name, x in row.items()])
         definitions += [[name, x] for name, x in reversed(row.items()) if x.coefficient]
     sheet.define("resultant", [value for _, value in definitions])

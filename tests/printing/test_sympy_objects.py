@@ -17,7 +17,7 @@ from flint import fmpq_mat, fmpq_poly
 from oracle import exact, random_chain, rational_weights
 
 from symbolic_rca54 import InputError, derive
-from symbolic_rca54.formula.sympy_objects import Abbreviation
+from symbolic_rca54.printing.sympy_objects import Abbreviation
 
 lam, N, k = sympy.symbols("lam N k")
 

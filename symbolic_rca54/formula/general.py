@@ -1,0 +1,246 @@
+"""The solution as short trees, for any rates and weights.
+
+`abbreviate` goes from the solver's formulas to trees and definitions, in four steps:
+
+1. Name the ratios of weights that the ends feel: τ, α̃ and α′ (`tilts`).
+2. In each end's vectors, call ε the entries in which others are written.
+3. Give a letter to each long coefficient of the polynomial: ω, ξ, η.
+4. Call Q the long sums that recur (`sums`), numbered in the order of the document.
+
+Each shortened formula is then checked against the derived one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import chain, count
+from typing import NamedTuple
+
+from ..algebra.monomial import Monomial, Name
+from ..algebra.ratio import Ratio
+from ..deviations import doob
+from ..errors import NoSolutionError, VerificationError
+from ..language.expression import Given
+from ..printing.tree import Node, Term, add, multiply, node, term
+from ..reflection.round_trip import established
+from ..reflection.tiles import NotEstablished
+from ..scheme.boundary import Boundary
+from ..scheme.derivation import Derivation
+from ..scheme.variables import (
+    LAM,
+    LEFT,
+    RIGHT,
+    Anchor,
+    Component,
+    TiltFactor,
+    is_weight,
+    written_out,
+)
+from .definitions import random_point
+from .names import DRIFT, Vector, free_letter, hatted, is_parameter
+from .sums import NamedSums, choose_sums, letters_saved, most_terms
+from .tidy import ratio_tree
+from .tilts import TiltTidier, find_tilts, is_entry, is_fugacity
+
+_COEFFICIENTS = ("omega", "xi", "eta", "zeta", "psi", "upsilon")
+_WORTH_A_NAME = 22  # letters that a name for a sum must save
+
+
+class End(NamedTuple):
+    """The parameters that one end fixes, and its vectors."""
+
+    fixed: dict[Name, Term]
+    vectors: dict[Name, Term]
+
+
+@dataclass(frozen=True)
+class General:
+    """The trees of one solution, with its rates and weights as symbols.
+
+    The trees still hold the sums that have names. `sums.put_in` puts the names in, there and in any
+    further tree from `tidier`.
+    """
+
+    definitions: Mapping[Name, Term]
+    tidier: TiltTidier
+    sums: NamedSums
+    ends: Mapping[tuple[bool, Anchor], End]  # by whether they are the left eigenvector's
+    assumed: Mapping[Anchor, list[Term]]  # what an end's elimination took to be non-zero
+    factors: list[list[Term]]  # the coefficients of each, highest power first
+    reflections: Mapping[Anchor, list[Term]]  # K, for each sector
+    doob: Mapping[Anchor, dict[str, Term]]
+    written: list[Term]  # every scalar formula among those, in the order of the document
+
+    def weights(self) -> Iterator[Monomial]:
+        """The products of weights that are written."""
+        for tree in (*self.written, *self.definitions.values()):
+            for part in tree.subtrees():
+                yield Monomial({base: k for base, k in part.factors if is_weight(base)})
+
+
+def vectors_of(derivation: Derivation, end: Anchor) -> list[Vector]:
+    """⟨l′| comes before ⟨l|, which is written in its entries."""
+    scheme = derivation.bulk.scheme
+    shapes = sorted(scheme.vectors(end).items(), key=lambda pair: pair[0] == "l")
+    return [Vector(name, bits) for name, sites in shapes for bits in scheme.rule.words(sites)]
+
+
+def _with_hats(value: Ratio) -> Ratio:
+    hats = {x: hatted(x) for x in value.names if hatted(x) != x and type(x) is not Component}
+    return value.by_factors(lambda p: p.subs(hats))
+
+
+class _Draft:
+    """The formulas so far, each beside the value that it must have, and their definitions."""
+
+    def __init__(self, derivation: Derivation, tidier: TiltTidier, taken: Collection[str]) -> None:
+        self._derivation, self._tidier = derivation, tidier
+        self.written: list[tuple[Term, Ratio]] = []
+        self.definitions = dict(tidier.definitions)
+        self.sum_names = (free_letter("Q", k, taken) for k in count(1))
+        self._entry_names = (free_letter("epsilon", k, taken) for k in count(1))
+        letters = (free_letter(stem, "", taken) for stem in _COEFFICIENTS)
+        self._coefficient_names = chain(letters, self.sum_names)
+        self._coefficients: dict[Name, Term] = {}  # the latest first, each written out
+
+    def formula(self, value: Ratio) -> Term:
+        tree = self._tidier.formula(value)
+        self.written.append((tree, value))
+        return tree
+
+    def matrix(self, rows: tuple[tuple[Ratio, ...], ...]) -> Term:
+        return node("matrix", *(self.formula(x) for row in rows for x in row), width=len(rows))
+
+    def end(self, boundary: Boundary) -> End:
+        """Those of the left eigenvector get hats."""
+        fixed, values = boundary.fixed, boundary.vectors
+        rename: Callable[[Name], Name] = lambda name: name  # noqa: E731
+        if boundary.bulk.scheme.dual:
+            rename = hatted
+            fixed = {name: _with_hats(value) for name, value in fixed.items()}
+            values = {name: _with_hats(value) for name, value in values.items()}
+        in_turn = dict.fromkeys([*boundary.bulk.parameters, *fixed])
+        parameters = {rename(x): self.formula(fixed[x]) for x in in_turn if x in fixed}
+
+        used = {name for value in values.values() for name in value.names}
+        letters = {name: self._named_entry(value) for name, value in values.items() if name in used}
+        vectors = {}
+        for vector in vectors_of(self._derivation, boundary.end):
+            states = range(boundary.bulk.scheme.ansatz.states)
+            entries = (Component(vector.name, vector.word, state) for state in states)
+            cells = [self._entry(x, values[x], letters) if x in values else 0 for x in entries]
+            vectors[rename(vector)] = node("bra" if boundary.end == LEFT else "ket", *cells)
+        return End(parameters, vectors)
+
+    def _named_entry(self, value: Ratio) -> Name:
+        name = next(self._entry_names)
+        self.definitions[name] = self._tidier.formula(value)
+        return name
+
+    def _entry(self, entry: Name, value: Ratio, letters: dict[Name, Name]) -> Term:
+        """Its ε if it has one. Otherwise it is written with any ε that makes it shorter."""
+        value = value.subs(letters)
+        if entry in letters:
+            tree = term(letters[entry])
+        else:
+            plain = self._tidier.formula(value)
+            others = (plain / self.definitions[name] * name for name in letters.values())
+            tree = min([plain, *map(self._tidier.cancelled, others)], key=lambda x: x.length)
+        self.written.append((tree, value))
+        return tree
+
+    def coefficients(self, polynomial: Ratio) -> list[Term]:
+        """The coefficients of λ, highest power first."""
+        trees = []
+        for value in reversed(polynomial.coefficients(LAM)):
+            trees.append(self._with_a_letter(self._tidier.formula(value)))
+            self.written.append((trees[-1], value))
+        return trees
+
+    def _with_a_letter(self, coefficient: Term) -> Term:
+        """Sign, bare rates and the power of 𝔞 stay outside, and an earlier letter is used again."""
+        bare = (term(x) ** k for x, k in coefficient.factors if x == DRIFT or type(x) is str)
+        outside = multiply([coefficient.coefficient, *bare])
+        if len(coefficient.factors) == len(outside.factors):
+            return coefficient
+        whole = core = coefficient / outside
+        for name, earlier in self._coefficients.items():
+            if set(earlier.factors) <= set(core.factors):
+                core = core / earlier * name
+        if core.only is not None and type(core.only) is not Node:
+            return outside * core
+        name = next(self._coefficient_names)
+        self.definitions[name] = core
+        self._coefficients = {name: whole} | self._coefficients
+        return outside * name
+
+    def chance_of_zero(self, zero: Ratio, one: Ratio) -> Term:
+        """From the weight of the outcome 0, which is 0 or 1, and that of the outcome 1."""
+        if not zero:
+            return term(0)
+        if one.size <= 5:
+            return self.formula(_with_hats(1 / (1 + written_out(one))))
+        return add([1, self.formula(_with_hats(one))]) ** -1
+
+
+def _shows_structure(name: Name) -> bool:
+    return name == LAM or is_parameter(name) or is_entry(name) or is_fugacity(name)
+
+
+def _is_worth_a_name(short: Term, uses: int) -> bool:
+    """A sum that shows the structure of a formula stays open. Any other needs three terms."""
+    if any(map(_shows_structure, short.names())) or most_terms(short) <= 2:
+        return False
+    return max(letters_saved(short, uses), short.length - 10) >= _WORTH_A_NAME
+
+
+def abbreviate(
+    derivation: Derivation, letters: Mapping[Name, str], taken: Collection[str]
+) -> General:
+    """All formulas of a solution, with one choice of abbreviations.
+
+    `letters` maps the rates that may get a tilde to the letter that should carry it. A name that
+    the user has `taken` gets a bar.
+    """
+    tidier = TiltTidier(find_tilts(derivation, letters, taken))
+    draft = _Draft(derivation, tidier, taken)
+    reflections, ends, assumed, chances = {}, {}, {}, {}
+    with suppress(NotEstablished):
+        line = established(derivation)
+        for anchor, mirror in ((LEFT, line.left), (RIGHT, line.right)):
+            reflections[anchor] = list(map(draft.matrix, mirror.matrices))
+    for end in (derivation.left, derivation.right):
+        ends[False, end.end] = draft.end(end)
+        pivots = (p for value in end.assumed for p in value.factors()[1] if p.size > 2)
+        assumed[end.end] = list(map(draft.formula, pivots))
+    factors = list(map(draft.coefficients, derivation.matching.factors))
+    with suppress(NoSolutionError):  # that comes up again if the left eigenvector is asked for
+        for end in (derivation.dual.left, derivation.dual.right):
+            ends[True, end.end] = draft.end(end)
+        for anchor in (LEFT, RIGHT):
+            odds = doob.odds(derivation, anchor).items()
+            chances[anchor] = {word: draft.chance_of_zero(*weights) for word, weights in odds}
+
+    trees = [tree for tree, _ in draft.written]
+    sums, named = choose_sums(trees, draft.definitions, draft.sum_names, _is_worth_a_name)
+    definitions = {name: sums.put_in(tree) for name, tree in draft.definitions.items()} | named
+    _check([(sums.put_in(tree), value) for tree, value in draft.written], definitions)
+    return General(definitions, tidier, sums, ends, assumed, factors, reflections, chances, trees)
+
+
+def _check(written: list[tuple[Term, Ratio]], definitions: Mapping[Name, Term]) -> None:
+    """Each tree against its derived value, exactly, at one random point."""
+
+    def meaning(name: Name) -> Term | None:
+        if type(name) is TiltFactor:
+            return term(name.monomial)
+        if type(name) is Given and (opened := ratio_tree(Ratio.of(name))) != term(name):
+            return opened
+        return definitions.get(name)
+
+    value = random_point(meaning)
+    for tree, derived in written:
+        if tree.evaluate(value) != derived.at({name: value(name) for name in derived.names}):
+            raise VerificationError("a shortened formula differs from the derived one")
