@@ -25,9 +25,28 @@ def root():
     return Path(__file__).parent.parent
 
 
+MODELS = {
+    "default": {},
+    "bernoulli": {"driving": "bernoulli"},
+    "rule 150": {"rule": 150, "driving": "symmetric"},
+    "rule 201": {"rule": 201, "forbid": "11"},
+}
+
+
+class Solutions(dict):
+    def __missing__(self, name):
+        return self.setdefault(name, derive(**MODELS[name]))
+
+
 @pytest.fixture(scope="session")
-def solution():
-    return derive()
+def solutions():
+    """The four models with everything symbolic, by name. Each is derived once."""
+    return Solutions()
+
+
+@pytest.fixture(scope="session")
+def solution(solutions):
+    return solutions["default"]
 
 
 @pytest.fixture

@@ -64,7 +64,7 @@ class Tidier:
     >>> from ..printing.printers import text
     >>> x, lam = Ratio.of("x"), Ratio.of("lam")
     >>> text(Tidier(is_eigenvalue).product(x * lam**2 + x * lam - x**3 * lam + x))
-    'x (λ² + (1 + x) (1 − x) λ + 1)'
+    'x (λ² + (1 − x) (1 + x) λ + 1)'
     """
 
     def __init__(self, *levels: Level) -> None:

@@ -35,13 +35,16 @@ class Report:
     configurations: Any = None
     spacing: str = "\n\n"
     closing: str = ""  # the last line in a terminal
+    lacking: str = ""  # why there is no table and no picture, if a limit is the reason
 
     def render(self, format: str = "text") -> str:
         """The report as text, json, latex, csv or mathematica."""
         if format == "json":
             return json.dumps(self.data, indent=2) + "\n"
         if format == "csv":
-            return _csv(self.rows or self.data.get("rows"))
+            if not (rows := self.rows or self.data.get("rows")):
+                raise InputError(f"format csv needs a table, and {self._lack}; use json")
+            return _csv(rows)
         if format == "mathematica":
             return _wolfram(self.formulas)
         if format not in FORMATS:
@@ -53,22 +56,24 @@ class Report:
     def figure(self) -> Any:
         """A Matplotlib figure of the result."""
         if self.draw is None:
-            raise InputError("plot needs numbers to draw, and this result has none")
+            raise InputError(f"plot needs numbers to draw, and {self._lack}")
         from . import plots
 
         return self.draw(plots)
 
+    @property
+    def _lack(self) -> str:
+        return self.lacking or "this result has none"
+
     __repr__ = render
 
 
-def _csv(rows: list[dict[str, Any]] | None) -> str:
+def _csv(rows: list[dict[str, Any]]) -> str:
     def cell(value: Any) -> str:
         shown = "" if value is None else str(value)
         runs = shown.startswith(tuple("=+-@\t\r")) and not NUMBER.fullmatch(shown)
         return "'" + shown if runs else shown  # a spreadsheet would take it for a formula
 
-    if not rows:
-        raise InputError("format csv needs a table, and this result has none; use json")
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
     writer.writerows([rows[0], *([cell(value) for value in row.values()] for row in rows)])

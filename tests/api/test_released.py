@@ -1,10 +1,13 @@
 """Every released name, argument, option and JSON key. A later release may only add to them."""
 
 import inspect
+import lzma
 import pickle
 import shlex
+from pathlib import Path
 
 import pytest
+import sympy
 
 import symbolic_rca54
 from symbolic_rca54 import Model, audit, derive
@@ -134,3 +137,44 @@ def test_sections_keep_their_names(solution, section):
 
 def test_a_stored_check_still_opens(solution):
     assert pickle.loads(b"csymbolic_rca54.scheme.verify\nCheck\n.") is type(solution.verify()[0])
+
+
+@pytest.fixture(scope="module")
+def stored():
+    """Pickles of each kind of result, as version 0.1.0 wrote them."""
+    packed = Path(__file__).with_name("released") / "pickles.xz"
+    pickles = pickle.loads(lzma.decompress(packed.read_bytes()))
+    return {name: pickle.loads(content) for name, content in pickles.items()}
+
+
+def test_stored_formulas_open_and_equal_todays(stored, solution):
+    names = {"polynomial": "polynomial", "matrix": "W0_even", "product": "a_N", "vector": "l_0"}
+    for key, name in (names | {"doob_table": "doob_left"}).items():
+        assert stored[key] == solution[name]
+        assert sympy.latex(stored[key]) == sympy.latex(solution[name])
+    assert stored["solution"]["mean"].free_symbols == {sympy.Symbol("x", positive=True)}
+    assert stored["ansatz"] == solution.ansatz
+    assert stored["verification"]
+
+
+def test_stored_models_open_and_still_compute(stored):
+    model = Model(6, f="n*j", g="n*m")
+    assert stored["model"] == model
+    assert stored["model"].scgf(1) == model.scgf(1)
+    assert stored["model"].cumulants(2) == model.cumulants(2)
+    assert stored["doob"].left == model.doob("0.1").left
+    assert stored["limit"].scaling(1) == Model().limit().scaling(1)
+    assert stored["spectrum"] == model.spectrum()
+    assert stored["legendre"] == Model(6).legendre("0.4")
+    assert stored["sample"].configurations.shape == (6, 6)
+
+
+def test_stored_reports_open_and_still_print(stored):
+    assert [row.verdict for row in stored["verdicts"]] == ["holds", "fails"]
+    for style in ("text", "json", "latex"):
+        assert "d_L" in stored["verdicts"].report(style).replace("\\", "")
+        assert all(stored[name].report(style) for name in ("drivings", "charges", "audit"))
+        assert stored["report"].render(style)
+    assert stored["audit"].rows == audit().rows
+    assert list(stored["locus"].fixed.values()) == [1]
+    assert list(stored["binomial"].values.values()) == [2]
