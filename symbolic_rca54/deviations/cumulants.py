@@ -36,16 +36,23 @@ def is_rational(curve: Curve) -> bool:
 
 def free_symbols(curve: Curve) -> list[str]:
     parts = [part for term in curve.terms for part in term[1:]]
-    return symbols(*parts) + ["N"] * any(part.has(N) for part in parts)
+    size = ["N"] if any(part.has(N) for part in parts) else []
+    return symbols(*parts) + size
 
 
 def _by_newton(curve: Curve, order: int, series: Any, value: Callable[[Expr], Any]) -> list[Any]:
+    """Cumulants 1 … order, in FLINT's `series` of rationals or of balls. `value` gives those."""
     with working(ctx.prec, order + 1):
         rows = [series([0]) for _ in range(curve.degree + 1)]
         for power, exponent, coefficient in curve.terms:
             rows[power] += series([0, value(exponent)]).exp() * value(coefficient)
         terms = log_root_series(rows, order + 1)
         return [term * factorial(k) for k, term in enumerate(terms, 1)]
+
+
+def in_balls(curve: Curve, order: int) -> list[arb]:
+    """Cumulants 1 … order at the current precision."""
+    return list(map(arb, _by_newton(curve, order, arb_series, ball)))
 
 
 def rational_cumulants(curve: Curve, order: int) -> list[fmpq]:
@@ -89,16 +96,16 @@ def certified_cumulants(
     curve.require_ergodic()
     if is_rational(curve) and order**2 * curve.height < 10**7:
         return [x * scale(k) for k, x in enumerate(rational_cumulants(curve, order), 1)]
-    zeros = _vanishing_orders(curve, order, bits_for(digits))
+    zeros = vanishing_orders(curve, order, bits_for(digits))
 
     def compute() -> list[arb]:
-        balls = _by_newton(curve, order, arb_series, ball)
+        balls = in_balls(curve, order)
         return [arb(0 if k in zeros else x * scale(k)) for k, x in enumerate(balls, 1)]
 
     return certify(compute, digits, "a cumulant", spare=curve.height + 16 * order)
 
 
-def _vanishing_orders(curve: Curve, order: int, bits: int) -> set[int]:
+def vanishing_orders(curve: Curve, order: int, bits: int) -> set[int]:
     """The orders at which a cumulant is provably zero."""
     centre = expanded(sum(curve.edges) / 2)
     centred = curve.sheared(centre)
@@ -110,7 +117,7 @@ def _vanishing_orders(curve: Curve, order: int, bits: int) -> set[int]:
         return first | set(range(3, order + 1, 2))
     low = min(order, _MANY_SYMBOLS_ORDER)
     with working(bits + 256):
-        doubtful = any(arb(x).contains(0) for x in _by_newton(curve, low, arb_series, ball)[1:])
+        doubtful = any(x.contains(0) for x in in_balls(curve, low)[1:])
     if not doubtful:
         return first
     exact = symbolic_cumulants(carried_out(curve), low)

@@ -1,8 +1,12 @@
-"""The derived polynomial for one model: Σ c λ^k exp(−s E) = 0, with c and E exact."""
+"""The derived polynomial for one model: Σ c λ^k exp(−s E) = 0, with c and E exact.
+
+With several observables, s E becomes Σ sᵢ Eᵢ. The exponent is then the linear form Σ Eᵢ tᵢ in the
+symbols tᵢ = `axis(i)`, so that all the algebra here serves for one observable and for many.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, cmp_to_key, lru_cache, reduce
 from math import gcd, lcm
@@ -25,6 +29,7 @@ from ..language.expression import (
     from_ratio,
     height,
     is_constant,
+    own,
     to_fmpq,
     to_ratio,
 )
@@ -35,9 +40,44 @@ Layout = list[tuple[int, Expr, Ratio]]  # terms whose coefficients are polynomia
 
 
 class CurveTerm(NamedTuple):
+    """coefficient × λ^power × exp(−s × exponent)."""
+
     power: int
     exponent: Expr
     coefficient: Expr
+
+
+def axis(index: int) -> Expr:
+    """The symbol that marks one observable's part of an exponent."""
+    return own(f"t{index}")
+
+
+def linear_form(parts: Sequence[Expr]) -> Expr:
+    """The exponent that has these parts for the observables. For one, it is that part itself."""
+    if len(parts) == 1:
+        return parts[0]
+    return expanded(se.Add(*(axis(i) * part for i, part in enumerate(parts))))
+
+
+def component(form: Expr, direction: Sequence[Expr | int]) -> Expr:
+    """The exponent of the one observable Σ directionᵢ Oᵢ."""
+    return expanded(form.xreplace({axis(i): se.sympify(x) for i, x in enumerate(direction)}))
+
+
+def unit_vector(index: int, count: int) -> tuple[int, ...]:
+    return tuple(1 if i == index else 0 for i in range(count))
+
+
+@lru_cache(maxsize=4096)
+def components(form: Expr, count: int) -> tuple[Expr, ...]:
+    """The inverse of `linear_form`.
+
+    >>> components(linear_form([ONE, se.pi]), 2)
+    (1, pi)
+    """
+    if count == 1:
+        return (form,)
+    return tuple(component(form, unit_vector(i, count)) for i in range(count))
 
 
 def vanishes(value: Expr) -> bool:
@@ -53,13 +93,19 @@ def _rough(x: Expr) -> arb:
 
 def _representatives(exponents: Iterable[Expr]) -> dict[Expr, Expr]:
     """One formula for each value, since equal numbers can be written in different ways."""
-    found: dict[Expr, Expr] = {}
+    chosen: dict[Expr, Expr] = {}
     distinct = sorted(dict.fromkeys([ZERO, *exponents]), key=lambda x: not x.is_Number)
     for x in distinct:
-        earlier = () if x.is_Number or x.free_symbols else dict.fromkeys(found.values())
+        earlier = () if x.is_Number or x.free_symbols else dict.fromkeys(chosen.values())
         near = (y for y in earlier if not y.free_symbols and _rough(x).overlaps(_rough(y)))
-        found[x] = next((y for y in near if is_zero(x - y)), x)
-    return found
+        chosen[x] = next((y for y in near if is_zero(x - y)), x)
+    return chosen
+
+
+def _unified(exponents: list[Expr]) -> list[Expr]:
+    """The exponents, with those of equal value written alike."""
+    chosen = _representatives(exponents)
+    return [chosen[x] for x in exponents]
 
 
 @lru_cache(maxsize=256)
@@ -69,12 +115,13 @@ def _height(exponents: tuple[Expr, ...]) -> int:
 
 @lru_cache(maxsize=256)
 def _slopes(points: tuple[tuple[int, Expr], ...]) -> list[Expr]:
-    found = (expanded(exponent / drop) for drop, exponent in points if drop)
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(expanded(exponent / drop) for drop, exponent in points if drop))
 
 
 @lru_cache(maxsize=256)
 def extremes(values: tuple[Expr, ...]) -> tuple[Expr, Expr]:
+    """The least and the greatest of some constants."""
+
     def compare(a: Expr, b: Expr) -> int:
         return sign(expanded(a - b))
 
@@ -83,8 +130,7 @@ def extremes(values: tuple[Expr, ...]) -> tuple[Expr, Expr]:
 
 @lru_cache(maxsize=256)
 def _sheared(points: tuple[tuple[int, Expr], ...], slope: Expr) -> list[Expr]:
-    exponents = [expanded(exponent - drop * slope) for drop, exponent in points]
-    return list(map(_representatives(exponents).get, exponents))
+    return _unified([expanded(exponent - drop * slope) for drop, exponent in points])
 
 
 @lru_cache(maxsize=256)
@@ -101,12 +147,17 @@ def _pairing_slopes(points: tuple[tuple[int, Expr], ...]) -> list[Expr]:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Terms with distinct (power, exponent); the highest power is the single term λ^degree."""
+    """A polynomial in λ whose coefficients are sums of exponentials in s.
+
+    Its terms have distinct (power, exponent), and the highest power is the single term λ^degree.
+    How far a term's power lies below the degree is its *drop*.
+    """
 
     terms: tuple[CurveTerm, ...]
 
     @staticmethod
     def merged(terms: Iterable[CurveTerm]) -> Curve:
+        """The sum of any terms: like ones are added up, and those that then vanish are left out."""
         terms = list(terms)
         same = _representatives(term.exponent for term in terms)
         totals: dict[tuple[int, Expr], Expr] = {}
@@ -146,12 +197,25 @@ class Curve:
         return tuple((self.degree - term.power, term.exponent) for term in self.terms)
 
     @cached_property
-    def edges(self) -> tuple[Expr, Expr]:
-        """The least and the greatest slope: θ(s) ≈ −s × these for s → +∞ and s → −∞.
+    def slopes(self) -> list[Expr]:
+        """Each v for which λ = exp(−s v) makes some term as large as the highest power."""
+        return _slopes(self._points)
 
-        A slope is a v for which λ = exp(−s v) makes some term as large as the highest power.
-        """
-        return extremes(tuple(_slopes(self._points)))
+    @cached_property
+    def edges(self) -> tuple[Expr, Expr]:
+        """The least and the greatest slope: θ(s) ≈ −s × these for s → +∞ and s → −∞."""
+        return extremes(tuple(self.slopes))
+
+    def along(self, direction: Sequence[Expr | int]) -> Curve:
+        """From a curve of several observables, that of the one observable Σ directionᵢ Oᵢ."""
+        return Curve.merged(CurveTerm(k, component(e, direction), c) for k, e, c in self.terms)
+
+    def on_slopes(self, slopes: Sequence[Expr]) -> Curve:
+        """The highest power and the terms with these slopes: all that counts far out in s."""
+        pairs = zip(self.terms, self._points, strict=True)
+        return Curve(
+            tuple(term for term, (drop, e) in pairs if not drop or expanded(e / drop) in slopes)
+        )
 
     def sheared(self, slope: Expr) -> Curve:
         """The curve of λ exp(s × slope). At an edge, no term grows on that side of s = 0."""
@@ -216,7 +280,7 @@ def exponentials(s: Expr, exponents: list[Expr], most: int) -> dict[Expr, Ratio]
         return {ONE: exponent} if exponent.is_Number else dict(exponent.as_coefficients_dict())
 
     parts = {x: by_irrational_part(x) for x in exponents}
-    found = dict.fromkeys(parts, Ratio.of(1))
+    powers = dict.fromkeys(parts, Ratio.of(1))
     for key in {key for row in parts.values() for key in row}:
         counts = {
             x: to_fmpq(se.sympify(row[key])) for x, row in parts.items() if row.get(key, 0) != 0
@@ -225,10 +289,9 @@ def exponentials(s: Expr, exponents: list[Expr], most: int) -> dict[Expr, Ratio]
         step = gcd(*(int(k * scale) for k in counts.values()))
         for x, k in counts.items():
             unit = step if abs(k * scale) <= most * step else abs(int(k * scale))
-            found[x] *= Ratio.of(Given(se.E ** (-s * key * unit / scale))) ** (
-                int(k * scale) // unit
-            )
-    return found
+            base = Ratio.of(Given(se.E ** (-s * key * unit / scale)))
+            powers[x] *= base ** (int(k * scale) // unit)
+    return powers
 
 
 @lru_cache(maxsize=64)
@@ -236,17 +299,20 @@ def _groups(polynomial: Ratio) -> dict[Monomial, Ratio]:
     return polynomial.collect(lambda name: name == LAM or is_tilt(name))
 
 
-def layout(polynomial: Ratio, exponent: Callable[[Monomial], Expr]) -> Layout:
-    """A derived polynomial's terms, where a monomial of weights is exp(−s × exponent)."""
-    found = [(key[LAM], exponent(key.only(is_tilt)), c) for key, c in _groups(polynomial).items()]
-    same = _representatives(e for _, e, _ in found)
+def layout(polynomial: Ratio, *exponents: Callable[[Monomial], Expr]) -> Layout:
+    """A derived polynomial's terms. A monomial of weights is exp(−s × exponent), for one
+    observable or for each of several."""
+    groups = _groups(polynomial)
+    columns = [_unified([exponent(key.only(is_tilt)) for key in groups]) for exponent in exponents]
     totals: dict[tuple[int, Expr], Ratio] = {}
-    for k, e, c in found:
-        totals[k, same[e]] = c + totals.get((k, same[e]), 0)
-    return [(*key, c) for key, c in totals.items() if c]
+    for (key, c), *parts in zip(groups.items(), *columns, strict=True):
+        place = key[LAM], linear_form(parts)
+        totals[place] = c + totals.get(place, 0)
+    return [(*place, c) for place, c in totals.items() if c]
 
 
 def at_rates(terms: Layout, rates: Mapping[Name, Expr]) -> Curve:
+    """The curve with values, or the user's own formulas, for the rates."""
     if all(rate.is_Number for rate in rates.values()):
         exact = {name: to_fmpq(rate) for name, rate in rates.items()}
         values = ((k, e, c.at(exact)) for k, e, c in terms)
@@ -255,9 +321,15 @@ def at_rates(terms: Layout, rates: Mapping[Name, Expr]) -> Curve:
     return Curve.merged(CurveTerm(k, e, from_ratio(c.subs(ratios))) for k, e, c in terms)
 
 
-def curve_of(fit: Fit) -> Curve:
-    """The curve whose dominant root is the model's leading eigenvalue."""
-    known = fit.observable.memo[fit.derivation]
+def curve_of(fit: Fit, *others: Fit) -> Curve:
+    """The curve whose dominant root is the model's leading eigenvalue.
+
+    `others` are further observables, which the same derivation covers.
+    """
+    if others:
+        exponents = (x.exponent for x in (fit, *others))
+        return at_rates(layout(fit.derivation.leading, *exponents), fit.rates)
+    known = fit.observable.memo[fit.derivation]  # models that differ in their rates share it
     if not known:
         known["layout"] = layout(fit.derivation.leading, fit.exponent)
     return at_rates(known["layout"], fit.rates)

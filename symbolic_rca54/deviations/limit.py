@@ -44,7 +44,7 @@ from ..scheme.derivation import Derivation
 from ..scheme.matrices import SCALES, Bulk
 from ..scheme.variables import LAM, LEFT, Letter, Weight, is_tilt, is_weight
 from .cumulants import certified_cumulants
-from .curve import Curve, at_rates, extremes, layout, vanishes
+from .curve import Curve, at_rates, extremes, layout, linear_form, vanishes
 from .scgf import Scgf
 
 MEAN_SLOPE = Letter("v", "", "")
@@ -278,11 +278,17 @@ def _at_any_size(solved: Fit) -> tuple[Fit, list[Name]]:
     return solved, sorted(filter(is_weight, solved.derivation.leading.names), key=order)
 
 
-def large_size(solved: Fit) -> LargeSize:
-    """The limit of a model, whatever size it was stated at."""
-    solved, weights = _at_any_size(solved)
-    limits = _limits(solved, [*solved.derivation.bulk.chains, *weights])
-    return _assembled(solved.derivation, solved.rates, limits, solved)
+def large_size(*fits: Fit) -> LargeSize:
+    """The limit of a model, whatever size it was stated at.
+
+    With several fits of one derivation, the limit's curve is that of their observables together.
+    """
+    general = list(map(_at_any_size, fits))
+    first, weights = general[0]
+    names = [*first.derivation.bulk.chains, *weights]
+    each = [_limits(solved, names) for solved, _ in general]
+    limits = {name: linear_form([values[name] for values in each]) for name in names}
+    return _assembled(first.derivation, first.rates, limits, first)
 
 
 def derived_limit(solved: Fit, letter: Callable[[str], Expr]) -> LargeSize:

@@ -1,4 +1,7 @@
-"""θ(s) = ln λ(s) and its derivatives, in balls."""
+"""θ(s) = ln λ(s) and its derivatives, in balls.
+
+For a curve of several observables, s is a `Line`: a point, and the direction of the derivatives.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +9,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import comb, factorial, gcd, lcm, prod
+from operator import mul
+from typing import NamedTuple
 
+import symengine as se
 from flint import arb, arb_poly, arb_series, ctx, fmpq, fmpq_poly
 
 from ..algebra.ratio import Ratio
@@ -14,11 +20,44 @@ from ..algebra.series import logarithm, root_series
 from ..certified.balls import Number, certify, working
 from ..certified.roots import dominant_root, log_root_series
 from ..language.enclosure import ball, number
-from ..language.expression import ZERO, Expr, from_ratio, height, to_fmpq
-from ..language.signs import sign
+from ..language.expression import ZERO, Expr, expanded, from_ratio, height, to_fmpq
+from ..language.signs import is_zero, sign
 from ..scheme.variables import LAM
 from .cumulants import certified_cumulants
-from .curve import Curve
+from .curve import Curve, component, components, unit_vector
+
+
+class Line(NamedTuple):
+    """The fields s + ε × direction of several observables. Derivatives are those by ε."""
+
+    s: Sequence[Number]
+    direction: tuple[int, ...]
+
+
+Field = Number | Line
+
+
+@lru_cache(maxsize=4096)
+def _rationals(exponent: Expr, count: int) -> tuple[fmpq, ...] | None:
+    parts = components(exponent, count)
+    return tuple(map(to_fmpq, parts)) if all(x.is_Number for x in parts) else None
+
+
+def _times(field: Field, exponent: Expr) -> Number:
+    """s E, or Σ sᵢ Eᵢ."""
+    if not isinstance(field, Line):
+        return field * number(exponent)
+    count = len(field.s)
+    parts = _rationals(exponent, count) or map(number, components(exponent, count))
+    return sum(map(mul, field.s, parts))
+
+
+_component = lru_cache(maxsize=4096)(component)
+
+
+def _gain(field: Field, exponent: Expr) -> Expr:
+    """The derivative of s E."""
+    return _component(exponent, field.direction) if isinstance(field, Line) else exponent
 
 
 @lru_cache(maxsize=256)
@@ -48,11 +87,11 @@ def _recipe(
     return unit, {k: pair for k, pair in sums.items() if k > 1}, counts
 
 
-def _tilts(exponents: tuple[Expr, ...], s: Number) -> list[arb]:
+def _tilts(exponents: tuple[Expr, ...], s: Field) -> list[arb]:
     """exp(−s E) for each E. One exponential and its powers are quicker, where they serve."""
-    if not (recipe := _recipe(exponents)):
-        found = {x: arb(-s * number(x)).exp() for x in set(exponents)}
-        return [found[x] for x in exponents]
+    if isinstance(s, Line) or not (recipe := _recipe(exponents)):
+        tilts = {x: arb(-_times(s, x)).exp() for x in set(exponents)}
+        return [tilts[x] for x in exponents]
     unit, sums, counts = recipe
     powers = {0: arb(1), 1: arb(-s * unit).exp()}
     for k, (first, second) in sums.items():
@@ -60,7 +99,7 @@ def _tilts(exponents: tuple[Expr, ...], s: Number) -> list[arb]:
     return [powers[k] for k in counts]
 
 
-def coefficient_series(curve: Curve, s: Number, order: int = 0) -> list[list[arb]]:
+def coefficient_series(curve: Curve, s: Field, order: int = 0) -> list[list[arb]]:
     """The Taylor terms about s of the coefficient of each power of λ."""
     rows = [[arb(0)] * (order + 1) for _ in range(curve.degree + 1)]
     numerators, denominator = curve.over_denominator
@@ -71,13 +110,14 @@ def coefficient_series(curve: Curve, s: Number, order: int = 0) -> list[list[arb
         term, row = tilt * (whole or number(coefficient) * denominator), rows[power]
         row[0] += term
         for i in range(1, order + 1):
-            row[i] += (term := term * number(exponent) / -i)
+            row[i] += (term := term * number(_gain(s, exponent)) / -i)
     return [[term / denominator for term in row] for row in rows]
 
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    """For one sign of s: the limiting slope, and the curve sheared by it.
+    """A curve as it looks towards one end of the support: the slope there, and the curve sheared
+    by it. With one observable, each sign of s has its side; with several, each corner has one.
 
     There no term is large, and one that decays keeps its relative accuracy however small.
     """
@@ -102,7 +142,7 @@ class Side:
                 return {}
         return {p: k for p, k in self.edge.polynomial(ZERO).factors()[1].items() if p.degree(LAM)}
 
-    def shifted(self, s: Number, order: int) -> tuple[arb, arb, list[list[arb]]] | None:
+    def shifted(self, s: Field, order: int) -> tuple[arb, arb, list[list[arb]]] | None:
         """λ₀, δ and the polynomial's series in δ = λ − λ₀, where λ₀ is the edge's dominant root.
 
         Far out δ is exponentially small. If λ₀ is repeated or is 1, λ itself would need digits in
@@ -138,18 +178,28 @@ class Scgf:
     curve: Curve
 
     @cached_property
-    def _sides(self) -> dict[int, Side]:
+    def _sides(self) -> dict[Expr, Side]:
         return {}
 
-    def side(self, sign: int) -> Side:
-        if sign not in self._sides:
-            slope = self.curve.edges[sign < 0]
-            self._sides[sign] = Side(slope, self.curve.straightened[0].sheared(slope))
-        return self._sides[sign]
+    def towards(self, slope: Expr) -> Side:
+        if slope not in self._sides:
+            self._sides[slope] = Side(slope, self.curve.straightened[0].sheared(slope))
+        return self._sides[slope]
 
-    def jet(self, s: Number, order: int) -> list[Number]:
+    def side(self, sign: int) -> Side:
+        """The side for one sign of s, with one observable."""
+        least, greatest = self.curve.edges
+        return self.towards(greatest if sign < 0 else least)
+
+    def _side_at(self, s: Field) -> Side:
+        """Any side gives true balls. That with the least s × slope gives the narrowest."""
+        if not isinstance(s, Line):
+            return self.side(-1 if s < 0 else 1)
+        return self.towards(min(self.curve.slopes, key=lambda slope: _times(s, slope)))
+
+    def jet(self, s: Field, order: int) -> list[Number]:
         """θ and its first `order` derivatives at the current precision."""
-        side = self.side(-1 if s < 0 else 1)
+        side = self._side_at(s)
         if shifted := side.shifted(s, order):
             base, small, rows = shifted
             value = small.log1p() if base == 1 else (base + small).log()
@@ -158,15 +208,14 @@ class Scgf:
             rows = coefficient_series(side.curve, s, order)
             root = dominant_root(constants := [row[0] for row in rows])
             for straight, factor in self.curve.straightened[1]:
-                scale = (s * ball(straight - side.slope)).exp()
+                scale = arb(_times(s, expanded(straight - side.slope))).exp()
                 if _is_root_of(factor, scale, root, constants):
                     offset = fmpq() if factor == [-1, 1] else (root * scale).log()
-                    rate = -number(straight) if sign(straight) else fmpq()
-                    return [offset + s * rate, rate, *[fmpq()] * order][: order + 1]
+                    return _linear_jet(s, offset, straight)[: order + 1] + [fmpq()] * (order - 1)
             value, terms = root.log(), _log_series(rows, root) if order else []
-        jet = [value - s * number(side.slope), *(t * factorial(n) for n, t in enumerate(terms, 1))]
+        jet = [value - _times(s, side.slope), *(t * factorial(n) for n, t in enumerate(terms, 1))]
         if order:
-            jet[1] -= number(side.slope)
+            jet[1] -= number(_gain(s, side.slope))
         return jet
 
     def certified(
@@ -177,14 +226,39 @@ class Scgf:
         if not sign(s):
             if not highest or self.curve.multiplicity > 1:
                 return [arb("nan") if k else fmpq() for k in orders]
-            found = certified_cumulants(self.curve, highest, digits, lambda k: scale * (-1) ** k)
-            return [found[k - 1] if k else fmpq() for k in orders]
+            values = certified_cumulants(self.curve, highest, digits, lambda k: scale * (-1) ** k)
+            return [values[k - 1] if k else fmpq() for k in orders]
 
         def compute() -> list[Number]:
             jet = self.jet(number(s), highest)
-            return [jet[k] * scale for k in orders]
+            return [self._zero_if_proved(jet[k], [s], 0, k) * scale for k in orders]
 
         return certify(compute, digits, "theta or a derivative", self.curve.height + height(s))
+
+    def certified_jointly(self, s: Sequence[Expr], order: int, digits: int) -> list[Number]:
+        """With several observables: θ alone for the order 0, and its gradient for the order 1."""
+        count = len(s)
+        axes = range(count if order else 1)
+        if not any(map(sign, s)):
+            alone = (Scgf(self.curve.along(unit_vector(i, count))) for i in axes)
+            return [scgf.certified(ZERO, [order], digits)[0] for scgf in alone]
+
+        def compute() -> list[Number]:
+            point = list(map(number, s))
+            balls = (self.jet(Line(point, unit_vector(i, count)), order)[order] for i in axes)
+            return [self._zero_if_proved(x, s, i, order) for i, x in enumerate(balls)]
+
+        spare = self.curve.height + sum(map(height, s))
+        return certify(compute, digits, "the gradient of theta" if order else "theta", spare)
+
+    def _zero_if_proved(self, value: Number, s: Sequence[Expr], index: int, order: int) -> Number:
+        """A ball of θ or of a derivative by one s, or an exact 0 if algebra shows that it is one.
+
+        Fluctuation symmetries give such zeros: with θ(s) = θ(1 − s), θ(1) and θ′(1/2) vanish.
+        """
+        if type(value) is not arb or not value.is_finite() or not value.contains(0):
+            return value
+        return fmpq() if _vanishes_at(self.curve.straightened[0], tuple(s), index, order) else value
 
     def plateau(self, side: int) -> arb:
         """The limit of θ(s) + s × slope as s → side × ∞."""
@@ -192,6 +266,42 @@ class Scgf:
         if not sign(edge.moment(0)):
             return arb(0)
         return dominant_root([row[0] for row in coefficient_series(edge, arb(0))]).log()
+
+
+def _linear_jet(s: Field, offset: Number, slope: Expr) -> list[Number]:
+    """θ and θ′ on a branch where θ = offset − s × slope."""
+    gain = _gain(s, slope)
+    return [offset - _times(s, slope), -number(gain) if sign(gain) else fmpq()]
+
+
+@lru_cache(maxsize=256)
+def _vanishes_at(curve: Curve, s: tuple[Expr, ...], index: int, order: int) -> bool:
+    """Whether θ, or its derivative by s[index], is proved to be 0. The root must be simple.
+
+    θ = 0 if λ = 1 is a root, and no Taylor term of the polynomial there is negative. A derivative
+    of odd order vanishes if the polynomial is even about s up to that order.
+    """
+    terms = []
+    for power, exponent, coefficient in curve.terms:
+        parts = components(exponent, len(s))
+        tilt = se.E ** expanded(-se.Add(*map(mul, s, parts)))
+        terms.append((power, parts[index], coefficient * tilt))
+    powers = range(curve.degree + 1)
+
+    def taylor_term(m: int) -> Expr:
+        return se.Add(*(c * comb(k, m) for k, _, c in terms))
+
+    def has_the_root_1() -> bool:
+        return is_zero(taylor_term(0)) and all(sign(taylor_term(m)) >= 0 for m in powers[1:])
+
+    def moments(m: int) -> list[Expr]:
+        return [se.Add(ZERO, *(c * e**m for k, e, c in terms if k == power)) for power in powers]
+
+    if order == 0:
+        return has_the_root_1()
+    if order % 2 and all(is_zero(x) for m in range(1, order + 1, 2) for x in moments(m)):
+        return True
+    return order == 1 and is_zero(se.Add(*moments(1))) and has_the_root_1()
 
 
 def _log_series(rows: list[list[arb]], root: arb) -> list[arb]:

@@ -38,6 +38,7 @@ _CONSTANTS = {type(x).__name__.lower(): x for x in CONSTANTS} | {
     "goldenratio": (1 + se.sqrt(5)) / 2
 }
 _IN_SYMPY = {"abs": "Abs", "min": "Min", "max": "Max", "mod": "Mod"}
+_IMAGINARY = re.compile(r"(?:(?:^|[-+*(\d.)\s])[iI]|[\d.]j)\s*(?:$|[-+*/)])")  # as in 0.1+0.2i
 
 
 def to_expression(value: Any, bound: Mapping[str, Expr] | None = None) -> Expr:
@@ -197,6 +198,8 @@ def split_list(value: Any) -> list[Any]:
 def real_number(value: Any, option: str) -> Expr:
     """A user's number, exact; an error names `option`."""
     with blaming(option, value):
+        if isinstance(value, str) and _IMAGINARY.search(value):
+            raise InputError("it must be real here; only the s of roots may be complex")
         expr = to_expression(value)
         if expr.free_symbols:
             raise InputError(f"{symbols(expr)[0]} has no value; give a number such as 0.1 or 1/3")

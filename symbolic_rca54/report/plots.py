@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -76,6 +77,37 @@ def scaling_function(
     if peak is not None:
         ax.axvline(float(peak), color=ACCENT, linewidth=0.8, label=r"$\sigma^*$")
     ax.legend(frameon=False)
+    return figure
+
+
+def rate_map(
+    corners: np.ndarray,
+    rate: Callable[[np.ndarray], np.ndarray],
+    mean: np.ndarray | None,
+    marked: np.ndarray,
+    labels: Sequence[str],
+) -> Figure:
+    """φ on its polygon, with the mean and some `marked` points. `labels` is plain text."""
+    figure, (ax,) = _figure(height=3.9)
+    centre = corners.mean(axis=0) if mean is None else mean
+    # Shrunken copies of the outline, closer together where φ is steep. The last is just inside.
+    along = np.linspace(0, 1, 40, endpoint=False)[:, None]
+    sides = zip(corners, np.roll(corners, -1, axis=0), strict=True)
+    outline = np.concatenate([*(a + along * (b - a) for a, b in sides), corners[:1]])
+    scales = np.sin(np.linspace(0, np.pi / 2, 60)) * (1 - 1e-4)
+    points = centre + scales[:, None, None] * (outline - centre)
+    filled = ax.contourf(*points.transpose(2, 0, 1), rate(points), levels=16, cmap="viridis")
+    figure.colorbar(filled, ax=ax, label=r"$\varphi_N(x_1, x_2)$")
+    ax.plot(*outline.T, color="black", linewidth=0.8)
+    if mean is not None:
+        ax.plot(*mean, "+", color="white", markersize=8)
+    ax.plot(*marked.T, "o", color=ACCENT, markersize=4)
+    for i, (axis, label) in enumerate(zip((ax.xaxis, ax.yaxis), labels, strict=True), 1):
+        name = textwrap.shorten(label, 40, placeholder=" …").replace("$", r"\$")
+        axis.set_label_text(rf"$x_{i} = \mathcal{{O}}_{i}/TN$,  {name}")
+    ax.use_sticky_edges = False
+    ax.margins(0.04)
+    ax.locator_params(nbins=5)
     return figure
 
 
