@@ -70,7 +70,7 @@ class Joint:
         if not isinstance(value, Ratio):
             return to_mpf(value, digits)
         from ..formula.tidy import ratio_tree
-        from ..formula.to_sympy import exporter
+        from ..printing.to_sympy import exporter
 
         return exporter(symbols=self._analysis.sympy)(ratio_tree(value))
 
