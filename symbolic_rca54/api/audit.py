@@ -11,11 +11,12 @@ from ..paper.audit import findings
 from ..paper.comparison import Paper
 from ..report.audit import Verdict, audit_report
 from ..report.formats import Report
+from ..results.table import Results
 
 
 @dataclass(frozen=True)
 class Audit:
-    """`rows` holds a verdict on each formula, in the paper's order."""
+    """The audit of the paper. `rows` holds a verdict on each formula, in the paper's order."""
 
     rows: tuple[Verdict, ...] = field(repr=False)
     _report: Report = field(repr=False, compare=False)
@@ -42,5 +43,5 @@ def audit() -> Audit:
     ['mp_01[2]']
     """
     catalogue = Catalogue(fit(read_chain(symbolic=True)))
-    report = audit_report(findings(Paper(catalogue)), catalogue)
+    report = audit_report(findings(Paper(Results(catalogue))), catalogue)
     return Audit(tuple(Verdict(**row) for row in report.data["rows"]), report)

@@ -188,7 +188,7 @@ class Solution:
         if not is_the_papers_model(derivation := self._catalogue.derivation):
             return None
         is_general = self._chain == read_chain(symbolic=True)
-        return Paper(self._catalogue) if is_general else Paper.of(derivation)
+        return Paper(self._results) if is_general else Paper.of(derivation)
 
     @cached_property
     def _checks(self) -> Verification:
@@ -261,7 +261,7 @@ class Solution:
 
         own = [replace(typed.claim(name, x), defines=True) for name, x in definitions.items()]
         claims = read([claim]) if formula is None else [typed.claim(str(claim), formula)]
-        return judged(self._catalogue, [*claims, *own])
+        return judged(self._results, [*claims, *own])
 
     def remark(self, name: str, expand: bool = False) -> str:
         """What the bare formula leaves unsaid: its abbreviations, and what it means."""

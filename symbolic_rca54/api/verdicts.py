@@ -15,21 +15,25 @@ from ..claims.judge import Judge
 from ..claims.numbers import is_table
 from ..claims.statement import FAILS, HOLDS, MAX_BYTES, MAX_STATEMENTS, UNREAD, Row, Statement
 from ..errors import InputError, excerpt
-from ..formula.catalogue import Catalogue
 from ..language.cells import read_text
 from ..report.verdicts import count, verdicts_report
+from ..results.table import Results
 
 _TABLES, _MANUSCRIPTS = (".csv", ".tsv", ".dat", ".xlsx", ".xls", ".ods"), (".tex", ".ltx")
 
 
 @dataclass(frozen=True, repr=False)
 class Verdicts(Sequence[Row]):
-    """`rows` in the order of the input, each with `name`, `line`, `verdict` and `evidence`.
+    """The result of a check: `rows` in the order of the input, each with `name`, `line`, `verdict`,
+    `evidence` and `read`.
 
-    It is true if something holds and nothing fails.
+    It is true if something holds and nothing fails. If it is `strict`, nothing may be `unchecked`
+    either. `skipped` has the file and the line of each equation that a comment left out.
     """
 
     rows: tuple[Row, ...]
+    strict: bool = False
+    skipped: tuple[tuple[str, int], ...] = ()
 
     def __getitem__(self, index: Any) -> Any:
         return self.rows[index]
@@ -42,9 +46,21 @@ class Verdicts(Sequence[Row]):
         return tuple(row for row in self.rows if row.verdict == FAILS)
 
     @property
+    def unchecked(self) -> tuple[Row, ...]:
+        """The displayed equations, typed claims and rows of tables that are unread."""
+        return tuple(row for row in self.rows if row.verdict == UNREAD and row.required)
+
+    @property
+    def _refused(self) -> tuple[Row, ...]:
+        return self.unchecked if self.strict else ()
+
+    @property
     def verdict(self) -> str:
-        """It is "fails" if a row fails, or else "holds" if one holds, or else "unread"."""
-        return FAILS if self.failures else HOLDS if any(x.holds for x in self.rows) else UNREAD
+        """It is "fails" if a row fails, or is unchecked though `strict`. Otherwise it is "holds"
+        if a row holds, and "unread" if none does."""
+        if self.failures or self._refused:
+            return FAILS
+        return HOLDS if any(row.holds for row in self.rows) else UNREAD
 
     @property
     def holds(self) -> bool:
@@ -52,23 +68,28 @@ class Verdicts(Sequence[Row]):
 
     @property
     def evidence(self) -> str:
-        """That of the first row with the overall verdict."""
-        rows = iter([row for row in self.rows if row.verdict == self.verdict] or self.rows)
-        return next((row.evidence for row in rows), "there is no claim in it")
+        """That of the first row that decides the overall verdict."""
+        deciding = [row for row in self.rows if row.verdict == self.verdict]
+        rows = deciding or self._refused or self.rows
+        return rows[0].evidence if rows else "there is no claim in it"
 
     def __bool__(self) -> bool:
         return self.holds
 
     def __repr__(self) -> str:
         if len(self.rows) == 1:
-            return f"<{self.rows[0].name} {self.rows[0].verdict}: {self.rows[0].evidence}>"
-        lines = ", ".join(f"{row.name} on line {row.line}" for row in self.failures[:3])
-        lines += ", ..." * bool(self.failures[3:])
-        return f"<Verdicts: {count(self.rows)}{f'; failing: {lines}' * bool(lines)}>"
+            said = f"{self.rows[0].name} {self.rows[0].verdict}: {self.rows[0].evidence}"
+        else:
+            said = f"Verdicts: {count(self.rows)}"
+            if failing := [f"{row.name} on line {row.line}" for row in self.failures]:
+                said += f"; failing: {', '.join(failing[:3])}{', ...' if failing[3:] else ''}"
+        if ignored := dict.fromkeys(column for row in self.rows for column in row.ignored):
+            said += f"; ignored columns: {', '.join(ignored)}"
+        return f"<{said}>"
 
-    def report(self, format: str = "text") -> str:
-        """As text, json, csv or a latex document."""
-        return verdicts_report(self.rows).render(format)
+    def report(self, format: str = "text", verbose: bool = False) -> str:
+        """As text, json, csv or a latex document. Text and latex are short unless `verbose`."""
+        return verdicts_report(self.rows, verbose, self.skipped, self._refused).render(format)
 
     def figure(self) -> Any:
         """A Matplotlib figure of a table's residuals."""
@@ -76,7 +97,7 @@ class Verdicts(Sequence[Row]):
 
 
 def _is_claim(source: Any) -> bool:
-    is_formula = isinstance(source, str) and re.search(r"=|[(*+^][^.]*$", source)
+    is_formula = isinstance(source, str) and re.search(r"[=≡→≈≃∼]|->|\s~\s|[(*+^][^.]*$", source)
     return bool(is_formula) and not os.path.isfile(source)  # noqa: PTH113 (Path refuses long names)
 
 
@@ -117,5 +138,7 @@ def read(sources: Sequence[Any]) -> list[Statement]:
     return found
 
 
-def judged(catalogue: Catalogue, statements: Sequence[Statement]) -> Verdicts:
-    return Verdicts(tuple(Judge(catalogue).rows(statements)))
+def judged(results: Results, statements: Sequence[Statement]) -> Verdicts:
+    left_out = (x for x in statements if x.skipped and (x.name or x.problem or not x.own))
+    skipped = dict.fromkeys((x.file, x.line) for x in left_out)
+    return Verdicts(tuple(Judge(results).rows(statements)), skipped=tuple(skipped))

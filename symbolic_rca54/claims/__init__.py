@@ -1,6 +1,14 @@
 """Verdicts on a user's formulas and numbers.
 
-`typed` and `manuscript` read statements, in which names are only names. `scope` says what each name
-means. `judge` finds the claims, and `comparison` seeks a proof with `normal_form`, or a refutation
-with `counterexample`.
+A formula goes through these files, in this order:
+
+    typed, tex/      read it as a `Statement`, in which names are only names
+    document         says whether it is a definition or a claim; `letters` settles whose B is
+    scope            puts in the author's definitions, and from `vocabulary` our own names
+    claim            finds what it is held against: a result, a limit or a polynomial
+    comparison       holds it against that, as does `polynomials`, and words the evidence
+    prover           proves an identity by `normal_form`, or refutes it by `counterexample`
+    judge            makes the row
+
+`derived` has our formulas in the form that these need. `numbers` judges tables.
 """

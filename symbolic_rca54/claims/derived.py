@@ -1,145 +1,172 @@
-"""Our own formulas, in the form in which claims are compared with them.
-
-An abbreviation stays a symbol, whose `meaning` is looked up on demand. A weight is a function of
-its site, such as f01(N - 1).
-"""
+"""Our own formulas, in the form in which claims are compared with them."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import count
 
 import symengine as se
 
+from ..algebra.dickson import dickson
 from ..algebra.monomial import Name
-from ..deviations import cumulants
-from ..deviations.curve import curve_of
-from ..errors import InputError, excerpt
-from ..formula.catalogue import ALIASES, CUMULANTS, Catalogue
-from ..formula.names import hatted, spelling
+from ..errors import InputError
+from ..formula.names import hatted, without_hat
 from ..formula.ratios import PAPERS, is_ratio
-from ..formula.tidy import expression_tree, ratio_tree
-from ..language.expression import Expr, Given, call, from_fmpq, head
+from ..formula.tidy import expression_tree
+from ..language.expression import Expr, Given, call, head
 from ..model.observable import Head
 from ..model.rule import spell
+from ..printing.spelling import spelling
+from ..printing.to_symengine import to_symengine
 from ..printing.tree import Node, Term, term
-from ..scheme.variables import BULK, EIGENVALUE, LEFT, RIGHT, Entry, RunningProduct, Site, is_weight
-from .statement import REPEATED, apply, matrix, spelled
+from ..results.table import Results
+from ..scheme.variables import EIGENVALUE, Anchor, is_weight
+from .sites import N, place_of
+from .statement import REPEATED, apply, matrix
 
-N, K, S, SIGMA, LAM = (se.Symbol(name) for name in ("N", "k", "s", "sigma", "lam"))
-DENSITY = re.compile("[a-ehq](_bar)?")
-_MAX_SITE = 2000
-_STARTS = {LEFT: se.Integer(0), BULK: 2 * K, RIGHT: N}
+S, SIGMA, LAM, VARTHETA = (se.Symbol(name) for name in ("s", "sigma", "lam", "vartheta"))
+WEIGHTS = "weights"  # among the names of a formula's variables, it stands for any weight
+_DENSITY = re.compile("[a-ehq](_bar)?")
+_WEIGHT = re.compile("([fg])([01]+)")
 
-
-def _site_of(expr: Expr) -> Site | None:
-    """A site as the scheme counts it: from the left end, from 2k or from N."""
-    offsets = ((anchor, se.expand(expr - start)) for anchor, start in _STARTS.items())
-    return next((Site(anchor, int(x)) for anchor, x in offsets if x.is_Integer), None)
+Context = dict[Expr, Expr]  # values that symbols such as ρ and κ have in one formula
 
 
 def weight_head(expr: Expr) -> Head | None:
-    match = isinstance(expr, se.FunctionSymbol) and re.fullmatch("([fg])([01]+)", head(expr))
+    """The letter and the word, if the formula is a weight such as f01(N - 1)."""
+    match = isinstance(expr, se.FunctionSymbol) and _WEIGHT.fullmatch(head(expr))
     return Head(match[1], tuple(map(int, match[2]))) if match else None
 
 
 class Derived:
-    """`of_eigenvectors` maps the names of ρ, κ, λ_L and λ_R to those with a hat."""
+    """The derived formulas of one model, as SymEngine formulas.
 
-    def __init__(self, catalogue: Catalogue) -> None:
-        self.catalogue, self.chain = catalogue, catalogue.fit.chain
-        self._trees: dict[Expr, Name] = {}  # what our symbols stand for
+    A weight is a function of its site, such as f01(N - 1). An abbreviation stays a symbol, whose
+    `meaning` is looked up on demand: d is `d_L*d_R`, and `d_L` means `alpha + beta - 1`.
+    """
+
+    def __init__(self, results: Results) -> None:
+        catalogue = results.catalogue
+        self.results, self.catalogue, self.chain = results, catalogue, catalogue.fit.chain
+        self.z = se.Symbol(catalogue.variable("z").name)  # Λ, of the scaling polynomial
+        self.parameters = frozenset(catalogue.taken)  # the user's, in the model
+        of_eigenvectors = [*EIGENVALUE.values(), *catalogue.derivation.bulk.parameters]
+        self.hats = {spelling(x).code: spelling(hatted(x)).code for x in of_eigenvectors}
+        both = [*of_eigenvectors, *map(hatted, of_eigenvectors), LAM.name]
+        self.scheme_names = {spelling(x).code: x for x in both}
+        self.eigenvalues = {  # λ_L or λ_R, with and without a hat
+            end: {spelling(x).code, spelling(hatted(x)).code} for end, x in EIGENVALUE.items()
+        }
+        self.names: dict[Expr, Name] = {}  # what each of our symbols is called in a tree
         self._meanings: dict[Expr, Expr | None] = {}
+        self._contexts: dict[tuple[Anchor | None, bool], Context] = {}
         self._indices = count()
-        self._parameters = {x.replace("_", ""): x for x in catalogue.specialiser.taken}
-        self.z = se.Symbol(catalogue.specialiser.variable("z").name)
-        own = [*EIGENVALUE.values(), *catalogue.derivation.bulk.parameters]
-        self.of_eigenvectors = {spelling(x).code: spelling(hatted(x)).code for x in own}
 
-    def ours(self, tree: Term, index: Expr = None) -> Expr:
-        """A tree as a resolved formula. `index` is that of the product in which it stands."""
-        powers = (
-            self._base(base, index) ** se.Rational(k.numerator, k.denominator)
-            for base, k in tree.factors
-        )
-        return se.Mul(from_fmpq(tree.coefficient), *powers)
+    def new_index(self) -> Expr:
+        """An index for a product or a sum, which no other name can be taken for."""
+        return se.Symbol(f"#{next(self._indices)}")
+
+    def symbol(self, name: Name) -> Expr:
+        symbol = se.Symbol(spelling(name).code)
+        self.names.setdefault(symbol, name)
+        return symbol
+
+    def variable(self, name: str) -> Expr:
+        """The symbol of a rate, a density or another variable. The model may give it a value."""
+        symbol = se.Symbol(name)
+        self.names.setdefault(symbol, self.scheme_names.get(name, name))
+        return symbol
+
+    def formula(self, tree: Term, index: Expr = None) -> Expr:
+        """A tree as a formula. `index` is that of the product in which it stands."""
+        return to_symengine(tree, lambda base: self._base(base, index))
 
     def _base(self, base: Name, index: Expr) -> Expr:
         if type(base) is Node:
             return self._node(base, index)
-        if is_weight(base) or is_ratio(base):
-            anchor, offset = base.site
-            site = _STARTS[anchor] if anchor in _STARTS else index * len(anchor)
-            if is_weight(base):
-                return call(base.head.letter + spell(base.head.word), site + offset)
-            return self._ratio(base.stem, base.index, site + offset)
-        if type(base) is Given:
-            if index is not None and base.expr.is_Dummy and base.expr.name in ("i", "i_bar"):
-                return index
-            return se.Symbol(base.expr.name) if base.expr.is_Symbol else base.expr
-        symbol = se.Symbol(spelling(base).code)
-        self._trees.setdefault(symbol, base)
-        return symbol
+        if is_weight(base):
+            return call(base.head.letter + spell(base.head.word), place_of(base.site, index))
+        if is_ratio(base):
+            return self.ratio(base.stem, base.index, place_of(base.site, index))
+        if type(base) is not Given:
+            return self.symbol(base)
+        if index is not None and base.expr.is_Dummy and base.expr.name in ("i", "i_bar"):
+            return index
+        return se.Symbol(base.expr.name) if base.expr.is_Symbol else base.expr
 
-    def _node(self, base: Node, index: Expr) -> Expr:
-        if base.kind in REPEATED:
-            own = se.Symbol(f"#{next(self._indices)}")
-            body, letter, *limits = (self.ours(x, own) for x in base.terms)
-            return call(base.kind, body.xreplace({letter: own}), own, *limits)
-        parts = [self.ours(x, index) for x in base.terms[base.kind == "table" :]]
-        if base.kind in ("matrix", "bra", "ket", "table"):
-            return (
-                call("matrix", base.width or 1, *parts)
-                if base.kind != "table"
-                else matrix([parts[::2]])
-            )
-        if base.kind == "dickson":
-            order, u, q = parts
-            previous, found = se.Integer(2), u
-            for _ in range(int(order) - 1):
-                previous, found = found, u * found - q * previous
-            return found
-        return se.Add(*parts) if base.kind == "sum" else apply(base.kind, parts)
+    def _node(self, node: Node, index: Expr) -> Expr:
+        if node.kind in REPEATED:
+            inner = self.new_index()
+            body, letter, first, last = (self.formula(x, inner) for x in node.terms)
+            return call(node.kind, body.xreplace({letter: inner}), inner, first, last)
+        if node.kind == "table":  # each row is a label and a value
+            return matrix([[self.formula(x, index) for x in node.terms[1::2]]])
+        parts = [self.formula(x, index) for x in node.terms]
+        if node.kind in ("matrix", "bra", "ket"):
+            return call("matrix", node.width or 1, *parts)
+        if node.kind == "dickson":
+            return dickson(int(parts[0]), parts[1], parts[2])
+        return apply(node.kind, parts)
 
-    def _pattern(self, stem: str, index: str) -> Mapping[Name, int] | None:
-        known = PAPERS.patterns if self.catalogue.scheme.width == 2 else {}
-        pattern = known.get((stem, index)) or (
-            self.catalogue.specialiser.ratios.patterns.get((stem, index)) if stem == "Y" else None
-        )
-        return dict(pattern.items()) if pattern else None
+    def pattern(self, stem: str, index: str) -> Mapping[Name, int]:
+        """The powers of weights in the ratio y, z, t, u or Y at the site 2k. Empty for others."""
+        if stem == "Y":
+            patterns = self.catalogue.specialise.ratios.patterns
+        else:
+            patterns = PAPERS.patterns if self.catalogue.scheme.width == 2 else {}
+        return dict(patterns.get((stem, index), {}).items())
 
-    def _ratio(self, stem: str, index: str, site: Expr) -> Expr:
-        """y, z, t, u or Y at any site."""
-        factors = (self._pattern(stem, index) or {}).items()
-        return se.Mul(*(self._base(x, None).xreplace({K: site / 2}) ** k for x, k in factors))
+    def ratio(self, stem: str, index: str, place: Expr) -> Expr:
+        """y, z, t, u or Y at any site, in weights."""
+        factors = []
+        for name, power in self.pattern(stem, index).items():
+            there = place + name.site.offset
+            if is_weight(name):
+                factors.append(call(name.head.letter + spell(name.head.word), there) ** power)
+            else:
+                factors.append(self.ratio(name.stem, name.index, there) ** power)
+        return se.Mul(*factors)
 
     def meaning(self, symbol: Expr) -> Expr | None:
         """The value of one of our symbols; None for a free variable."""
         if symbol not in self._meanings:
-            tree = self._trees.get(symbol)
-            if tree is not None:
-                tree = self.catalogue.definition(tree) or self._given(symbol.name)
-            if symbol == N and self.chain.size:
-                tree = term(self.chain.size)
-            self._meanings[symbol] = None if tree is None else self.ours(tree)
+            tree = self._definition(symbol)
+            self._meanings[symbol] = None if tree is None else self.formula(tree)
         return self._meanings[symbol]
 
-    def variables(self, expr: Expr, context: Mapping[Expr, Expr]) -> set[str]:
-        """The names of the free variables; any weight counts as "weights"."""
-        found, seen, waiting = set[str](), set[Expr](), [expr]
+    def _definition(self, symbol: Expr) -> Term | None:
+        if symbol == N:
+            return term(self.chain.size) if self.chain.size else None
+        if symbol not in self.names:
+            return None
+        return self.results.definitions.get(self.names[symbol]) or self._given(symbol.name)
+
+    def _given(self, name: str) -> Term | None:
+        """The value that the model gives to a rate or a density, unless that is its own letter."""
+        value = self.catalogue.fit.rates.get(name)
+        if value is None and self.is_density(name):
+            value = self.densities[name]
+        if value is None or name in self.parameters or (value.is_Symbol and value.name == name):
+            return None
+        return expression_tree(value)
+
+    def variables(self, expr: Expr, context: Context) -> set[str]:
+        """The names of the free variables, once all abbreviations are written out."""
+        names, seen, waiting = set[str](), set[Expr](), [expr]
         while waiting:
             part = waiting.pop()
-            found |= {"weights" for x in part.atoms(se.FunctionSymbol) if weight_head(x)}
+            if WEIGHTS not in names and any(map(weight_head, part.atoms(se.FunctionSymbol))):
+                names.add(WEIGHTS)
             for symbol in part.free_symbols - seen:
                 seen.add(symbol)
                 if (value := context.get(symbol, self.meaning(symbol))) is not None:
                     waiting.append(value)
-                elif symbol.name[0] != "#":
-                    found.add(symbol.name)
-        return found
+                elif not symbol.name.startswith("#"):
+                    names.add(symbol.name)
+        return names
 
     @cached_property
     def densities(self) -> dict[str, Expr]:
@@ -149,101 +176,29 @@ class Derived:
             return {x.expr.name: limit.limit.densities[key] for key, x in limit.letters.items()}
         return {}
 
-    def _given(self, name: str) -> Term | None:
-        """The value that the model gives to a rate or a density, unless that is its own letter."""
-        value = self.catalogue.fit.rates.get(name)
-        if value is None and DENSITY.fullmatch(name):
-            value = self.densities.get(name)
-        is_free = value is None or str(getattr(value, "name", "")) == name
-        return None if is_free or name in self._parameters.values() else expression_tree(value)
+    def is_density(self, name: str) -> bool:
+        """The letter is looked at first, since the limit takes time to derive."""
+        return bool(_DENSITY.fullmatch(name)) and name in self.densities
 
-    def is_variable(self, name: str) -> bool:
-        """Whether the derived formulas are functions of it."""
-        own = ("N", "k", "s", "sigma", "lam", "vartheta", self.z.name, *self.catalogue.fit.rates)
-        return (
-            name in (*own, *self.of_eigenvectors, *self.of_eigenvectors.values())
-            or name.replace("_", "") in self._parameters
-            or (name in self.densities if DENSITY.fullmatch(name) else False)
-            or bool(re.fullmatch(r"@?[fg][01]+(_\d+)?", name))
-        )
+    @cached_property
+    def probabilities(self) -> list[Expr]:
+        """The entries of the two kernels."""
+        return [self.formula(expression_tree(p)) for p in dict.fromkeys(self.chain.probabilities)]
 
-    def derives(self, name: str) -> bool:
-        """Whether a statement with this name on its left is a claim."""
-        if name[0] == "@":
-            return name in ("@cumulant", "@coefficient") or self._at_site(name[1:]) is not None
-        name = ALIASES.get(name, name)
-        if name in (*self.catalogue.entries, "characteristic") or re.match(r"[LR](_s)?\(", name):
-            return True
-        with suppress(InputError):
-            return not self.is_variable(name) and self.catalogue[name] is not None
-        return False
+    def context(self, end: Anchor | None, dual: bool) -> Context:
+        """What ρ, κ and λ are in a formula that belongs to an end, or to the left eigenvector.
 
-    def derived(self, left: Expr) -> Term:
-        """Our formula for a name, at a site that may hold k and N."""
-        if not left.is_Symbol:
-            return self._at_site_or_order(head(left)[1:], *left.args)
-        if not (match := re.fullmatch(r"([LR])(_s)?\(([01])\|([01]+)\)", left.name)):
-            return self.catalogue[left.name]
-        end = LEFT if match[1] == "L" else RIGHT
-        kernel = self.chain.kernels[end == RIGHT].table
-        table = self.catalogue.doob[end] if match[2] else {spell(x): p for x, p in kernel.items()}
-        if match[4] not in table:
-            raise InputError(f"{left.name} is none of the kernel's entries")
-        zero = table[match[4]] if match[2] else expression_tree(table[match[4]])
-        return 1 - zero if match[3] == "1" else zero
-
-    def _at_site(self, name: str) -> partial[Term] | None:
-        """A matrix or its entry, a ratio or a running product, as a function of the site."""
-        if not (match := re.fullmatch(r"([A-Za-z])(\d*)(_hat)?", name)):
-            return None
-        stem, index, dual = match[1], match[2], bool(match[3])
-        if not dual and self._pattern(stem, index):
-            return partial(self._as_tree, partial(self._ratio, stem, index))
-        if (
-            not index
-            and RunningProduct(stem) in self.catalogue.derivation.bulk.steps
-            and stem not in "fg"
-        ):
-            return partial(self._as_tree, partial(self._running, stem, dual))
-        if stem in "WVX" and index in ("0", "1"):
-            return partial(self._placed, stem, int(index), None, dual)
-        numbers = self.catalogue.entry_numbers(stem.upper()) if stem in "wvx" else {}
-        place = next((place for place, number in numbers.items() if number == index), None)
-        return partial(self._placed, stem.upper(), *place, dual) if place else None
-
-    def _as_tree(self, formula: partial[Expr], site: Expr) -> Term:
-        return term(Given(formula(site)))
-
-    def _running(self, letter: str, dual: bool, cell: Expr) -> Expr:
-        name = hatted(RunningProduct(letter)) if dual else RunningProduct(letter)
-        if self.chain.observable and not (cell - K).is_Integer:
-            raise InputError(f"with a given observable, {letter} is known only in a general cell k")
-        return self.ours(self.catalogue.definition(name) or term(1)).xreplace({K: cell})
-
-    def _placed(self, letter: str, n: int, row: int | None, dual: bool, place: Expr) -> Term:
-        site = _site_of(place.xreplace({N: self.chain.size or N}))
-        if site is None or abs(site.offset) > _MAX_SITE:
-            raise InputError(f"the site {excerpt(spelled(place))} must count from 0, 2k or N")
-        if site.anchor == LEFT and not 0 < site.offset <= (self.chain.size or _MAX_SITE):
-            raise InputError(f"the site {site} is not on the chain")
-        if row is None:
-            return self.catalogue.matrix_at(letter, n, site, dual)
-        return self.catalogue.entry(Entry(letter, n, row, site), dual)
-
-    def _at_site_or_order(self, name: str, argument: Expr, *more: Expr) -> Term:
-        found = self._at_site(name)
-        if more or not (found or name in ("cumulant", "coefficient")):
-            raise InputError(f"{excerpt(name)} has no definition as a function")
-        if found:
-            return found(argument)
-        most = len(CUMULANTS) if name == "coefficient" else cumulants.MAX_ORDER
-        if not argument.is_Integer or not 1 <= int(argument) <= most:
-            raise InputError(f"the order of a cumulant must be a number from 1 to {most} here")
-        if name == "coefficient":
-            return self.catalogue[CUMULANTS[int(argument) - 1]]
-        if self.chain.observable is None:
-            raise InputError("a cumulant at a given size needs an observable; give one")
-        curve = cumulants.carried_out(curve_of(self.catalogue.fit))
-        if cumulants.is_rational(curve):
-            return term(cumulants.rational_cumulants(curve, int(argument))[-1])
-        return ratio_tree(cumulants.symbolic_cumulants(curve, int(argument))[-1])
+        An end fixes ρ and κ, and there λ is λ_L λ_R. The left eigenvector has a ρ, κ, λ_L and λ_R
+        of its own, which authors write with or without a hat.
+        """
+        if (end, dual) not in self._contexts:
+            values: dict[Expr, Expr] = {}
+            if dual:
+                values |= {se.Symbol(hat): se.Symbol(plain) for plain, hat in self.hats.items()}
+            if end is not None:
+                ends = self.catalogue.dual_ends if dual else self.catalogue.ends
+                for name, tree in ends[end].fixed.items():
+                    values[se.Symbol(without_hat(name))] = self.formula(tree)
+                values[LAM] = se.Symbol("lam_L") * se.Symbol("lam_R")
+            self._contexts[end, dual] = values
+        return self._contexts[end, dual]

@@ -1,204 +1,261 @@
-"""Which statements are definitions and which are claims, and what each claim is held against."""
+"""A row for each statement: the verdict on a claim, or what there is to say about a definition."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Sequence
-from itertools import compress
-
-import symengine as se
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
 
 from ..errors import InputError, NoSolutionError
-from ..formula.catalogue import ALIASES, CUMULANTS, Catalogue
-from ..formula.names import spelling
-from ..formula.sides import POLYNOMIALS
-from ..language.expression import Expr, call, head, summands
+from ..language.expression import Expr
 from ..progress import tracked
-from ..scheme.variables import LEFT, RIGHT, SIDE
-from .comparison import Comparer, Context, Outcome
-from .derived import LAM, K, N
-from .scope import Scope
-from .statement import DEFINED, FAILS, HOLDS, UNREAD, Row, Statement, name_of
+from ..results.table import Results
+from . import typed
+from .claim import NO_NAME, Claim
+from .comparison import Outcome
+from .derived import Derived
+from .document import Document
+from .letters import own_letters
+from .notation import Notation, as_read
+from .prover import Prover
+from .recognition import Recogniser
+from .remainders import expansion, limit_of
+from .scope import Scope, names_behind, names_in
+from .sites import K
+from .statement import DEFINED, FAILS, HOLDS, UNREAD, Row, Statement, key_of, name_of
+from .vocabulary import Vocabulary, is_letter
 
-_VECTORS = {"l": (LEFT, False), "r": (RIGHT, False), "m": (LEFT, True), "h": (RIGHT, True)}
-_PROSE = "; to check it, name it with a comment such as % rca54: variance"
-_INDEX = re.compile(r"[ijlmnt]|@[fg][nm'01]+")
+_RECOGNISED_UP_TO = 1000  # parts of a formula; a longer one is not sought among our results
 
 
-class Judge(Comparer):
-    def __init__(self, catalogue: Catalogue) -> None:
-        super().__init__(Scope(catalogue))
-        self._used: set[str] = set()
+class Judge:
+    """Gives verdicts against the solution of one model, and keeps what it derives for the next."""
 
-    # Definitions
-
-    def _is_parameter(self, name: str) -> bool:
-        """ρ or κ, with or without a hat."""
-        return name.removesuffix("_hat") in self.scope.catalogue.derivation.bulk.parameters
-
-    def _defines(self, statement: Statement) -> bool:
-        left, right = statement.cases[0]
-        name = name_of(left)
-        if name is None or left is None or not all(x.is_Symbol for x in left.args) or left.args[1:]:
-            return False
-        if statement.in_manuscript and (self.scope.is_variable(name) or _INDEX.fullmatch(name)):
-            return statement.defines and right is not None  # prose is full of s = 0 and N = 10
-        return statement.defines or not (self._is_parameter(name) or self.scope.derives(name))
-
-    def learn(self, statement: Statement) -> None:
-        known = self.scope.definitions
-        for left, right in statement.cases:
-            assert left is not None
-            index, name = left.args[0] if left.args else None, name_of(left) or ""
-            unread = f"is defined on line {statement.line}, which cannot be read"
-            new = index, unread if right is None or statement.doubt else right
-            if repr(known.setdefault(name, new)) != repr(new):
-                known[name] = index, "has several definitions that differ"
-
-    def _defined(self, statement: Statement) -> Outcome:
-        left = statement.cases[0][0]
-        assert left is not None
-        name = name_of(left) or ""
-        self.scope.resolve(left, dict.fromkeys(left.args, 2 * K))  # which may refuse it
-        if self.scope.is_variable(name):
-            return Outcome(DEFINED, "in your formulas only; the model's options set it in ours")
-        is_used = name.lstrip("@") in self._used
-        if is_used:
-            return Outcome(DEFINED, "your own definition")
-        near = self.scope.hint(name) if not statement.in_manuscript else ""
-        return Outcome(DEFINED, f"your own definition, which no claim uses{near}")
+    def __init__(self, results: Results) -> None:
+        derived = Derived(results)
+        self.vocabulary, self.prover = Vocabulary(derived), Prover(derived)
+        self.recogniser = Recogniser(self.vocabulary, self.prover)
 
     def rows(self, statements: Sequence[Statement]) -> list[Row]:
-        """Definitions may stand anywhere, so they are read first."""
-        defining = list(map(self._defines, statements))
-        for statement in compress(statements, defining):
-            self.learn(statement)
-        sides = (x.cases[0] for x, defines in zip(statements, defining, strict=True) if not defines)
-        claims = ((left, right) for left, right in sides if left is not None and right is not None)
-        self._used = {
-            name
-            for left, right in claims
-            if 0 in (left, right) or name_of(left)
-            for name in self.scope.used(right if name_of(left) else left + right)
-        }
-        found = []
-        for statement, defines in zip(tracked(statements, "checking"), defining, strict=True):
-            self.scope.factors = 0
-            try:
-                if statement.problem:
-                    is_prose = statement.in_manuscript and statement.cases[0][0] is None
-                    raise InputError(statement.problem + _PROSE * is_prose)
-                outcome = self._defined(statement) if defines else self._claim(statement)
-            except (InputError, NoSolutionError) as error:
-                outcome = Outcome(UNREAD, str(error))
-            except RecursionError:
-                outcome = Outcome(UNREAD, "it is nested too deeply")
-            if outcome.verdict == FAILS and statement.doubt:
-                outcome = Outcome(UNREAD, f"as read it would fail, but {statement.doubt}")
-            found.append(statement.row(outcome.verdict, outcome.evidence, outcome.name))
-        return found
+        """A row for each statement that is not skipped. The statements share their definitions."""
+        document = Document(self.vocabulary, statements)
+        readings: dict[frozenset[str], Reading] = {}
+
+        def reading(own: frozenset[str]) -> Reading:
+            if own not in readings:
+                readings[own] = Reading(self, document, own)
+            return readings[own]
+
+        def holds(statement: Statement, own: frozenset[str]) -> bool:
+            return reading(own).as_claim(statement).verdict == HOLDS
+
+        # B ≡ … is a definition unless it holds, and B = … only if a claim bears that out.
+        own = own_letters(document, holds)
+        for letter, equations in document.letters.items():
+            if is_letter(letter) and self.vocabulary.result(letter):
+                marked = (x for x in equations if x.relation == "equiv" and x.right is not None)
+                if not all(holds(x, own) for x in marked):
+                    own |= {letter}
+        return [reading(own).row(x) for x in tracked(document.statements, "checking")]
+
+
+class Reading:
+    """A document, read with some letters of ours as the author's `own`."""
+
+    def __init__(self, judge: Judge, document: Document, own: frozenset[str]) -> None:
+        self._vocabulary, self._prover = judge.vocabulary, judge.prover
+        self._recogniser, self._document, self._own = judge.recogniser, document, own
+        self._definitions = document.with_letters(own)
+        spellings = {k: v for x in reversed(document.statements) for k, v in x.spellings.items()}
+        self._latex = Notation(self._prover.derived, True, spellings, self._definitions)
+        self._scope = Scope(self._vocabulary, self._prover, self._definitions, self._latex)
+        self._claims: dict[int, Outcome] = {}
+
+    def _notation(self, statement: Statement) -> Notation:
+        if statement.in_manuscript:
+            return self._latex
+        written = {name: name for name in self._written(statement) if not name.startswith("@")}
+        return replace(self._latex, latex=False, spellings=written)
+
+    @staticmethod
+    def _written(statement: Statement) -> set[str]:
+        return {name for side in statement.cases[0] if side is not None for name in names_in(side)}
+
+    def row(self, statement: Statement) -> Row:
+        outcome = self._outcome(statement)
+        name = outcome.name or statement.tagged or statement.name
+        shown = statement
+        if statement.tagged and outcome.verdict != UNREAD:
+            shown = self._with_its_tag(statement)
+        return Row(
+            name, statement.line, outcome.verdict, outcome.evidence, statement.file,
+            read=as_read(shown), required=statement.displayed,
+        )  # fmt: skip
+
+    def _with_its_tag(self, statement: Statement) -> Statement:
+        """The tag in place of a left side that is only the author's name for the result."""
+        if statement.right == 0 or not (statement.left is None or name_of(statement.left)):
+            return statement
+        return replace(statement, cases=[(typed.formula(statement.tagged), statement.right)])
+
+    def _outcome(self, statement: Statement) -> Outcome:
+        if self._document.defines(statement):
+            return self._guarded(self._definition, statement)
+        outcome = self.as_claim(statement)
+        if outcome.verdict != HOLDS and self._has_another_meaning(statement):
+            return self._guarded(self._definition, statement)
+        if outcome.verdict == FAILS:
+            return self._explained(statement, outcome)
+        is_nameless = outcome.evidence == NO_NAME or statement.left is None
+        if is_nameless and not statement.tagged:
+            return replace(outcome, evidence=outcome.evidence + self._advice(statement))
+        return outcome
+
+    def _guarded(self, judge: Callable[[Statement], Outcome], statement: Statement) -> Outcome:
+        self._prover.budget.renew()
+        try:
+            if statement.problem:
+                raise InputError(statement.problem)
+            return judge(statement)
+        except (InputError, NoSolutionError) as error:
+            return Outcome(UNREAD, str(error))
+        except RecursionError:
+            return Outcome(UNREAD, "it is nested too deeply")
 
     # Claims
 
-    def _claim(self, statement: Statement) -> Outcome:
-        """It holds if every case does."""
-        outcomes = [self._case(*case, statement.in_manuscript) for case in statement.cases]
-        outcome = min(outcomes, key=lambda x: (FAILS, UNREAD, HOLDS).index(x.verdict))
-        if outcome.verdict == FAILS and (own := list(self.scope.used(statement.cases[0][1]))):
-            evidence = f"{outcome.evidence} It rests on your definition of {', '.join(own)}."
-            return Outcome(FAILS, evidence, outcome.name)
-        return outcome
+    def as_claim(self, statement: Statement) -> Outcome:
+        def judge(statement: Statement) -> Outcome:
+            notation, tags = self._notation(statement), self._document.tags
+            return Claim(statement, self._scope, self._prover, notation, tags).outcome()
 
-    def _case(self, left: Expr, right: Expr, in_manuscript: bool) -> Outcome:
-        name = ALIASES.get(name_of(left) or "", name_of(left) or "")
-        if self._is_parameter(name):
-            return self._parameter(name, self.scope.resolve(right))
-        if name in POLYNOMIALS:
-            return self.polynomial(self.scope.resolve(right), name)
-        if name and self.scope.derives(name):
-            return self._named(name, left, right)
-        if 0 in (left, right) and not (name or name_of(right)):
-            return self.equation(self.scope.resolve(left + right))
-        if name and (self.scope.is_variable(name) or _INDEX.fullmatch(name)):
-            raise InputError("it gives a value to a variable of the model, so nothing is claimed")
-        raise InputError("its left side is not the name of a formula" + _PROSE * in_manuscript)
+        if id(statement) not in self._claims:
+            self._claims[id(statement)] = self._guarded(judge, statement)
+        return self._claims[id(statement)]
 
-    def context(self, name: str) -> Context:
-        """In a formula of one end, ρ and κ are those that it fixes. In one of the left
-        eigenvector, they are that vector's own, with or without a hat."""
-        vector = re.match(r"([lrmh])p?_[01]", name)
-        fixed = re.fullmatch(r"[a-z]+_(left|right)(_hat)?", name)
-        doob = re.match(r"doob_(left|right)|([LR])_s", name)
-        end, dual = None, name.endswith("_hat")
-        if vector:
-            end, dual = _VECTORS[vector[1]]
-        elif doob or (fixed and name.split("_")[0] in self.scope.of_eigenvectors):
-            end, dual = LEFT if re.search("left|L", name) else RIGHT, dual or bool(doob)
-        pairs = self.scope.of_eigenvectors.items()
-        found = {se.Symbol(hat): se.Symbol(x) for x, hat in pairs} if dual else {}
-        if end is not None:
-            catalogue = self.scope.catalogue
-            values = (catalogue.dual_ends if dual else catalogue.ends)[end].fixed.items()
-            found |= {
-                se.Symbol(spelling(x).code.removesuffix("_hat")): self.scope.ours(tree)
-                for x, tree in values
-            }
-            found[LAM] = se.Symbol("lam_L") * se.Symbol("lam_R")
-        return found
+    def _explained(self, statement: Statement, failure: Outcome) -> Outcome:
+        """A failure with what it rests on. It is unread if any of that is in doubt."""
+        notation, key = self._notation(statement), key_of(statement.left)
+        sides = [statement.right] if key or statement.left is None else list(statement.cases[0])
+        behind = list(
+            dict.fromkeys(x for side in sides for x in names_behind(side, self._definitions))
+        )
+        definitions = [x for name in behind for x in self._definitions[name]]
+        doubts = [statement.doubt]
+        for source in (x.statement for x in definitions if x.statement.doubt):
+            doubts.append(f"it rests on line {source.line}, where {source.doubt}")
+        formulas = [*sides, *(x.value for x in definitions if x.value is not None)]
+        letters = {name for x in formulas for name in names_in(x)}
+        if statement.left is not None and name_of(statement.left):
+            letters -= names_in(statement.left)
+        if key in self._document.letters:  # it may be a definition itself, and is told so below
+            letters = set()
+        for letter in sorted(filter(self._is_in_doubt, letters)):
+            doubts.append(f"{notation.quoted(letter)} may be your own, and its equation is unread")
+        if doubt := next(filter(None, doubts), ""):
+            return Outcome(UNREAD, f"as read it would fail, but {doubt}", failure.name)
+        evidence = failure.evidence
+        if behind:
+            evidence += f" It rests on your definition of {', '.join(map(notation.name, behind))}."
+        if key in self._document.letters and is_letter(key):
+            letter = notation.name(key)
+            how = f"% rca54: own {letter}" if statement.in_manuscript else ":= in place of ="
+            evidence += f" If {letter} is your own letter, write {how}."
+        return replace(failure, evidence=evidence)
 
-    def _parameter(self, name: str, claimed: Expr) -> Outcome:
-        """ρ has a value at each end of each eigenvector. It holds if it is one of them."""
-        stem, variables = name.removesuffix("_hat"), self.scope.variables(claimed, {})
-        hats = ["_hat"] if name != stem else ["", "_hat"]
-        names = [f"{stem}_{side}{hat}" for hat in hats for side in SIDE.values()]
-        ends = {"left": {"lam_L", "lam_L_hat"}, "right": {"lam_R", "lam_R_hat"}}
-        if not any(variables & own for own in ends.values()):
-            raise InputError(f"it holds neither λ_L nor λ_R, so it is no value of {stem} at an end")
-        if variables & {*self.scope.of_eigenvectors.keys() - {"lam_L", "lam_R"}}:
-            raise InputError(f"it holds a parameter itself, so it is no value of {stem} at an end")
-        names.sort(key=lambda x: not variables & ends[x.split("_")[1]])
-        outcomes = []
-        for own in names:
-            outcomes.append(self.compare(claimed, self.scope.catalogue[own], self.context(own)))
-            if outcomes[-1].verdict == HOLDS:
-                return Outcome(HOLDS, f"as {own}, {outcomes[-1].evidence}")
-        worst = next((x for x in outcomes if x.verdict == UNREAD), outcomes[0])
-        said = f"It is none of {', '.join(names)}. For {names[0]}: " * (worst.verdict == FAILS)
-        return Outcome(worst.verdict, said + worst.evidence)
+    def _is_in_doubt(self, letter: str) -> bool:
+        """Whether the author gives this letter of ours a meaning that cannot be compared."""
+        is_free_to_take = letter in ("k", "z") or self._vocabulary.result(letter)
+        if letter in self._own or not (is_letter(letter) and is_free_to_take):
+            return False
+        equations = [x for x in self._document.letters.get(letter, []) if not x.is_example]
+        return bool(equations) and all(self._value(x) is None for x in equations)
 
-    def _sites(self, left: Expr) -> Iterator[dict[Expr, Expr]]:
-        """Values for the letter in the site of a left side: a general cell, or both its sites."""
-        letters = {x for part in left.args for x in part.free_symbols} - {N}
-        if len(letters) != 1 or left.args[1:]:
-            yield {}
-            return
-        (letter,) = letters
-        is_site = left.args[0].diff(letter) == 1 and not re.fullmatch("@[b-ehq](_hat)?", head(left))
-        yield from ({letter: x} for x in ([2 * K, 2 * K + 1] if is_site else [K]))
+    def _value(self, statement: Statement) -> Expr | None:
+        """Its right side resolved, as a limit if it has a remainder; None if that cannot be."""
+        if statement.right is not None:
+            with suppress(InputError, NoSolutionError, RecursionError):
+                body, power = expansion(statement.right)
+                value = self._scope.resolve(body)
+                return value if power is None else limit_of(value, power)
+        return None
 
-    def _named(self, name: str, left: Expr, right: Expr) -> Outcome:
-        is_limit = name.removesuffix("_in_rates") in (*CUMULANTS, "@coefficient")
-        outcomes = []
-        for bound in self._sites(left):
-            placed = (
-                call(name, *(self.scope.resolve(x, bound) for x in left.args))
-                if left.args
-                else left
+    def _identical_result(self, statement: Statement) -> str | None:
+        value = self._value(statement)
+        if value is None or len(statement.cases) > 1 or self._scope.size > _RECOGNISED_UP_TO:
+            return None
+        name = self._recogniser.identical_result(value)
+        return "Delta" if name == "v" else name
+
+    def _advice(self, statement: Statement) -> str:
+        """For an equation whose left side says nothing to us."""
+        if not statement.in_manuscript or self._value(statement) is None:
+            return ""
+        if result := self._identical_result(statement):
+            return f"; its right side is identical to our {result}: tag it % rca54: {result}"
+        return "; to check it, name it with a comment such as % rca54: variance"
+
+    # Definitions
+
+    def _has_another_meaning(self, statement: Statement) -> bool:
+        """Whether its left side is a name of ours that the author has defined otherwise."""
+        key = key_of(statement.left) or ""
+        if statement.tagged or key in self._document.tags or not statement.is_equation:
+            return False
+        if statement.right == 0 or not self._vocabulary.knows(name_of(statement.left) or "?"):
+            return False
+        sources = [x.statement for x in self._definitions.get(key, [])]
+        if statement.is_example and not any(x is statement for x in sources):
+            return False
+        return any(self.as_claim(x).verdict != HOLDS for x in sources)
+
+    @cached_property
+    def _used(self) -> set[str]:
+        """The author's names that some claim rests on."""
+        used = set[str]()
+        for claim in self._document.statements:
+            if not self._document.defines(claim) and self.as_claim(claim).verdict != UNREAD:
+                sides = [claim.right] if name_of(claim.left) else claim.cases[0]
+                for side in (x for x in sides if x is not None):
+                    used.update(names_behind(side, self._definitions))
+        return used
+
+    def _definition(self, statement: Statement) -> Outcome:
+        left, right = statement.cases[0]
+        assert left is not None
+        key, name = key_of(left) or "", name_of(left) or ""
+        general = {x: 2 * K for x in left.args if x.is_Symbol}
+        meaning, value = (self._scope.resolve(x, general) for x in (left, right))
+        if meaning != value and not self._prover.holds(value, meaning, {}):
+            raise InputError(
+                f"{self._notation(statement).quoted(key)} has several definitions that differ"
             )
-            tree = self.scope.derived(placed)
-            claimed = self._leading(right) if is_limit else self.scope.resolve(right, bound)
-            outcomes.append(self.compare(claimed, tree, self.context(name)))
-        verdicts = [x.verdict for x in outcomes]
-        if HOLDS in verdicts and FAILS in verdicts:
-            raise InputError(f"it holds on the {('even', 'odd')[verdicts.index(HOLDS)]} sites only")
-        return next((x for x in outcomes if x.verdict != HOLDS), outcomes[0])
+        if self._vocabulary.result(name):
+            return Outcome(DEFINED, f"your own definition{self._beside_ours(statement)}")
+        if self._vocabulary.is_variable(name) and key not in {*self._own, *self._document.declared}:
+            return Outcome(DEFINED, "in your formulas only; the model's options set it in ours")
+        if not left.args and (result := self._identical_result(statement)):
+            return Outcome(DEFINED, f"your own definition, which is identical to our {result}")
+        if key in self._used:
+            return Outcome(DEFINED, "your own definition")
+        is_meant = statement.defines or key in self._document.declared
+        if not is_meant and (near := self._vocabulary.near(name)):
+            raise InputError(
+                f"{self._notation(statement).quoted(key)} is none of our names, and no claim uses "
+                f"it; try {', '.join(near)}"
+            )
+        return Outcome(DEFINED, "your own definition, which no claim uses")
 
-    def _leading(self, right: Expr) -> Expr:
-        """Of N^m C + O(N^(m−1)), the coefficient C. Without a remainder, the formula itself."""
-        remainders = [x for x in summands(right) if head(x) == "@O"]
-        if len(remainders) != 1:
-            return self.scope.resolve(right)
-        order = remainders[0].args[0] * N
-        if order not in [N**m for m in range(len(CUMULANTS) + 1)]:
-            raise InputError("its remainder is not a power of N")
-        return self.scope.resolve(right - remainders[0]) / order
+    def _beside_ours(self, statement: Statement) -> str:
+        """How the author's definition of a name of ours stands to our own."""
+        notation, verdict = self._notation(statement), self.as_claim(statement).verdict
+        if verdict == HOLDS:
+            return ", which is identical to ours"
+        other = self._identical_result(statement)
+        said = f", which is identical to our {other}" if other else ""
+        with suppress(InputError):
+            ours = notation.formula(self._vocabulary.tree(statement.left))
+            if verdict == FAILS or statement.is_example:
+                said += f"; ours differs, and is {ours}"
+        return said

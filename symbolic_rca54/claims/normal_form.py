@@ -2,83 +2,63 @@
 
 The variables are the free symbols, the weights, and whatever else cannot be taken apart. They need
 not be independent, so a difference here proves nothing; `counterexample` is there for that.
-
-    exp(2x + y)         exp(x)² exp(y)
-    √(f g)              √f √g, since weights are positive
-    ∏ f(2i), i ≤ N/2    the product of f over the even bonds before N, and the factors beyond
+`parts` has the rules for exponentials, logarithms and roots, and `repeated` those for ∏ and ∑.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
-from math import comb, prod
-from typing import Any
 
 import symengine as se
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
-from ..algebra.monomial import Monomial, Name, Variable
-from ..algebra.ratio import Ratio, product, total
+from ..algebra.monomial import Monomial, Name
+from ..algebra.ratio import Ratio
 from ..errors import InputError
 from ..fitting.exponents import weight_value
 from ..formula.tidy import expression_tree
-from ..language.expression import POLE, Expr, head, to_fmpq
+from ..language.expression import Expr, head, to_fmpq
 from ..model.observable import Head
-from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, Site, Weight, is_weight
-from .derived import S, weight_head
-from .scope import Scope
+from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, Weight, is_weight
+from .derived import Context, Derived, S, weight_head
+from .parts import MAX_WORK, TOO_LARGE, Exponentials, Part, kind_of, lone_variable, whole_power
+from .repeated import ChainProducts, is_count, polynomial_sum
+from .sites import N, site_at
 from .statement import REPEATED
 
-_MAX_WORK = 3 * 10**7  # products of terms in one multiplication
-_MAX_ROOT = 10**4
-_WRITTEN_OUT = 4000  # factors or terms
-_STARTS = {LEFT: Ratio.of(0), BULK: 2 * Ratio.of("k"), RIGHT: Ratio.of("N")}
-_TOO_LARGE = "it is too large to multiply out"
+_MAX_FACTORS = 30_000
+_SMALL_POWER = 100
 
 
-@dataclass(frozen=True, eq=False)
-class Part(Variable):
-    """A function that is not taken apart. Those of the kinds exp, weight and run are positive."""
+class Budget:
+    """The factors of products that one claim may still have multiplied out."""
 
-    kind: str
-    arguments: tuple[Any, ...]
+    def __init__(self) -> None:
+        self._left = _MAX_FACTORS
 
+    def renew(self) -> None:
+        self._left = _MAX_FACTORS
 
-def _is_positive(name: Name) -> bool:
-    return is_weight(name) or (type(name) is Part and name.kind in ("exp", "weight", "run"))
-
-
-def _is_monomial(value: Ratio) -> bool:
-    return value.size == 2 and all(map(_is_positive, value.names))
-
-
-def _site(value: Ratio) -> Site | None:
-    for anchor, start in _STARTS.items():
-        if (
-            start.names == value.names
-            and not (offset := value - start).names
-            and offset.constant.q == 1
-        ):
-            return Site(anchor, int(offset.constant))
-    return None
-
-
-class _Finer(Exception):
-    """The positive variables must stand for roots of a higher order, by this factor."""
+    def spend(self, factors: int) -> None:
+        self._left -= factors
+        if self._left < 0:
+            raise InputError("its products are too long to multiply out")
 
 
 class NormalForm:
-    """A weight stands for its root of order `root`, and an exponential for that of order `root`².
-    `context` gives values to symbols. Unless `unfold`, our abbreviations and the context stay
-    symbols."""
+    """A function from formulas to Ratios, which remembers its results.
 
-    def __init__(self, scope: Scope, context: Mapping[Expr, Expr], unfold: bool, root: int) -> None:
-        self._scope, self._context, self._unfold, self._root = scope, context, unfold, root
+    The `context` gives values to symbols, and our abbreviations are written out. If it is None,
+    all of them stay symbols, which is quicker and proves less. For `root`, see `Exponentials`.
+    """
+
+    def __init__(self, derived: Derived, context: Context | None, root: int, budget: Budget):
+        self._derived, self._context, self._budget = derived, context, budget
+        rates = {p.name for p in derived.chain.probabilities if p.is_Symbol}
+        self.exponentials = Exponentials(root, rates)
+        self._products = ChainProducts(derived.chain.size, self.exponentials)
         self._known: dict[Expr, Ratio] = {}
-        self._single: dict[Expr, list[tuple[Monomial, fmpq]]] = {}  # the term, if it is only one
+        self._single_terms: dict[Expr, tuple[Monomial, fmpq] | None] = {}
 
     def __call__(self, expr: Expr) -> Ratio:
         if expr not in self._known:
@@ -86,236 +66,160 @@ class NormalForm:
         return self._known[expr]
 
     def _convert(self, expr: Expr) -> Ratio:
-        kind = head(expr)
+        if expr.is_Symbol:
+            return self._symbol(expr)
         if expr.is_Number:
             return Ratio.of(to_fmpq(expr))
-        if expr.is_Symbol:
-            is_open = self._unfold or expr.name == "N"
-            value = self._context.get(expr, self._scope.meaning(expr)) if is_open else None
-            return Ratio.of(expr.name) if value is None else self(value)
-        if expr == se.E or (kind == "pow" and expr.args[0] == se.E):
-            return self._exponential(self(expr.args[1]) if expr.args else Ratio.of(1))
-        if kind in REPEATED:
-            return self._repeated(kind, *expr.args)
-        if kind == "mul":
+        if expr.is_Mul:
             return self._multiplied(expr.args)
-        parts = list(map(self, expr.args))
-        if kind == "add":
-            return _combined(parts, kind)
-        if kind == "pow":
-            return self._power(*parts)
+        if expr.is_Add:
+            return _total(list(map(self, expr.args)))
+        if expr.is_Pow:
+            return self._power(*expr.args)
+        if expr == se.E:
+            return self.exponentials.exp(Ratio.of(1))
         if word := weight_head(expr):
-            return self._weight(word, parts[0]) ** self._root
-        if kind in ("abs", "max", "min"):
-            flipped = kind == "abs" and parts[0] and parts[0].num.leading_coefficient() < 0
-            flat = [y for x in parts for y in self._options(kind, -x if flipped else x)]
-            parts = sorted(set(flat), key=lambda x: x.sort_key)
-        return Ratio.of(Part(kind, tuple(parts)))
+            return self._weight(word, self(expr.args[0]))
+        if head(expr) in REPEATED:
+            return self._repeated(head(expr), *expr.args)
+        return self._function(head(expr), list(map(self, expr.args)))
+
+    def _symbol(self, symbol: Expr) -> Ratio:
+        if self._context is not None:
+            value = self._context.get(symbol, self._derived.meaning(symbol))
+        else:
+            value = self._derived.meaning(N) if symbol == N else None
+        return Ratio.of(symbol.name) if value is None else self(value)
 
     def _multiplied(self, factors: tuple[Expr, ...]) -> Ratio:
-        """Most factors are powers of single variables, and those are quicker to gather apart."""
+        """Most factors are powers of single terms, and those are quicker to gather apart."""
         number, monomial, others = fmpq(1), Monomial(), []
         for factor in factors:
-            is_power = factor.is_Pow and factor.args[1].is_Integer and abs(factor.args[1]) < 100
-            base, power = (factor.args[0], int(factor.args[1])) if is_power else (factor, 1)
-            if base not in self._single:
-                self._single[base] = (
-                    value.terms() if (value := self(base)).size == 2 and value else []
-                )
-            for own, coefficient in self._single[base]:
-                number, monomial = number * coefficient**power, monomial * own**power
-            others += [] if self._single[base] else [self(factor)]
-        return _combined([Ratio.from_terms([(monomial, number)]), *others], "mul")
+            base, power = factor, 1
+            if factor.is_Pow and factor.args[1].is_Integer and abs(factor.args[1]) < _SMALL_POWER:
+                base, power = factor.args[0], int(factor.args[1])
+            if single := self._single_term(base):
+                monomial *= single[0] ** power
+                number *= single[1] ** power
+            else:
+                others.append(self(factor))
+        return _product([Ratio.from_terms([(monomial, number)]), *others])
 
-    @staticmethod
-    def _options(kind: str, value: Ratio) -> tuple[Ratio, ...]:
-        name = next(iter(value.names), None)
-        is_nested = type(name) is Part and name.kind == kind and value == Ratio.of(name)
-        return name.arguments if is_nested and name else (value,)
+    def _single_term(self, expr: Expr) -> tuple[Monomial, fmpq] | None:
+        if expr not in self._single_terms:
+            value = self(expr)
+            self._single_terms[expr] = value.terms()[0] if value and value.size == 2 else None
+        return self._single_terms[expr]
 
-    def _whole(self, exponent: Any) -> int:
-        if exponent.denominator != 1:
-            raise _Finer(int(exponent.denominator))
-        return int(exponent)
+    def _power(self, base: Expr, exponent: Expr) -> Ratio:
+        power = self(exponent)
+        if base == se.E:
+            return self.exponentials.exp(power)
+        if not power.names and power.constant.q == 1:
+            return whole_power(self(base), int(power.constant))
+        return self.exponentials.power(self.reduced(self(base)), power)
 
-    def _exponential(self, exponent: Ratio) -> Ratio:
-        powers = []
-        for monomial, coefficient in exponent.numerator.terms():
-            unit = Ratio.of(monomial) / exponent.denominator
-            if abs(coefficient) > _MAX_ROOT:  # polynomials of such a degree would be too slow
-                unit, coefficient = unit * abs(coefficient), coefficient / abs(coefficient)
-            powers.append((Part("exp", (unit,)), self._whole(coefficient * self._root**2)))
-        return Ratio.of(Monomial.collect(powers))
-
-    def _power(self, base: Ratio, exponent: Ratio) -> Ratio:
-        if not exponent.names and exponent.constant.q == 1:
-            power, terms = abs(int(exponent.constant)), max(len(base.num), len(base.den))
-            if base not in (0, 1, -1) and power > _MAX_ROOT:
-                raise InputError(_TOO_LARGE)
-            if terms > 1 and power > 1:
-                dense = prod(
-                    power * max(base.degree(x), base.denominator.degree(x)) + 1 for x in base.names
-                )
-                if min(comb(terms + power - 1, power), dense) * power > _MAX_WORK:
-                    raise InputError(_TOO_LARGE)
-            return base ** int(exponent.constant)
-        if _is_monomial(base) and base.terms()[0][1] == 1:
-            monomial = base.terms()[0][0]
-            if not exponent.names:
-                ratio = Fraction(int(exponent.constant.p), int(exponent.constant.q))
-                return Ratio.of(Monomial({x: self._whole(k * ratio) for x, k in monomial.items()}))
-            if all(type(x) is Part and x.kind == "exp" for x in monomial):
-                logarithm = total(x.arguments[0] * k for x, k in monomial.items()) / self._root**2
-                return self._exponential(logarithm * exponent)
-        return Ratio.of(Part("pow", (base, exponent)))
-
-    # Weights, and their products along the chain. These give the roots that the variables are.
+    def _function(self, kind: str, arguments: list[Ratio]) -> Ratio:
+        algebra = self.exponentials
+        match kind, arguments:
+            case "log", [x]:
+                return algebra.log(self.reduced(x))
+            case "abs", [x]:
+                return algebra.abs(self.reduced(x))
+            case "sinh", [x]:
+                return (algebra.exp(x) - algebra.exp(-x)) / 2
+            case "cosh", [x]:
+                return (algebra.exp(x) + algebra.exp(-x)) / 2
+            case "tanh", [x]:
+                return (algebra.exp(2 * x) - 1) / (algebra.exp(2 * x) + 1)
+            case "atanh", [x]:
+                return algebra.log(self.reduced((1 + x) / (1 - x))) / 2
+            case "max" | "min", _:
+                options = {option for x in arguments for option in _options(kind, x)}
+                arguments = sorted(options, key=lambda x: x.sort_key)
+        return Ratio.of(Part(kind, tuple(arguments)))
 
     def _weight(self, word: Head, place: Ratio) -> Ratio:
-        if (site := _site(place)) is None:
-            return Ratio.of(Part("weight", (word, place)))
-        weight = Weight(word, site)
-        return Ratio.of(weight if weight.fits(self._scope.chain.size) else 1)
-
-    def _run(self, word: Head, stop: Site) -> Ratio:
-        """The product over the bonds before `stop` that have its parity."""
-        parity = stop.offset % 2
-        if abs(stop.offset) > _WRITTEN_OUT:
-            raise InputError(_TOO_LARGE)
-        found = Ratio.of(1 if stop.anchor == LEFT else Part("run", (word, stop.anchor, parity)))
-        between = range(min(parity, stop.offset), max(parity, stop.offset), 2)
-        near = (Weight(word, Site(stop.anchor, j)) for j in between)
-        weights = Monomial.of(*(x for x in near if x.fits(self._scope.chain.size)))
-        return found * weights if stop.offset > parity else found / weights
-
-    def _along(self, word: Head, first: Ratio, step: int, count: Ratio) -> Ratio | None:
-        """The product over `count` bonds, `step` apart."""
-        start, stop = _site(first), _site(first + count * step)
-        if start is None or stop is None:
-            return None
-        ends = (
-            [(start, stop)] if step == 2 else [(start, stop), (start.shifted(1), stop.shifted(1))]
-        )
-        return product(self._run(word, b) / self._run(word, a) for a, b in ends)
+        if (site := site_at(place)) is None:
+            name: Name = Part("weight", (word, place))
+        elif not (name := Weight(word, site)).fits(self._derived.chain.size):
+            return Ratio.of(1)
+        return Ratio.of(name) ** self.exponentials.root
 
     def _repeated(self, kind: str, body: Expr, index: Expr, first: Expr, last: Expr) -> Ratio:
-        low, count = self(first), self(last) - self(first) + 1
-        if not (count.names or low.names) and count.constant.q == low.constant.q == 1:
-            self._scope.spend(max(int(count.constant), 0))
+        """A product or a sum: written out, or in closed form, or else as one variable."""
+        start, count = self(first), self(last) - self(first) + 1
+        if not (count.names or start.names) and count.constant.q == start.constant.q == 1:
             if count.constant < 0:
                 raise InputError("the limits of a product or a sum are in the wrong order")
-            places = (first + i for i in range(int(count.constant)))
-            parts = [self(body.xreplace({index: i})) for i in places]
-            return _combined(parts, "mul" if kind == "product" else "add")
-        value, found = self(body), None
-        if self._is_count(count) and not value.denominator.names & {index.name}:
-            found = (self._product if kind == "product" else _sum)(value, index.name, low, count)
-        if found is not None:
-            return found
+            self._budget.spend(int(count.constant))
+            parts = [self(body.xreplace({index: first + i})) for i in range(int(count.constant))]
+            return _product(parts) if kind == "product" else _total(parts)
+        if is_count(count):
+            closed_form = self._products.product if kind == "product" else polynomial_sum
+            if (value := closed_form(self(body), index.name, start, count)) is not None:
+                return value
         # Equal products get one name, whatever their index is called.
-        inner = sum(head(x) in REPEATED for x in body.atoms(se.FunctionSymbol))
-        renamed = self(body.xreplace({index: se.Symbol(f"##{inner}")}))
-        return Ratio.of(Part(kind, (renamed, low, count)))
-
-    def _is_count(self, count: Ratio) -> bool:
-        """Whether it is a whole number, and not negative, for every N and for every k ≥ 1."""
-        if len(count.names) != 1 or not count.names <= {"N", "k"} or count.denominator.names:
-            return False
-        (name,) = count.names
-        least, step = (4, 2) if name == "N" else (1, 1)
-        first, second = (count.at({name: fmpq(x)}) for x in (least, least + step))
-        return count.degree(name) == 1 and first.q == second.q == 1 and 0 <= first < second
-
-    def _product(self, value: Ratio, index: str, low: Ratio, count: Ratio) -> Ratio | None:
-        if not _is_monomial(value) or value.terms()[0][1] != 1:
-            return None
-        factors = []
-        for name, power in value.terms()[0][0].items():
-            found = None
-            if type(name) is Part and name.kind == "exp":
-                exponent = _sum(name.arguments[0], index, low, count)
-                found = exponent and self._exponential(exponent * power / self._root**2)
-            elif type(name) is Part and name.kind == "weight":
-                word, place = name.arguments
-                step = place.derivative(index)
-                if step in (1, 2):
-                    along = self._along(word, place.subs({index: low}), int(step.constant), count)
-                    found = along and along**power
-            if not found:
-                return None
-            factors.append(found)
-        return product(factors)
-
-    # What the model knows of its weights
+        depth = sum(head(x) in REPEATED for x in body.atoms(se.FunctionSymbol))
+        renamed = self(body.xreplace({index: se.Symbol(f"##{depth}")}))
+        return Ratio.of(Part(kind, (renamed, start, count)))
 
     def reduced(self, value: Ratio) -> Ratio:
-        """With the observable put in, or modulo the conditions that the weights obey."""
-        weights = [x for x in value.names if is_weight(x) or (type(x) is Part and x.kind == "run")]
-        if not self._scope.chain.observable:
-            return value.subs({x: self._dependent[x] for x in weights if x in self._dependent})
-        exponents = ((x, self._exponent(x)) for x in weights)
-        tilt = -self(S) / self._root
-        return value.subs(
-            {
-                x: self._exponential(tilt * self(self._scope.ours(expression_tree(e))))
-                for x, e in exponents
-                if e is not None
-            }
-        )
+        """The value with the observable put in, or modulo the conditions that the weights obey."""
+        if self._context is not None:
+            weights = [x for x in value.names if is_weight(x) or kind_of(x) == "run"]
+            if self._derived.chain.observable:
+                value = value.subs({x: self._tilt(x) for x in weights})
+            else:
+                value = value.subs({x: self._dependent[x] for x in weights if x in self._dependent})
+        return self.exponentials.without_roots(value)
 
-    def _exponent(self, name: Name) -> Expr | None:
-        observable = self._scope.catalogue.fit.observable
-        if is_weight(name):
-            is_general = name.site.anchor == BULK and observable.tabulated
-            return None if is_general else weight_value(observable, name)
-        word, anchor, parity = name.arguments
-        if anchor == BULK:
-            return None
-        return observable.total({1: {word: parity}, 2: {word: 1 - parity}})
+    def _tilt(self, weight: Name) -> Ratio:
+        """A weight or a run as exp(−s × the observable), where the observable is known."""
+        observable = self._derived.catalogue.fit.observable
+        if is_weight(weight):
+            if weight.site.anchor == BULK and observable.tabulated:
+                return Ratio.of(weight)
+            exponent = weight_value(observable, weight)
+        else:
+            word, anchor, parity = weight.arguments
+            if anchor == BULK:
+                return Ratio.of(weight)
+            exponent = observable.total({1: {word: parity}, 2: {word: 1 - parity}})
+        value = self(self._derived.formula(expression_tree(exponent)))
+        return self.exponentials.exp(-self(S) * value / self.exponentials.root)
 
     @cached_property
     def _dependent(self) -> dict[Name, Monomial]:
-        bulk = self._scope.catalogue.derivation.bulk
-        anchors: list[Anchor] = [BULK] if self._scope.chain.size else [LEFT, BULK, RIGHT]
+        """The weights that the model's conditions fix, in terms of the others."""
+        bulk = self._derived.catalogue.derivation.bulk
+        anchors: list[Anchor] = [BULK] if self._derived.chain.size else [LEFT, BULK, RIGHT]
         return {x: y for anchor in anchors for x, y in bulk.dependent_weights(anchor).items()}
 
 
-def _combined(parts: list[Ratio], kind: str) -> Ratio:
-    found, *others = Ratio.aligned(parts) if parts[2:] else parts or [Ratio.of(int(kind == "mul"))]
-    for part in others:
-        if (found.size - 1) * (part.size - 1 if kind == "mul" else len(part.den)) > _MAX_WORK:
-            raise InputError(_TOO_LARGE)
-        found = found * part if kind == "mul" else found + part
-    return found
+def _options(kind: str, value: Ratio) -> tuple[Ratio, ...]:
+    """The arguments of a max inside a max, or else the value itself."""
+    name = lone_variable(value)
+    return name.arguments if kind_of(name) == kind else (value,)
 
 
-def _sum(value: Ratio, index: str, low: Ratio, count: Ratio) -> Ratio | None:
-    """Of a polynomial in the index, by the Bernoulli polynomials."""
-    if index in value.denominator.names or value.degree(index) > 100:
-        return None
-    if any(type(x) is Part and repr(index) in x.sort_key for x in value.names):
-        return None
-
-    def up_to(power: int, end: Ratio) -> Ratio:
-        bernoulli = fmpq_poly.bernoulli_poly(power + 1).coeffs()
-        return total(end**k * c for k, c in enumerate(bernoulli)) / (power + 1)
-
-    terms = enumerate(value.coefficients(index))
-    return total(c * (up_to(k, low + count) - up_to(k, low)) for k, c in terms)
+def _aligned(parts: list[Ratio]) -> list[Ratio]:
+    return Ratio.aligned(parts) if len(parts) > 2 else parts
 
 
-def normal_forms(
-    scope: Scope, context: Mapping[Expr, Expr], unfold: bool, *formulas: Expr
-) -> list[Ratio]:
-    """The formulas in the same variables."""
-    root = scope.catalogue.derivation.bulk.root
-    while root <= _MAX_ROOT:
-        key = frozenset(context.items() if unfold else ()), unfold, root
-        form = scope.memo.setdefault(key, NormalForm(scope, context, unfold, root))
-        try:
-            return [form.reduced(form(x)) if unfold else form(x) for x in formulas]
-        except _Finer as finer:
-            root *= finer.args[0]
-        except ZeroDivisionError:
-            raise InputError(POLE) from None
-    raise InputError("it has roots or exponents with too large a denominator")
+def _product(factors: list[Ratio]) -> Ratio:
+    result, *others = _aligned(factors) or [Ratio.of(1)]
+    for factor in others:
+        if (result.size - 1) * (factor.size - 1) > MAX_WORK:
+            raise InputError(TOO_LARGE)
+        result *= factor
+    return result
+
+
+def _total(terms: list[Ratio]) -> Ratio:
+    result, *others = _aligned(terms) or [Ratio.of(0)]
+    for term in others:
+        if (result.size - 1) * len(term.den) > MAX_WORK:
+            raise InputError(TOO_LARGE)
+        result += term
+    return result

@@ -1,30 +1,196 @@
-"""What each name in a user's formula means. A resolved formula holds only our own names."""
+"""What each name in an author's formula means. A resolved formula holds only our own names."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from typing import NamedTuple
 
 import symengine as se
 
-from ..errors import InputError, excerpt
-from ..formula.catalogue import Catalogue
-from ..formula.ratios import is_ratio
+from ..errors import InputError
 from ..language.expression import FUNCTIONS, Expr, call, head, height
-from ..model.observable import Head, heads
-from ..model.rule import read_word
-from ..printing.tree import term
-from .derived import SIGMA, Derived
-from .statement import REPEATED, apply, cells, is_matrix, name_of, spelled
+from .derived import SIGMA, VARTHETA
+from .notation import Notation
+from .prover import Prover
+from .statement import REPEATED, Statement, apply, cells, is_matrix, key_of, name_of
+from .vocabulary import Vocabulary
 
 MAX_SIZE = 200_000  # names and operations in a formula, once its definitions are put in
 MAX_CHAIN = 100  # definitions that rest on each other
-_MAX_FACTORS = 30_000
-_VARTHETA = se.Symbol("vartheta")
+_MAX_REPEATS = 20  # definitions of one name
 
-# Its site, if it has one; and its value, or why it has none
-Definition = tuple[Expr | None, Expr | str]
+
+class Definition(NamedTuple):
+    """One equation that gives a name of the author's its `value`, which is None if unreadable.
+
+    The `argument` is the j of a definition such as h(j) = ….
+    """
+
+    statement: Statement
+    argument: Expr | None
+    value: Expr | None
+
+
+def names_in(formula: Expr) -> set[str]:
+    """The keys under which the names in an unresolved formula could be defined."""
+    at_sites = [x for x in formula.atoms(se.FunctionSymbol) if name_of(x)]
+    keys = {x.name for x in formula.free_symbols} | {head(x) for x in at_sites}
+    return keys | {key for x in at_sites if (key := key_of(x))}
+
+
+def names_behind(formula: Expr, definitions: Mapping[str, Sequence[Definition]]) -> list[str]:
+    """The defined names that a formula rests on, directly or through others."""
+    names, waiting = list[str](), [formula]
+    while waiting:
+        for name in sorted(names_in(waiting.pop()).intersection(definitions).difference(names)):
+            names.append(name)
+            waiting += [x.value for x in definitions[name] if x.value is not None]
+    return names
+
+
+class Scope:
+    """An author's definitions, in front of our own names.
+
+    `resolve` replaces each name: one of the author's by its definition, and one of ours by its
+    formula or its abbreviation. With μ = 1 − α, the formula `mu*mean` becomes (1 − α)(a + Δ).
+    """
+
+    def __init__(
+        self,
+        vocabulary: Vocabulary,
+        prover: Prover,
+        definitions: Mapping[str, Sequence[Definition]],
+        notation: Notation,
+    ) -> None:
+        self.vocabulary, self.definitions = vocabulary, definitions
+        self._derived, self._prover, self._notation = vocabulary.derived, prover, notation
+        self._resolved: dict[Expr, tuple[Expr, int]] = {}  # each use of a definition, and its size
+        self._open: list[str] = []  # the definitions that are being resolved
+        self.size = 0  # the parts of the formula that was last resolved
+
+    def resolve(self, formula: Expr, bound: Mapping[Expr, Expr] | None = None) -> Expr:
+        """The formula in our own names. `bound` gives values to indices."""
+        self.size = 0
+        return self._walk(formula, bound or {})
+
+    def _grow(self, by: int) -> None:
+        self.size += by
+        if self.size > MAX_SIZE:
+            raise InputError(f"with its definitions put in, it has over {MAX_SIZE:,} parts")
+
+    def _walk(self, expr: Expr, bound: Mapping[Expr, Expr]) -> Expr:
+        self._grow(1)
+        if expr.is_Symbol:
+            return bound[expr] if expr in bound else self._name(expr)
+        if expr.is_Number:
+            self._grow(height(expr) // 64)
+        if not (arguments := expr.args):
+            return expr
+        kind = head(expr)
+        if kind in REPEATED:
+            body, index, *limits = arguments
+            inner = self._derived.new_index()
+            parts = [self._walk(body, {**bound, index: inner}), inner]
+            parts += [self._walk(x, bound) for x in limits]
+        elif (
+            kind.startswith("@")
+            and kind not in self.definitions
+            and ((plain := self.vocabulary.without_variables(expr)).is_Symbol)
+        ):
+            return self._name(plain)
+        else:
+            parts = [self._walk(x, bound) for x in arguments]
+        return self._combined(kind, parts)
+
+    def _combined(self, kind: str, parts: list[Expr]) -> Expr:
+        if any(map(is_matrix, parts)):
+            return _of_matrices(kind, parts)
+        if kind == "add":
+            return se.Add(*parts)
+        if kind == "mul":
+            return se.Mul(*parts)
+        if kind == "pow":
+            return self._exponential(parts[1]) if parts[0] == se.E else _power(*parts)
+        if kind.startswith("@"):
+            return self._name(call(kind, *parts))
+        if kind in ("sinh", "cosh") and parts[0].has(VARTHETA):
+            up, down = self._exponential(parts[0]), self._exponential(-parts[0])
+            return (up + down) / 2 if kind == "cosh" else (up - down) / 2
+        return apply(kind, parts) if kind in FUNCTIONS else call(kind, *parts)
+
+    def _exponential(self, exponent: Expr) -> Expr:
+        """exp(ϑ + aσ) is Λ, the variable of the scaling polynomial."""
+        if not exponent.has(VARTHETA) or not self._derived.densities:
+            return apply("exp", [exponent])
+        power = se.expand(exponent.diff(VARTHETA)) if len(str(exponent)) < 200 else exponent
+        if not power.is_Integer:
+            raise InputError("ϑ is read only in whole powers of exp(ϑ)")
+        drift = self._derived.variable(next(iter(self._derived.densities))) * SIGMA
+        return self._derived.z**power * apply("exp", [exponent.xreplace({VARTHETA: -drift})])
+
+    def _name(self, use: Expr) -> Expr:
+        name = name_of(use) or ""
+        for key in (key_of(use) or name, name):
+            if key in self.definitions:
+                return self._defined(key, use)
+        if not self.vocabulary.knows(name):
+            raise InputError(f"{self._notation.quoted(name)} has no definition{self._hint(name)}")
+        return self.vocabulary.value(use)
+
+    def _hint(self, name: str) -> str:
+        if name in ("@O", "@o"):
+            return "; a remainder is dropped only from a limit, such as the mean"
+        if name in ("i", "j", "l"):
+            return "; if it is an index, no product here runs over it, which may be a misprint"
+        near = self.vocabulary.near(name)
+        return f"; try {', '.join(near)}" if near else ""
+
+    def _defined(self, key: str, use: Expr) -> Expr:
+        if use in self._resolved:
+            value, size = self._resolved[use]
+            self._grow(size)
+            return value
+        if key in self._open:
+            raise InputError(f"{self._notation.quoted(key)} is defined in terms of itself")
+        if len(self._open) > MAX_CHAIN or use.args[1:]:
+            raise InputError(
+                f"over {MAX_CHAIN} definitions rest on each other, or one has two indices"
+            )
+        before = self.size
+        self._open.append(key)
+        try:
+            value = self._agreed_value(key, use)
+        finally:
+            self._open.pop()
+        self._resolved[use] = value, self.size - before
+        return value
+
+    def _agreed_value(self, key: str, use: Expr) -> Expr:
+        """The one value that all definitions of a name give.
+
+        Those on one line are a chain, such as J = ⟨j⟩ = a + Δ, of which one link must be readable.
+        """
+        quoted, values = self._notation.quoted(key), list[Expr]()
+        if not self.definitions[key]:
+            raise InputError(f"{quoted} is your own, and has no definition")
+        if len(self.definitions[key]) > _MAX_REPEATS:
+            raise InputError(f"{quoted} has over {_MAX_REPEATS} definitions")
+        chains = groupby(self.definitions[key], lambda x: (x.statement.file, x.statement.line))
+        for (_, line), chain in chains:
+            error = InputError(f"{quoted} is defined on line {line}, which cannot be read")
+            known = len(values)
+            for _, index, value in chain:
+                if value is not None:
+                    try:
+                        values.append(self._walk(value, {index: use.args[0]} if index else {}))
+                    except InputError as cause:
+                        error = cause
+            if len(values) == known:
+                raise error
+        if not all(x == values[0] or self._prover.holds(x, values[0], {}) for x in values):
+            raise InputError(f"{quoted} has several definitions that differ")
+        return values[0]
 
 
 def _power(base: Expr, exponent: Expr) -> Expr:
@@ -34,140 +200,16 @@ def _power(base: Expr, exponent: Expr) -> Expr:
     return base**exponent if exponent.is_Integer and base.is_Add else apply("pow", [base, exponent])
 
 
-class Scope(Derived):
-    """`definitions` are the user's, by name. They come before our own names."""
-
-    def __init__(self, catalogue: Catalogue) -> None:
-        super().__init__(catalogue)
-        self.definitions: dict[str, Definition] = {}
-        self.memo: dict[Any, Any] = {}  # for normal forms that several claims need
-        self.factors = 0  # of the products that one claim has had multiplied out
-        self._resolved: dict[tuple[Any, ...], tuple[Expr, int]] = {}
-        self._open: list[str] = []
-        self._size = 0
-        self._heads = set(heads(self.chain.rule, catalogue.scheme.width))
-
-    def resolve(self, expr: Expr, bound: Mapping[Expr, Expr] | None = None) -> Expr:
-        """`bound` gives values to indices."""
-        self._size = 0
-        return self._walk(expr, bound or {})
-
-    def spend(self, factors: int) -> None:
-        self.factors += factors
-        if self.factors > _MAX_FACTORS:
-            raise InputError("its products are too long to multiply out")
-
-    def _grow(self, by: int) -> None:
-        self._size += by
-        if self._size > MAX_SIZE:
-            raise InputError(f"with its definitions put in, it has over {MAX_SIZE:,} parts")
-
-    def _walk(self, expr: Expr, bound: Mapping[Expr, Expr]) -> Expr:
-        kind = head(expr)
-        self._grow(1 + (height(expr) // 64 if expr.is_Number else 0))
-        if not expr.args:
-            return bound[expr] if expr in bound else self._name(expr) if expr.is_Symbol else expr
-        if kind in REPEATED:
-            body, index, *limits = expr.args
-            own = se.Symbol(f"#{next(self._indices)}")
-            parts = [self._walk(body, {**bound, index: own}), own]
-            parts += [self._walk(x, bound) for x in limits]
-        else:
-            parts = [self._walk(x, bound) for x in expr.args]
-        if any(map(is_matrix, parts)):
-            return self._of_matrices(kind, parts)
-        if kind[0] == "@":
-            return self._name(call(kind, *parts))
-        if kind == "pow":
-            return self._exponential(parts[1]) if parts[0] == se.E else _power(*parts)
-        if kind in ("add", "mul"):
-            return se.Add(*parts) if kind == "add" else se.Mul(*parts)
-        return apply(kind, parts) if kind in FUNCTIONS else call(kind, *parts)
-
-    @staticmethod
-    def _of_matrices(kind: str, parts: list[Expr]) -> Expr:
-        """A multiple of one matrix, or a sum of like ones."""
-        first, *others = filter(is_matrix, parts)
-        if kind == "mul" and not others:
-            factor = se.Mul(*(x for x in parts if x is not first))
-            return call("matrix", first.args[0], *(factor * x for x in cells(first)))
-        if kind == "add" and len({(x.args[:1], len(x.args), head(x)) for x in parts}) == 1:
-            sums = (se.Add(*x) for x in zip(*map(cells, parts), strict=True))
-            return call("matrix", first.args[0], *sums)
-        raise InputError("of matrices and vectors, only multiples and sums are read")
-
-    def _exponential(self, exponent: Expr) -> Expr:
-        """exp(ϑ + aσ) is the variable of the scaling polynomial."""
-        if not exponent.has(_VARTHETA) or not self.densities:
-            return apply("exp", [exponent])
-        power = se.expand(exponent.diff(_VARTHETA)) if len(str(exponent)) < 200 else exponent
-        if not power.is_Integer:
-            raise InputError("ϑ is read only in whole powers of exp(ϑ)")
-        drift = self._name(se.Symbol(next(iter(self.densities))), ours=True) * SIGMA
-        return self.z**power * apply("exp", [exponent.xreplace({_VARTHETA: -drift})])
-
-    def _name(self, expr: Expr, ours: bool = False) -> Expr:
-        name = name_of(expr) or ""
-        if name in self.definitions and not ours:
-            return self._defined(name, expr)
-        if match := re.fullmatch(r"@([fg])([01]+)|([fg])([01]+)_(\d{1,18})", name):
-            letter, word = match[1] or match[3], match[2] or match[4]
-            if Head(letter, read_word(word)) not in self._heads or expr.args[1:]:
-                raise InputError(f"{excerpt(spelled(expr))} is not a weight of this model")
-            return call(letter + word, expr.args[0] if expr.args else int(match[5]))
-        if self.is_variable(name):
-            symbol = se.Symbol(self._parameters.get(name.replace("_", ""), name))
-            self._trees.setdefault(symbol, symbol.name)
-            return symbol
-        if not self.derives(name):
-            raise InputError(f"{excerpt(name.lstrip('@'))} has no definition{self.hint(name)}")
-        tree = self.derived(expr)
-        abbreviation = None if name[0] == "@" else self.catalogue.abbreviation(name)
-        is_short = abbreviation is not None and not is_ratio(abbreviation)
-        return self.ours(
-            term(abbreviation)
-            if is_short and self.catalogue.definition(abbreviation) == tree
-            else tree
-        )
-
-    def hint(self, name: str) -> str:
-        if name == "@O":
-            return "; a remainder is dropped only from the mean, variance and higher cumulants"
-        if name in ("i", "j", "l"):
-            return "; if it is an index, no product here runs over it, which may be a misprint"
-        near = self.catalogue.nearest(name) if len(name) > 3 else []
-        return f"; try {', '.join(near)}" if near else ""
-
-    def _defined(self, name: str, use: Expr) -> Expr:
-        index, value = self.definitions[name]
-        key = name, *use.args
-        if isinstance(value, str):
-            raise InputError(f"{excerpt(name.lstrip('@'))} {value}")
-        if name in self._open:
-            raise InputError(f"{excerpt(name.lstrip('@'))} is defined in terms of itself")
-        if len(self._open) > MAX_CHAIN or use.args[1:]:
-            raise InputError(
-                f"over {MAX_CHAIN} definitions rest on each other, or one has two indices"
-            )
-        if key in self._resolved:
-            self._grow(self._resolved[key][1])
-        else:
-            before = self._size
-            self._open.append(name)
-            try:
-                found = self._walk(value, {} if index is None else {index: key[1]})
-            finally:
-                self._open.pop()
-            self._resolved[key] = found, self._size - before
-        return self._resolved[key][0]
-
-    def used(self, expr: Expr) -> Iterator[str]:
-        """The user's definitions that a formula rests on."""
-        seen, waiting = set[str](), [expr]
-        while waiting:
-            part = waiting.pop()
-            names = map(name_of, [*part.free_symbols, *part.atoms(se.FunctionSymbol)])
-            for name in sorted({x for x in names if x in self.definitions} - seen):
-                seen.add(name)
-                yield name.lstrip("@")
-                waiting += [x for x in self.definitions[name][1:] if not isinstance(x, str)]
+def _of_matrices(kind: str, parts: list[Expr]) -> Expr:
+    """A multiple of one matrix, or a sum of like ones."""
+    first, *others = filter(is_matrix, parts)
+    width = first.args[0]
+    if kind == "mul" and not others:
+        factor = se.Mul(*(x for x in parts if x is not first))
+        return call("matrix", width, *(factor * x for x in cells(first)))
+    are_alike = all(
+        is_matrix(x) and (x.args[0], len(x.args)) == (width, len(first.args)) for x in parts
+    )
+    if kind == "add" and are_alike:
+        return call("matrix", width, *(se.Add(*x) for x in zip(*map(cells, parts), strict=True)))
+    raise InputError("of matrices and vectors, only multiples and sums are read")

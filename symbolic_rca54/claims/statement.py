@@ -64,14 +64,30 @@ class Statement:
     relation: str = "="  # or "equiv" for ≡, "to" for →, and "approx" for ≃, ∼ and ≈
     displayed: bool = True  # False in running text
     tagged: str = ""  # the result that a comment says it is; an unread left side is then no problem
+    is_surely_ours: bool = False  # its name was given apart from its formula, as in Python
     skipped: bool = False  # by a comment
     own: frozenset[str] = frozenset()  # names that a comment declares the author's, in all files
     spellings: Mapping[str, str] = field(default_factory=dict)  # the author's LaTeX, by name
     divisors: Sequence[Expr] = ()  # of both sides; see `Arithmetic`
     fixed: tuple[str, ...] = ()  # variables, or "weights", that its sentence gives a value: "s"
 
-    def row(self, verdict: str, evidence: str, name: str = "") -> Row:
-        return Row(name or self.name, self.line, verdict, evidence, self.file)
+    @property
+    def left(self) -> Expr | None:
+        return self.cases[0][0]
+
+    @property
+    def right(self) -> Expr | None:
+        return self.cases[0][1]
+
+    @property
+    def is_equation(self) -> bool:
+        """Whether its sides are equal, and not only in a limit."""
+        return self.relation in ("=", "equiv")
+
+    @property
+    def is_example(self) -> bool:
+        """Whether it is a bare number in running text, such as "for p = 1/2"."""
+        return not self.displayed and is_number(self.right)
 
 
 class Arithmetic:
@@ -98,8 +114,12 @@ class Arithmetic:
 
 def apply(name: str, args: Sequence[Expr]) -> Expr:
     """One guarded operation. A weight such as f01(1) has no symbol, and yet is no constant."""
+    if name in ("add", "mul"):
+        return args[0] if len(args) == 1 else operations.apply(name, args)
+    if name == "pow" and _is_harmless_power(*args):
+        return args[0] ** args[1]
     parts = (x for y in args if not y.free_symbols for x in y.atoms(se.FunctionSymbol))
-    if name in ("add", "mul") or all(head(x) in FUNCTIONS for x in parts):
+    if all(head(x) in FUNCTIONS for x in parts):
         return operations.apply(name, args)
     stand_ins = {se.Symbol(f"#argument{i}"): x for i, x in enumerate(args) if not x.is_Number}
     if name == "pow" and args[1].is_Number and height(args[0]) * abs(args[1]) > MAX_BITS:
@@ -107,6 +127,13 @@ def apply(name: str, args: Sequence[Expr]) -> Expr:
     symbols = iter(stand_ins)
     general = operations.apply(name, [x if x.is_Number else next(symbols) for x in args])
     return general.xreplace(stand_ins)
+
+
+def _is_harmless_power(base: Expr, exponent: Expr) -> bool:
+    """Whether it is a small power of a name, or one over a formula in names. Most powers are."""
+    if name_of(base):
+        return bool(exponent.is_Integer and abs(exponent) < 100)
+    return bool(exponent == -1 and base.free_symbols)
 
 
 def matrix(rows: Sequence[Sequence[Expr]]) -> Expr:
@@ -142,6 +169,29 @@ def name_of(expr: Expr | None) -> str | None:
     if expr is not None and expr.is_Symbol:
         return str(expr.name)
     return head(expr) if isinstance(expr, se.FunctionSymbol) and head(expr)[0] == "@" else None
+
+
+def key_of(expr: Expr | None) -> str | None:
+    """What an equation with this left side would define: a name, a function of one index, or one
+    of its values.
+
+    >>> j = se.Symbol("j")
+    >>> key_of(j), key_of(at("h", j)), key_of(at("h", 2)), key_of(at("h", 2 * j))
+    ('j', '@h', '@h(2)', None)
+    """
+    name = name_of(expr)
+    if name is None or expr is None or not expr.args:
+        return name
+    if len(expr.args) == 1 and expr.args[0].is_Symbol:
+        return name
+    return str(expr) if len(expr.args) == 1 and expr.args[0].is_Integer else None
+
+
+def is_number(expr: Expr | None) -> bool:
+    """Whether the formula holds no name at all."""
+    if expr is None or expr.free_symbols:
+        return False
+    return not any(map(name_of, expr.atoms(se.FunctionSymbol)))
 
 
 def spelled(expr: Expr) -> str:

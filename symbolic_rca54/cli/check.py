@@ -15,13 +15,14 @@ from .output import Destination
 
 
 def _check(to: Destination, model: dict[str, Any], options: dict[str, Any]) -> bool:
-    found = library.check(*options.pop("sources"), **options, **model)
-    if found.rows:
-        to.write(found.report(to.style))
-    if found.verdict == "unread":
-        raise InputError(f"nothing could be checked: {found.evidence}")
-    to.draw(found.figure)
-    return not found
+    sources, verbose = options.pop("sources"), options.pop("verbose")
+    verdicts = library.check(*sources, **options, **model)
+    if verdicts.rows:
+        to.write(verdicts.report(to.style, verbose))
+    if verdicts.verdict == "unread":
+        raise InputError(f"nothing could be checked: {verdicts.evidence}")
+    to.draw(verdicts.figure)
+    return not verdicts
 
 
 add_command(
@@ -32,6 +33,9 @@ add_command(
     "stays symbolic; tables have the defaults of scgf.",
     [
         click.Argument(["sources"], nargs=-1, required=True, metavar="SOURCE..."),
+        flag("strict", "Also exit 1 if a display, a typed claim or a table's row is unread."),
+        flag("verbose", "List every row, and not only each failure and a summary."),
+        option("rtol", "R", "For tables: the relative tolerance, in place of the last digit."),
         option("plot", "FILE", "Draw a table's residuals (.png, .pdf or .svg)."),
         START,
         flag("asymptotic", "A table's cumulants are coefficients of N^k."),

@@ -7,7 +7,7 @@ from ..scheme.variables import SIDE
 from ..verification.checks import is_eigenvector
 from ..verification.relations import failing_relations
 from ..verification.sample import random_sample
-from . import formulas, statements
+from . import asymptotics, formulas, statements
 from .comparison import Paper
 from .finding import Finding, statement
 
@@ -46,7 +46,7 @@ def findings(paper: Paper) -> list[Finding]:
         *ends(derivation, "right eigenvector"),
         *formulas.compared(paper.polynomials(), "Main text, quartic", paper),
         *formulas.compared(paper.cumulants(), "Main text, cumulants", paper),
-        *formulas.asymptotics(),
+        *asymptotics.findings(),
         *statements.findings(derivation),
         *ends(derivation.dual, "left eigenvector"),
     ]

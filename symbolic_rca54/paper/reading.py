@@ -9,21 +9,12 @@ import symengine as se
 
 from ..algebra.monomial import Name
 from ..claims import typed
+from ..claims.scope import Definition
 from ..claims.statement import Statement
-from ..language.expression import Expr, call
+from ..formula.parsing import parse_name
+from ..language.expression import Expr, Given, call
 from ..language.parser import parse
-from ..model.observable import Head
-from ..scheme.matrices import SCALES
-from ..scheme.notation import Local
-from ..scheme.variables import (
-    BULK,
-    Anchor,
-    Letter,
-    RunningProduct,
-    Site,
-    Weight,
-    WholeChainProduct,
-)
+from ..scheme.variables import Letter
 from . import printed
 
 _PLACED = re.compile(r"([a-z]\d*)\{([^}]*)\}")
@@ -46,21 +37,15 @@ def expression(formula: str) -> Expr:
     return parse(_PLACED.sub(stand_in, formula)).xreplace(names)
 
 
-@cache
 def variable(name: str) -> Name:
-    """What a name in the transcription is called in the scheme."""
-    stem, _, rest = name.partition("_")
-    if match := re.fullmatch(r"([a-z])(\d*)_(2[ijk]|i|N|)([+-]?\d*)", name):
-        site = Site(Anchor(match[3].replace("j", "i")), int(match[4] or 0))
-        if len(match[2]) == 2 and match[1] in "fg":
-            return Weight(Head(match[1], tuple(map(int, match[2]))), site)
-        if stem == "x1" and site.anchor == BULK:
-            return SCALES[site.offset]
-        if rest != "N" or stem not in "abcfg":
-            return Local(match[1], match[2], site)
-    if rest in ("N", "k"):
-        return WholeChainProduct(stem, False) if rest == "N" else RunningProduct(stem)
-    return Letter(stem, *(("", rest) if len(rest) > 1 else (rest, ""))) if rest else name
+    """What a name in the transcription is called in the scheme.
+
+    >>> variable("f01_2k-1"), variable("alpha_tilde").accent
+    (f01_2k-1, 'tilde')
+    """
+    parsed = parse_name(name.replace("_2j", "_2i"))  # the paper has one j for an i
+    is_a_word = type(parsed) in (Letter, Given) and "_" not in name
+    return name if parsed is None or is_a_word else parsed
 
 
 @cache
@@ -70,7 +55,14 @@ def claimed(formula: str) -> Expr:
 
 
 def _explicit(site: str) -> str:
+    """2*k for 2k."""
     return re.sub(r"(\d)([a-z])", r"\1*\2", site)
+
+
+def claimed_name(name: str) -> Expr:
+    """The left side of a printed product. One at a site has that in its name: x1_2k+1."""
+    stem, _, site = name.partition("_")
+    return claimed(f"{stem}{{{site}}}" if site.startswith("2k") else name)
 
 
 def claimed_product(factors: printed.Product) -> Expr:
@@ -82,7 +74,9 @@ def claimed_product(factors: printed.Product) -> Expr:
     )
 
 
-def notation() -> list[Statement]:
+def notation() -> dict[str, list[Definition]]:
     """The paper's own definitions, which its formulas are read with."""
-    sides = ((se.Symbol(name), claimed(x)) for name, x in DEFINITIONS.items())
-    return [Statement(str(left), 0, [(left, right)], defines=True) for left, right in sides]
+    return {
+        name: [Definition(Statement(name, 0), None, claimed(formula))]
+        for name, formula in DEFINITIONS.items()
+    }

@@ -36,7 +36,12 @@ def _column_sums(matrix: fmpq_mat) -> list[fmpq]:
 
 
 class _Operators:
-    """The paper's operators as explicit matrices on four sites, where λ and q are rational."""
+    """The paper's operators as explicit matrices on four sites, where λ and q are rational.
+
+    `even` and `odd` are the half steps M_e and M_o, and `f` and `g` their diagonal tilts. They are
+    the bulk's `p123` and `p234` times the ends' `right` and `left`. `q` is the left eigenvector of
+    the `tilted` matrix, as a diagonal matrix.
+    """
 
     def __init__(self, derivation: Derivation) -> None:
         self.sample, self.example = rational_example(derivation, 4, _WEIGHTS)
@@ -46,9 +51,8 @@ class _Operators:
             _diagonal([prod(dynamics.windows(x, bits, weight)) for bits in words(4)]) for x in "fg"
         )
         self.tilted = fmpq_mat(dense(dynamics.tilted(weight)))
-        frozen = Dynamics(
-            4, dynamics.rule, [Kernel(tuple(words(2)), (1, 1, 0, 0))] * 2
-        )  # ends that never change
+        never_changing = Kernel(tuple(words(2)), (1, 1, 0, 0))
+        frozen = Dynamics(4, dynamics.rule, [never_changing] * 2)
         self.p123, self.p234 = (fmpq_mat(dense(frozen.half_step(x, lambda *_: 1))) for x in "fg")
         self.left, self.right = self.p234 * self.odd, self.p123 * self.even  # P is its own inverse
         shifted = self.tilted.transpose() - _diagonal([EIGENVALUE] * 16)
@@ -62,6 +66,7 @@ def findings(derivation: Derivation) -> list[Finding]:
 
 
 def _doob(derivation: Derivation, ops: _Operators) -> Iterator[Finding]:
+    """The definition of the Doob matrix is right, and its printed half steps are not."""
     where = "Supplement, Doob transform"
     test = f"exact matrices at {ops.example}"
     transform = ops.q * ops.tilted * ops.q.inv() / EIGENVALUE
@@ -100,6 +105,12 @@ def _doob(derivation: Derivation, ops: _Operators) -> Iterator[Finding]:
     yield _locality(derivation)
 
 
+def _depends_on(values: list[fmpq], site: int) -> bool:
+    """Whether flipping one of eight sites changes a value. Site 1 is the highest bit."""
+    flip = 1 << (8 - site)
+    return any(value != values[row ^ flip] for row, value in enumerate(values))
+
+
 def _locality(derivation: Derivation) -> Finding:
     """Find the sites that the end probabilities depend on, from q and q′ on eight sites."""
     sample, example = rational_example(derivation, 8, _WEIGHTS)
@@ -109,9 +120,7 @@ def _locality(derivation: Derivation) -> Finding:
     for letter, vector in (("g", q), ("f", q_prime)):
         moves = (sample.dynamics.moves(letter, bits) for bits in words(8))
         odds = [p * vector[a] / (r * vector[b]) for (a, p), (b, r) in moves]
-        read.append(
-            [j for j in range(1, 9) if any(x != odds[i ^ 1 << 8 - j] for i, x in enumerate(odds))]
-        )
+        read.append([site for site in range(1, 9) if _depends_on(odds, site)])
     return statement(
         "doob_nonlocal",
         "Main text, Doob transform",
@@ -219,6 +228,7 @@ def _hop(bulk: Bulk, letter: str, change: Callable[[Name], Name], sample: Sample
 
 
 def _last_paragraph(derivation: Derivation, ops: _Operators) -> Iterator[Finding]:
+    """The supplement's recipe for q itself: its bulk weights, and then its boundary equations."""
     where = "Supplement, last paragraph"
     sample, example = rational_example(derivation, 12, {"f11_5": fmpq(2), "g11_6": fmpq(3)})
     q = eigenvector(derivation.dual, sample, EIGENVALUE, primed=True)
@@ -237,13 +247,15 @@ def _last_paragraph(derivation: Derivation, ops: _Operators) -> Iterator[Finding
     kernel = ops.sample.dynamics.kernels[0].values
 
     def entry(letter: str, bits: Bits, weighted: int) -> fmpq:
+        """An entry of L, times the weight of the bond when site 1 holds `weighted`."""
         own, neighbour, new = bits
         zero = kernel[2 * own + neighbour]
         return (1 - zero if new else zero) * ops.sample.weight(
             Head(letter, (weighted, neighbour)), 1
         )
 
-    needed, same = ({k: entry(x, k, k[i]) for k in words(3)} for x, i in (("g", 0), ("f", 2)))
+    needed = {bits: entry("g", bits, weighted=bits[0]) for bits in words(3)}
+    same = {bits: entry("f", bits, weighted=bits[2]) for bits in words(3)}
     key = next((k for k in needed if needed[k] != same[k]), (0, 0, 0))
     yield statement(
         "same_boundary_equations",

@@ -52,7 +52,7 @@ def test_definitions_may_follow_the_claim(run):
         ("relaxation = -log(abs(d))/(1 + p)", "fails"),
         ("limit_shape = -a*s + max(-b*s/2, 0, -(b+c)*s/3, -c*s/2)", "holds"),
         ("d_L = sqrt((alpha + beta - 1)^2)", "fails"),
-        ("d_L = sqrt(alpha^2) + beta - 1", "unread"),
+        ("d_L = sqrt(alpha^2) + beta - 1", "holds"),
         ("d_L = alpha + beta - 1 + mod(N, 4)", "fails"),
         ("d_L = alpha + beta - sin(alpha)^2 - cos(alpha)^2", "unread"),
         ("a_N = exp(-a*sigma)", "unread"),

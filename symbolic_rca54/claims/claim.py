@@ -1,0 +1,301 @@
+"""What one claim is held against, and when a difference does not make it false."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+import symengine as se
+
+from ..errors import InputError, excerpt
+from ..language.expression import Expr, call, is_constant, to_ratio
+from ..language.signs import sign
+from ..printing.tree import Term
+from ..results.result import Result
+from . import typed
+from .comparison import Comparer, Outcome
+from .derived import LAM, Context
+from .document import INDICES, Tag
+from .notation import Notation
+from .polynomials import Polynomial, eigenvalue_equation
+from .prover import Prover
+from .remainders import MAX_POWER, expansion, limit_of
+from .scope import Scope, names_behind, names_in
+from .sites import K, N
+from .statement import FAILS, HOLDS, Statement, key_of, name_of, shape
+from .vocabulary import is_letter
+
+NO_NAME = "its left side is not the name of a formula"
+_NO_LIMIT = "it is no equation, and only a result that is a limit, such as the mean, is read so"
+_MARGIN = se.Rational(1, 10**6)
+
+
+class Claim:
+    """One statement as a claim, with the author's names as a `Scope` has them.
+
+    `outcome` says that it holds or that it fails. If it does neither, InputError has the reason.
+    """
+
+    def __init__(
+        self,
+        statement: Statement,
+        scope: Scope,
+        prover: Prover,
+        notation: Notation,
+        tags: Mapping[str, Tag],
+    ) -> None:
+        self._statement, self._scope, self._prover = statement, scope, prover
+        self._notation, self._vocabulary, self._derived = notation, scope.vocabulary, prover.derived
+        self._tags = tags
+        self._tag = (
+            Tag(statement.tagged, 0) if statement.tagged else tags.get(key_of(statement.left) or "")
+        )
+        self._poles: set[int] = set()  # sizes at which it divides by zero
+
+    def outcome(self) -> Outcome:
+        """It holds if every case does, and fails if one does."""
+        undecided = None
+        for left, right in self._statement.cases:
+            try:
+                outcome = self._case(left, right)
+            except InputError as reason:
+                undecided = undecided or reason
+                continue
+            if outcome.verdict == FAILS:
+                return outcome
+        if undecided:
+            raise undecided
+        if self._poles:
+            exceptions = ", ".join(map(str, sorted(self._poles)))
+            return replace(
+                outcome, evidence=f"{outcome.evidence} but {exceptions}, where it is 0/0"
+            )
+        return outcome
+
+    def _case(self, left: Expr, right: Expr) -> Outcome:
+        use = self._tagged_result() if self._tag else left
+        name = name_of(use) or ""
+        result = self._vocabulary.result(name) if name else None
+        if not (self._statement.is_equation or (result and result.is_limit)):
+            raise InputError(_NO_LIMIT)
+        if self._vocabulary.is_parameter(name):
+            return self._parameter(name, self._scope.resolve(right))
+        if result and result.polynomial_in:
+            return self._polynomial(result, left, right)
+        if result:
+            outcome = self._result(result, use, right)
+            return replace(outcome, name=self._vocabulary.title(use))
+        is_for_an_eigenvalue = name in ("lam", "Lambda") and name in names_in(right)
+        if (self._vocabulary.is_variable(name) or name in INDICES) and not is_for_an_eigenvalue:
+            raise InputError("it gives a value to a variable of the model, so nothing is claimed")
+        return self._without_a_name(left, right)
+
+    def _tagged_result(self) -> Expr:
+        assert self._tag
+        with suppress(InputError):
+            use = typed.formula(self._tag.name)
+            name = name_of(use)
+            if name and (self._vocabulary.result(name) or self._vocabulary.is_parameter(name)):
+                return use
+        near = self._vocabulary.near(self._tag.name) or self._derived.results.nearest(
+            self._tag.name
+        )
+        hint = f"try {', '.join(near)}" if near else "see `rca54 show`"
+        raise InputError(f"the comment names {excerpt(self._tag.name)}, which is no result; {hint}")
+
+    def _comparer(self, context: Context) -> Comparer:
+        self._require_no_pole(context)
+        return Comparer(self._prover, self._notation, context, self._statement.fixed)
+
+    def _require_no_pole(self, context: Context) -> None:
+        """What it divides by, or its definitions do, must not vanish in the stated model."""
+        if context and self._derived.catalogue.poles:
+            return  # our own formula has a pole at these rates, and is meant as a limit
+        statement, definitions = self._statement, self._scope.definitions
+        sides = [x for x in statement.cases[0] if x is not None]
+        behind = (name for side in sides for name in names_behind(side, definitions))
+        sources = [statement, *(x.statement for name in behind for x in definitions[name])]
+        for divisor in dict.fromkeys(x for source in sources for x in source.divisors):
+            try:
+                value = self._scope.resolve(divisor)
+            except InputError:  # it holds the index of a product, say
+                continue
+            if not shape(value) and self._prover.vanishes(value, context):
+                raise InputError("it has 0/0, or another division by zero, in the stated model")
+            if value.free_symbols == {N} and not self._derived.chain.size:
+                self._poles.update(_sizes_among_the_roots(value))
+
+    # A named result
+
+    def _result(self, result: Result, use: Expr, right: Expr) -> Outcome:
+        """With a letter for its site, it must hold on the even and on the odd sites."""
+        outcomes = []
+        for bound in _general_sites(use, self._vocabulary.counts_cells(name_of(use) or "")):
+            site = [self._scope.resolve(x, bound) for x in use.args]
+            tree = self._vocabulary.tree(call(name_of(use) or "", *site) if site else use)
+            claimed = self._limit(right) if result.is_limit else self._scope.resolve(right, bound)
+            comparer = self._comparer(self._derived.context(result.end, result.dual))
+            outcome = comparer.compare(claimed, tree)
+            if outcome.verdict == FAILS:
+                outcome = self._excused(claimed, tree, comparer.context) or outcome
+            outcomes.append(outcome)
+        if outcomes[0].verdict != outcomes[-1].verdict:
+            parity = "even" if outcomes[0].verdict == HOLDS else "odd"
+            raise InputError(f"it holds on the {parity} sites only")
+        return outcomes[0]
+
+    def _limit(self, right: Expr) -> Expr:
+        """What the right side claims the limit to be: C, if it is N C + O(1) or C + o(1)."""
+        body, power = expansion(right)
+        claimed = self._scope.resolve(body)
+        if power and not claimed.has(N):
+            raise InputError("its remainder is as large as the formula before it")
+        if power is not None:
+            powers = [power]
+        elif self._statement.is_equation:
+            return claimed / N**self._tag.power if self._tag and self._tag.power else claimed
+        else:  # ⟨O⟩ ∼ N C gives the leading order, whichever that is
+            powers = list(range(MAX_POWER + 1)) if self._tag else [0]
+        for power in powers:
+            if (limit := limit_of(claimed, power)) is not None:
+                return limit
+        if self._derived.chain.size:  # at one size it might even agree
+            raise InputError("it grows with N, so it is no limit")
+        return claimed / N ** powers[0]
+
+    def _excused(self, claimed: Expr, tree: Term, context: Context) -> Outcome | None:
+        """Another outcome for a formula that differs from ours, if it is not meant to be equal."""
+        statement = self._statement
+        if claimed.is_Number and (statement.in_manuscript or not statement.is_equation):
+            derived = self._derived.formula(tree)
+            if self._is_rounded(claimed, derived, context):
+                if statement.is_equation:
+                    raise InputError("it is the derived value rounded, and so not equal to it")
+                return Outcome(HOLDS, "it is the derived value, to its last digit")
+        if statement.is_example and not statement.tagged:
+            is_ours_for_sure = not self._tag and not is_letter(name_of(statement.left) or "")
+            derived = self._derived.formula(tree)
+            if not (is_ours_for_sure and self._is_out_of_reach(claimed, derived, context)):
+                raise InputError("it is a number in running text, which may be an example")
+        if not statement.displayed and _are_counterparts(statement.left, statement.right):
+            raise InputError("it equates two names in running text, which may be a condition")
+        return None
+
+    def _is_rounded(self, number: Expr, derived: Expr, context: Context) -> bool:
+        """Whether it is a decimal of two digits or more, to which a constant of ours rounds."""
+        places = next((k for k in range(1, 60) if (number * 10**k).is_Integer), None)
+        if places is None or number.is_Integer or abs(number) * 10**places < 10:
+            return False
+        if self._derived.variables(derived, context):
+            return False
+        error = self._prover.points.first(context)(derived) - number
+        return bool(is_constant(error) and sign(error**2 * 100**places - 1) < 0)
+
+    def _is_out_of_reach(self, number: Expr, derived: Expr, context: Context) -> bool:
+        """Whether the result is proved never to take this value, as d_L = α + β − 1 is never 7."""
+        below, above = (
+            self._prover.sign(derived - number + x, context) for x in (-_MARGIN, _MARGIN)
+        )
+        return below == above != 0
+
+    def _parameter(self, name: str, claimed: Expr) -> Outcome:
+        """ρ has a value at each end of each eigenvector. It holds if it is one of them."""
+        variables = self._derived.variables(claimed, {})
+        ends = {end for end, names in self._derived.eigenvalues.items() if variables & names}
+        if not ends:
+            raise InputError(f"it holds neither λ_L nor λ_R, so it is no value of {name} at an end")
+        if any(map(self._vocabulary.is_parameter, variables)):
+            raise InputError(f"it holds a parameter itself, so it is no value of {name} at an end")
+        values = sorted(self._vocabulary.values_of_parameter(name), key=lambda x: x.end not in ends)
+        for result in values:
+            context = self._derived.context(result.end, result.dual)
+            derived = self._vocabulary.value(se.Symbol(result.name))
+            if self._prover.holds(claimed, derived, context):
+                return Outcome(HOLDS, f"as {result.name}, {self._comparer(context).proof}")
+        first, *_ = (self._against(claimed, result) for result in values)  # each must be refuted
+        names = ", ".join(x.name for x in values)
+        return Outcome(FAILS, f"It is none of {names}. For {values[0].name}: {first.evidence}")
+
+    def _against(self, claimed: Expr, result: Result) -> Outcome:
+        comparer = self._comparer(self._derived.context(result.end, result.dual))
+        return comparer.compare(claimed, self._vocabulary.tree(se.Symbol(result.name)))
+
+    # Equations
+
+    def _polynomial(self, result: Result, left: Expr | None, right: Expr) -> Outcome:
+        """It is `name = polynomial`, or a tagged equation with terms on either side."""
+        is_named = left is None or not self._statement.tagged or key_of(left) in self._tags
+        if right == 0 and left is not None and self._tag:
+            claimed = self._scope.resolve(left)
+        elif is_named or self._vocabulary.result(name_of(left) or "?"):
+            claimed = self._scope.resolve(right)
+        else:
+            claimed = self._scope.resolve(left - right)
+        polynomial = Polynomial(self._comparer({}), result.name)
+        outcome = polynomial.compare(claimed)
+        if outcome.verdict == FAILS and left is None and polynomial.excess(claimed) < 0:
+            raise InputError("its left side cannot be read, and may hold the missing terms")
+        return outcome
+
+    def _without_a_name(self, left: Expr, right: Expr) -> Outcome:
+        """An equation for the eigenvalue, or an identity among results, such as d/d_L = d_R.
+
+        If such an identity is false, it may still be a condition that the author imposes.
+        """
+        try:
+            first = self._scope.resolve(left)
+        except InputError:
+            if right == 0:
+                raise
+            raise InputError(NO_NAME) from None
+        second = self._scope.resolve(right)
+        comparer = self._comparer({})
+        written = names_in(left) | names_in(right)
+        is_scalar = not (shape(first) or shape(second))
+        if is_scalar and comparer.variables(first - second) & {LAM.name, self._derived.z.name}:
+            with_results = any(map(self._vocabulary.result, written))
+            if not (with_results and self._prover.holds(first, second, {})):
+                return eigenvalue_equation(comparer, first - second, 0 not in (left, right))
+        if any(map(self._vocabulary.result, written - set(self._scope.definitions))):
+            if self._prover.holds(first, second, {}):
+                return Outcome(HOLDS, "its sides are identical")
+            raise InputError("its sides are not proved identical, and it may be a condition")
+        if self._statement.is_example:
+            raise InputError("it is a number in running text, which may be an example")
+        raise InputError(NO_NAME)
+
+
+def _general_sites(use: Expr, counts_cells: bool) -> Iterator[dict[Expr, Expr]]:
+    """Values for the letter in the site of a left side: a general cell, or both its sites."""
+    letters = {x for part in use.args for x in part.free_symbols} - {N}
+    if len(letters) != 1 or len(use.args) != 1:
+        yield {}
+        return
+    (letter,) = letters
+    if use.args[0].diff(letter) == 1 and not counts_cells:
+        yield {letter: 2 * K}
+        yield {letter: 2 * K + 1}
+    else:
+        yield {letter: K}
+
+
+def _are_counterparts(left: Expr | None, right: Expr | None) -> bool:
+    """Whether they are two letters, as in p = q, or one letter with two indices: d_L = d_R."""
+    if left is None or right is None or not (left.is_Symbol and right.is_Symbol):
+        return False
+    if is_letter(left.name) and is_letter(right.name):
+        return True
+    first, second = left.name.split("_"), right.name.split("_")
+    return bool(first[0] == second[0] and len(first) == len(second))
+
+
+def _sizes_among_the_roots(divisor: Expr) -> Iterator[int]:
+    value = to_ratio(divisor, str)
+    if value.names == {"N"} and value.degree("N") <= 100:
+        for factor, power in value.factors()[1].items():
+            if power > 0 and factor.degree("N") == 1:
+                constant, slope = (x.constant for x in factor.coefficients("N"))
+                root = -constant / slope
+                if root.q == 1 and root >= 4 and root.p % 2 == 0:
+                    yield int(root)
