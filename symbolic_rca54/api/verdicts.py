@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ..claims import manuscript, typed
+from ..claims import tex, typed
 from ..claims.judge import Judge
 from ..claims.numbers import is_table
 from ..claims.statement import FAILS, HOLDS, MAX_BYTES, MAX_STATEMENTS, UNREAD, Row, Statement
@@ -124,8 +124,9 @@ def _statements(source: Any, place: int) -> Iterator[Statement]:
         return typed.statements(source, place)
     text = _text(source)
     is_latex = Path(source).suffix.lower() in _MANUSCRIPTS or re.search(r"\\begin\{\w", text)
-    found = manuscript.statements(text) if is_latex else typed.statements(text)
-    return (replace(x, file=os.fspath(source)) for x in found)
+    if is_latex:
+        return tex.statements(text, source)
+    return (replace(x, file=os.fspath(source)) for x in typed.statements(text))
 
 
 def read(sources: Sequence[Any]) -> list[Statement]:

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from symbolic_rca54 import derive
-from symbolic_rca54.claims import manuscript
+from symbolic_rca54.claims import tex
 from symbolic_rca54.claims.judge import Judge
 from symbolic_rca54.formula.sides import equations
 from symbolic_rca54.printing.breaking import COLUMN, align
@@ -42,7 +42,7 @@ $\omega = 3$, $d = 0$ % rca54: skip
 
 @pytest.fixture(scope="module")
 def judge(solution):
-    return lambda source: Judge(solution._catalogue).rows(list(manuscript.statements(source)))
+    return lambda source: Judge(solution._catalogue).rows(list(tex.statements(source)))
 
 
 def test_a_manuscript_is_reported_by_line(run, tmp_path):
@@ -93,7 +93,7 @@ def test_a_changed_sign_or_index_is_found(judge, old, new, line):
         (r"$d = \alpha/\beta\gamma$", "how far the denominator"),
         (r"$d = \ln \alpha \beta$", "how far the argument"),
         (r"$d = 2\frac12$", "a sum or a product"),
-        (r"\[ \omega = 1 \quad \text{at rest} \]", "words follow it"),
+        (r"\[ \omega = 1 \quad \text{at rest} \]", "words stand beside it"),
         (r"$w_2^{(j)} = \kappa b^{(k)}$", "'k'|even sites only"),
         (r"$\mathfrak{f}_N = \prod_{i=1}^{N-1} f_{00}^{(j)}$", "no product here runs over it"),
         (r"$d = E$ $E = 1$ $E = 2$", "several definitions"),

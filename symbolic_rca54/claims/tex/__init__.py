@@ -1,0 +1,23 @@
+r"""The equations of a LaTeX manuscript, as its pages show them. TeX is never run.
+
+The stages are TeX's own, and then a reader's:
+
+| Stage | Gives | Files |
+| --- | --- | --- |
+| 1 | Tokens, each with its file and line | `tokens`, `source` |
+| 2 | The same with macros and conditionals followed | `expansion`, and its parts |
+| 3 | The formulas among the prose | `finding` |
+| 4 | Atoms: what each formula shows | `layout`, `blocks`, `glyphs`, `atoms` |
+| 5 | Equations, with their conditions and comments | `phrases`, `equations`, `passages`, `notes` |
+| 6 | Statements | `chains`, `formula`, `symbols` |
+
+The parts of `expansion` are `macros`, `meanings`, `definitions` and `conditionals`. All that is
+known about single commands stands in the tables of `commands` and `vocabulary`.
+
+>>> [x.cases for x in statements(r"\def\x{\beta} $d_L = \alpha + \x = y$")]
+[[(d_L, alpha + beta)], [(d_L, y)]]
+"""
+
+from .manuscript import statements
+
+__all__ = ["statements"]

@@ -1,0 +1,186 @@
+"""The parts of a formula as the page shows them. Braces, colours and boxes are gone."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from .vocabulary import (
+    BRACKETS,
+    CLOSING_BRACKETS,
+    COLUMN,
+    EQUATING,
+    GAP,
+    LETTERS,
+    NAMED_FUNCTIONS,
+    OPERATORS,
+    RELATIONS,
+    ROW,
+)
+
+SYMBOL, WORDS, SPACE, UNREADABLE = "symbol", "words", "space", "unreadable"
+FRACTION, BINOMIAL, ROOT, MATRIX, GROUP = "fraction", "binomial", "root", "matrix", "group"
+_FONT_COMMANDS = {
+    "upright": "rm",
+    "bold": "bf",
+    "cal": "cal",
+    "fraktur": "frak",
+    "blackboard": "bb",
+}
+
+
+@dataclass(eq=False, slots=True)
+class Atom:
+    r"""One thing on the line, with what stands above and below it.
+
+    `text` is the character or command of a symbol, the text of words, or why it is unreadable.
+    `parts` are the numerator and the denominator, the order and the radicand, or the contents.
+    `high` has several entries for `{f^{(i)}}^2`.
+    """
+
+    kind: str
+    text: str = ""
+    line: int = 0
+    file: str = ""
+    font: str = ""
+    parts: Sequence[list[Atom]] = ()
+    accents: tuple[str, ...] = ()
+    primes: int = 0
+    low: list[Atom] = field(default_factory=list)
+    high: list[list[Atom]] = field(default_factory=list)
+    width: float = 0  # of a space
+    doubt: str = ""  # why its formula may mean something else than was read
+
+    @property
+    def sign(self) -> str:
+        """The character or command, if it is a symbol."""
+        return self.text if self.kind == SYMBOL else ""
+
+    @property
+    def letter(self) -> str:
+        """The name of a Latin or Greek letter, such as x or alpha; or nothing."""
+        sign = self.sign
+        return (
+            sign if len(sign) == 1 and sign.isascii() and sign.isalpha() else LETTERS.get(sign, "")
+        )
+
+    @property
+    def function(self) -> str:
+        """The name of a function that we know; or nothing."""
+        return NAMED_FUNCTIONS.get("\\" + self.text if self.kind == WORDS else self.sign, "")
+
+    @property
+    def relation(self) -> str:
+        return RELATIONS.get(self.sign, "")
+
+    @property
+    def is_digit(self) -> bool:
+        return self.sign.isascii() and self.sign.isdigit()
+
+    @property
+    def has_scripts(self) -> bool:
+        return bool(self.low or self.high or self.primes)
+
+    @property
+    def is_blank(self) -> bool:
+        """A space, or the end of a row or a column."""
+        return self.kind == SPACE or (self.sign in (ROW, COLUMN) and not self.has_scripts)
+
+    @property
+    def is_gap(self) -> bool:
+        return self.kind == SPACE and self.width >= GAP
+
+    @property
+    def joins(self) -> bool:
+        """Whether it needs something on both sides: an operator or a relation."""
+        return self.sign in OPERATORS or self.sign in RELATIONS
+
+
+def visible(atoms: Sequence[Atom]) -> list[Atom]:
+    return [atom for atom in atoms if not atom.is_blank]
+
+
+def last_visible(atoms: Sequence[Atom]) -> Atom | None:
+    return next((atom for atom in reversed(atoms) if not atom.is_blank), None)
+
+
+def descendants(atoms: Sequence[Atom], with_scripts: bool = True) -> Iterator[Atom]:
+    """The atoms, and all that stands inside them."""
+    waiting = list(atoms)
+    while waiting:
+        yield (atom := waiting.pop())
+        for part in (*atom.parts, atom.low, *atom.high) if with_scripts else atom.parts:
+            waiting += part
+
+
+def equates(atoms: Sequence[Atom]) -> bool:
+    return any(atom.relation in EQUATING for atom in atoms)
+
+
+def partners(atoms: Sequence[Atom]) -> dict[int, int]:
+    """For the place of each opening bracket that is closed, the place where it is."""
+    closers, open_places = {}, []
+    for place, atom in enumerate(atoms):
+        if atom.sign in BRACKETS:
+            open_places.append(place)
+        elif atom.sign in CLOSING_BRACKETS and open_places:
+            closers[open_places.pop()] = place
+    return closers
+
+
+def outside_brackets(atoms: Sequence[Atom]) -> Iterator[int]:
+    """The places of the atoms that stand in no pair of brackets."""
+    closers, place = partners(atoms), 0
+    while place < len(atoms):
+        if place not in closers:
+            yield place
+        place = closers.get(place, place) + 1
+
+
+def split(atoms: Sequence[Atom], sign: str) -> list[list[Atom]]:
+    """The stretches between the signs of one kind that stand in no brackets."""
+    stretches, start = [], 0
+    for place in outside_brackets(atoms):
+        if atoms[place].sign == sign and not atoms[place].has_scripts:
+            stretches.append(list(atoms[start:place]))
+            start = place + 1
+    return [*stretches, list(atoms[start:])]
+
+
+def latex(atoms: Sequence[Atom]) -> str:
+    """Plain LaTeX for the atoms, to name them in a report."""
+    spaced = " ".join(_latex(atom) for atom in visible(atoms))
+    return re.sub(r"(\\[A-Za-z]+ (?=[A-Za-z]))| ", r"\1", spaced).replace("~", " ")
+
+
+def nucleus_latex(atom: Atom) -> str:
+    """That of an atom without its scripts."""
+    parts = [latex(part) for part in atom.parts]
+    if atom.kind in (FRACTION, BINOMIAL):
+        command = r"\frac" if atom.kind == FRACTION else r"\binom"
+        return f"{command}{{{parts[0]}}}{{{parts[1]}}}"
+    if atom.kind == ROOT:
+        return rf"\sqrt{{{parts[1]}}}" if parts[0] == "2" else rf"\sqrt[{parts[0]}]{{{parts[1]}}}"
+    if atom.kind == WORDS:
+        return rf"\text{{{atom.text.replace(' ', '~')}}}"
+    if atom.kind != SYMBOL:
+        return f"{{{parts[0]}}}" if atom.kind == GROUP else r"\dots"
+    text = atom.text
+    if atom.letter and atom.font in _FONT_COMMANDS:
+        text = rf"\math{_FONT_COMMANDS[atom.font]}{{{text}}}"
+    for accent in atom.accents:
+        text = rf"\{accent}{{{text}}}"
+    return text
+
+
+def script_latex(mark: str, script: Sequence[Atom]) -> str:
+    text = latex(script)
+    if not text:
+        return ""
+    return mark + text if len(text) == 1 else f"{mark}{{{text}}}"
+
+
+def _latex(atom: Atom) -> str:
+    high = "".join(script_latex("^", script) for script in atom.high)
+    return nucleus_latex(atom) + "'" * atom.primes + script_latex("_", atom.low) + high

@@ -1,0 +1,225 @@
+"""An equation with several sides becomes statements, one for each side but one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
+
+from ...errors import InputError
+from ...language.expression import Expr
+from ..statement import Statement, name_of, spelled
+from .atoms import SPACE, WORDS, Atom, descendants, latex, outside_brackets, visible
+from .equations import Equation, constrained
+from .formula import Reading
+from .layout import TOO_DEEP
+from .phrases import words_of
+from .symbols import bit_indices
+from .vocabulary import (
+    APPROXIMATES,
+    DEFINES,
+    DESCRIPTIVE,
+    EQUALS,
+    EQUATING,
+    EQUIVALENT,
+    HARMLESS_WORDS,
+    IS_CALLED,
+    TENDS,
+    WORD_SPACE,
+)
+
+Functions = Mapping[str, tuple[str, ...]]
+_SAYS_DEFINITION = re.compile(r"def|defn|df|definition|\\Delta|\\triangle|\\(?:wedge|cdot)")
+_UNKNOWNS = frozenset(("lambda", "Lambda", "vartheta"))  # of our polynomials
+
+
+class Side(NamedTuple):
+    """A side of a chain, and the relation before it."""
+
+    sign: Atom | None
+    atoms: list[Atom]
+
+
+def chains(equation: Equation) -> Iterator[list[Side]]:
+    """The runs of sides that are said to be equal. An inequality ends a run."""
+    atoms, start, sign = equation.atoms, 0, None
+    chain: list[Side] = []
+    for place in outside_brackets(atoms):
+        if atoms[place].relation:
+            chain.append(Side(sign, atoms[start:place]))
+            start, sign = place + 1, atoms[place]
+            if sign.relation not in EQUATING:
+                yield chain
+                chain, sign = [], None
+    yield [*chain, Side(sign, atoms[start:])]
+
+
+def _remark_on(sign: Atom) -> list[Atom]:
+    return visible([*sign.low, *(atom for script in sign.high for atom in script)])
+
+
+def _meaning(sign: Atom) -> tuple[str, set[str], str]:
+    """What a relation says, given what is written on it; what that fixes; and any doubt."""
+    remark = _remark_on(sign)
+    text = re.sub(r"\\(?:math..|text)\{|[{}.]", "", latex(remark))
+    if sign.relation == EQUALS and _SAYS_DEFINITION.fullmatch(text):
+        return DEFINES, set(), ""
+    if any(atom.relation for atom in remark) and (fixed := constrained(remark)) is not None:
+        return sign.relation, fixed, ""
+    words = set(words_of(text.replace(r"\@reference", ""))) - HARMLESS_WORDS
+    is_harmless = not (words or "?" in text or sign.primes) or re.fullmatch(r"\([\w*]{1,4}\)", text)
+    return sign.relation, set(), "" if is_harmless else "a remark stands on its relation"
+
+
+def _describes(side: Side) -> bool:
+    """Whether a side says what is meant, as a limit of an average does, and gives no value."""
+    return any(x.sign in DESCRIPTIVE or (x.kind == WORDS and not x.function) for x in _top(side))
+
+
+def _top(side: Side) -> Iterator[Atom]:
+    return descendants(side.atoms, with_scripts=False)
+
+
+def _doubt_from_spaces(side: Side, is_last: bool) -> str:
+    """A space may end one equation and begin the next, or stand before its number."""
+    atoms = side.atoms
+    for place in outside_brackets(atoms):
+        is_wide = atoms[place].kind == SPACE and atoms[place].width >= WORD_SPACE
+        if not is_wide or not 0 < place < len(atoms) - 1 or atoms[place - 1].joins:
+            continue
+        rest = atoms[place + 1 : place + 12]
+        if not is_last and visible(rest) and (rest[0].sign == "-" or not rest[0].joins):
+            return "a space in it may separate two equations"
+        if re.fullmatch(r"\([\w.]+\)", latex(rest)):
+            return "its last bracket may be its number"
+    return ""
+
+
+class _Chain:
+    """Reads the sides of one chain, and pairs them."""
+
+    def __init__(self, sides: list[Side], equation: Equation, functions: Functions) -> None:
+        self._sides, self._equation, self._functions = sides, equation, functions
+        self._doubt = equation.doubt or next(
+            (atom.doubt for atom in descendants(equation.atoms) if atom.doubt), ""
+        )
+        for side in sides[1:]:
+            self._doubt = self._doubt or _doubt_from_spaces(side, side is sides[-1])
+
+    def _is_name(self, side: Side) -> bool:
+        if len(side.atoms) > 20:
+            return False
+        formula, _ = _read(side.atoms, Reading(self._functions))
+        return name_of(formula) is not None
+
+    def _pairs(self) -> Iterator[tuple[int, int]]:
+        """Each side is held against the first that is a name, or else against a last 0.
+
+        So in P = λ⁴ + … = 0 the polynomial is said to vanish, and in d = α − α = 0, d is.
+        """
+        sides, last = self._sides, len(self._sides) - 1
+        if last == 1:
+            yield 0, 1
+            return
+        names = (
+            i for i, x in enumerate(sides) if self._is_name(x) and constrained(x.atoms) is None
+        )
+        anchor = next(names, 0)
+        ends_in_zero = latex(sides[last].atoms[:5]) == "0"
+        if ends_in_zero and not self._is_name(sides[anchor]) and not self._equation.tag:
+            yield from ((place, last) for place in range(last))
+            return
+        for place, side in enumerate(sides):
+            is_root = place == last and ends_in_zero
+            if is_root and _UNKNOWNS.intersection(atom.letter for atom in _top(sides[last - 1])):
+                yield last - 1, last
+            elif place != anchor and not self._only_explains(side, place):
+                yield min(anchor, place), max(anchor, place)
+
+    def _only_explains(self, side: Side, place: int) -> bool:
+        """In J ≡ lim … = formula, the limit says what J is, and the formula is the claim."""
+        is_definition = side.sign and _meaning(side.sign)[0] in (DEFINES, EQUIVALENT)
+        is_last = place == len(self._sides) - 1
+        return not is_last and bool(is_definition or self._equation.tag) and _describes(side)
+
+    def statements(self) -> Iterator[Statement]:
+        for left, right in self._pairs():
+            signs = [x.sign for x in self._sides[left + 1 : right + 1] if x.sign]
+            yield self._statement(self._sides[left].atoms, signs, self._sides[right].atoms)
+
+    def _statement(self, left: list[Atom], signs: list[Atom], right: list[Atom]) -> Statement:
+        """`signs` are all the relations between the two sides. The weakest of them counts."""
+        relations, fixed, doubts = zip(*map(_meaning, signs), strict=True)
+        if relations[-1] == IS_CALLED:
+            left, right = right, left
+        relation = next((x for x in (APPROXIMATES, TENDS) if x in relations), EQUALS)
+        doubt = self._doubt or next(filter(None, doubts), "")
+        if relation != EQUALS and re.fullmatch(r"-?\d*\.\d+", latex(right[:40])):
+            doubt = doubt or "it may be a numerical example"
+        return replace(
+            statement_of(left, right, self._equation, self._functions),
+            line=next((x.line for x in visible(self._sides[0].atoms) if x.line), signs[0].line),
+            defines=relation == EQUALS and relations[-1] in (DEFINES, IS_CALLED),
+            relation=EQUIVALENT if (relation, relations[-1]) == (EQUALS, EQUIVALENT) else relation,
+            doubt=doubt,
+            fixed=tuple(sorted(self._equation.fixed.union(*fixed))),
+        )
+
+
+def _read(atoms: Sequence[Atom], reading: Reading) -> tuple[Expr | None, str]:
+    """A side's formula, or why it has none."""
+    try:
+        return reading.formula(atoms), ""
+    except InputError as error:
+        return None, str(error)
+    except RecursionError:
+        return None, TOO_DEEP
+
+
+def abridged(atoms: Sequence[Atom]) -> str:
+    text = latex(atoms[:40]).replace("@", "")
+    return text if len(text) <= 40 else text[:37] + "..."
+
+
+def statement_of(
+    left: list[Atom], right: list[Atom], equation: Equation, functions: Functions
+) -> Statement:
+    """left = right, once for each value of the indices n and n′ in the left side."""
+    reading = Reading(functions)
+    general, left_problem = _read(left, reading)
+    indices = bit_indices(left) if general is not None and not equation.tag else []
+    cases, right_problem = [], ""
+    for values in product("01", repeat=len(indices)):
+        reading.bits = dict(zip(indices, values, strict=True))
+        formula, problem = _read(right, reading)
+        right_problem = right_problem or problem
+        cases.append((_read(left, reading)[0] if indices else general, formula))
+    problem = equation.problem
+    if left_problem and not equation.tag:
+        problem = f"the left side cannot be read: {left_problem}"
+    elif right_problem:
+        problem = f"the right side cannot be read: {right_problem}"
+    if equation.problem:
+        cases = [(left_side, None) for left_side, _ in cases]
+    start = equation.atoms[0]
+    return Statement(
+        equation.tag or (spelled(general) if name_of(general) else abridged(left)),
+        start.line,
+        cases,
+        in_manuscript=True,
+        problem=problem,
+        doubt=equation.doubt,
+        file=start.file,
+        tagged=equation.tag,
+        skipped=equation.is_skipped,
+        spellings=reading.spellings,
+        divisors=reading.arithmetic.divisors,
+    )
+
+
+def statements_of(equation: Equation, functions: Functions) -> Iterator[Statement]:
+    for chain in chains(equation):
+        if chain[1:]:
+            yield from _Chain(chain, equation, functions).statements()

@@ -1,0 +1,413 @@
+r"""The last stage: one side of an equation becomes a formula in the names that `show` uses.
+
+Every atom is used, or the side is refused. So is whatever could be read in two ways, such as a/bc.
+
+>>> from .layout import lay_out
+>>> from .tokens import tokenised
+>>> Reading().formula(lay_out(tokenised(r"2\alpha'^2 / \lambda_{\rm L}")).atoms)
+2*alpha_prime**2/lam_L
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import symengine as se
+
+from ...errors import InputError, excerpt
+from ...language.expression import FUNCTIONS, Expr, call, from_fmpq
+from ...language.parser import literal
+from ..statement import Arithmetic, at, cells, is_matrix, matrix
+from . import symbols
+from .atoms import (
+    BINOMIAL,
+    FRACTION,
+    GROUP,
+    MATRIX,
+    ROOT,
+    SYMBOL,
+    UNREADABLE,
+    Atom,
+    latex,
+    outside_brackets,
+    partners,
+    split,
+    visible,
+)
+from .layout import MAX_DEPTH, TOO_DEEP
+from .vocabulary import BRACKETS, COLUMN, RATES, ROW, TIMES, VARIABLES
+
+_ROUNDING = {r"\lfloor": "floor", r"\lceil": "ceiling"}
+_REPEATED = {r"\prod": "product", r"\sum": "series"}
+_OWN_ARGUMENT = {"theta": "s", "theta_N": "s", "vartheta": r"\sigma"}  # these are always functions
+_MAX_BINOMIAL = 50
+_END = Atom(SYMBOL)
+
+
+@dataclass
+class Reading:
+    """What the sides of one statement share while they are read.
+
+    `functions` are the names that the manuscript writes with arguments on a left side, as in
+    h(x) = …, with those arguments. `bits` has the values of indices such as n and n′.
+    """
+
+    functions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    bits: Mapping[str, str] = field(default_factory=dict)
+    arithmetic: Arithmetic = field(default_factory=Arithmetic)
+    spellings: dict[str, str] = field(default_factory=dict)
+    depth: int = 0
+
+    def formula(self, atoms: Sequence[Atom]) -> Expr:
+        self.depth += 1
+        try:
+            if self.depth > MAX_DEPTH:
+                raise InputError(TOO_DEEP)
+            return _Parser(atoms, self).whole()
+        finally:
+            self.depth -= 1
+
+
+def declared_function(side: Sequence[Atom]) -> tuple[str, tuple[str, ...]] | None:
+    """The name and the arguments of a left side such as h(x) or d_L(α, β)."""
+    shown = visible(side)
+    if len(shown) < 4 or not symbols.is_letter(shown[0]) or not symbols.is_site(shown[1:]):
+        return None
+    arguments = split(shown[2:-1], ",")
+    if shown[0].high or not all(len(x) == 1 and x[0].letter and not x[0].high for x in arguments):
+        return None
+    return symbols.name_of_letter(shown[0], {}), tuple(map(latex, arguments))
+
+
+def _refuse(atom: Atom) -> InputError:
+    if atom is _END:
+        return InputError("it ends too early")
+    if atom.kind == UNREADABLE:
+        return InputError(atom.text)
+    if atom.sign in BRACKETS:
+        return InputError(f"{excerpt(atom.sign)} is never closed")
+    return InputError(f"{excerpt(latex([atom]).replace('@', ''), 30)} is not understood")
+
+
+class _Parser:
+    """Recursive descent over the atoms of one side, bracket, numerator or script."""
+
+    def __init__(self, atoms: Sequence[Atom], reading: Reading) -> None:
+        self._atoms, self._place, self._reading = visible(atoms), 0, reading
+        self._closers = partners(self._atoms)
+        self._spaced = {b for a, b in pairwise(atoms) if a.is_blank}
+        self._apply, self._inner = reading.arithmetic.apply, reading.formula
+
+    def _peek(self, ahead: int = 0) -> Atom:
+        place = self._place + ahead
+        return self._atoms[place] if 0 <= place < len(self._atoms) else _END
+
+    def _next(self) -> Atom:
+        self._place += 1
+        return self._peek(-1)
+
+    def _take(self, *signs: str) -> str:
+        """The next sign, if it is one of these and bare."""
+        atom = self._peek()
+        return self._next().sign if atom.sign in signs and not atom.has_scripts else ""
+
+    # Sums and products
+
+    def whole(self) -> Expr:
+        terms = [self._sign() * self._product()]
+        while self._peek().sign in ("+", "-"):
+            terms.append(self._sign() * self._product())
+        if self._peek() is not _END:
+            raise _refuse(self._peek())
+        return self._apply("add", terms)
+
+    def _sign(self) -> int:
+        sign = 1
+        while taken := self._take("+", "-"):
+            sign = -sign if taken == "-" else sign
+        return sign
+
+    def _product_ends(self) -> bool:
+        return self._peek() is _END or self._peek().sign in ("+", "-")
+
+    def _require_end(self, what: str) -> None:
+        if not (self._product_ends() or self._peek().sign in TIMES):
+            raise InputError(f"it is not clear how far {what} reaches; add brackets")
+
+    def _product(self) -> Expr:
+        return self._apply("mul", self._factors())
+
+    def _factors(self, stop: str = "") -> list[Expr]:
+        factors = [self._factor()]
+        while not self._product_ends():
+            is_times = self._peek().sign in TIMES
+            if stop and self._peek(1 if is_times else 0).sign == stop:
+                break
+            if self._take("/"):
+                factors.append(self._power(self._sign() * self._factor(), se.Integer(-1)))
+                if self._peek().sign != "/":
+                    self._require_end("the denominator after /")
+            elif self._take(*TIMES):
+                factors.append(self._sign() * self._factor())
+            else:
+                is_mixed = self._peek().kind == FRACTION and self._peek(-1).is_digit
+                is_mixed = is_mixed and not self._peek(-1).has_scripts
+                factors.append(self._factor())
+                if is_mixed and factors[-1].is_Number:
+                    raise InputError("a number before a fraction may be a sum or a product")
+        if sum(map(is_matrix, factors)) > 1:
+            raise InputError("products of matrices are not read")
+        return factors
+
+    def _power(self, base: Expr, exponent: Expr) -> Expr:
+        return self._apply("pow", [base, exponent])
+
+    def _quotient(self, above: Expr, below: Expr) -> Expr:
+        return self._apply("mul", [above, self._power(below, se.Integer(-1))])
+
+    def _raised(self, base: Expr, scripts: Sequence[Sequence[Atom]]) -> Expr:
+        if scripts[1:]:
+            raise InputError("two powers stand side by side; add brackets")
+        if not scripts:
+            return base
+        if is_matrix(base) and [x.sign for x in visible(scripts[0])] in (["T"], [r"\top"]):
+            width = int(base.args[0])
+            return matrix([cells(base)[i::width] for i in range(width)])
+        return self._power(base, self._inner(scripts[0]))
+
+    def _with_scripts(self, base: Expr) -> Expr:
+        """The value of what has just been read, with the power on its last atom."""
+        last = self._peek(-1)
+        if last.low or last.primes:
+            raise _refuse(last)
+        return self._raised(base, last.high)
+
+    # Factors
+
+    def _factor(self) -> Expr:
+        atom = self._peek()
+        if atom.is_digit or (atom.sign == "." and self._peek(1).is_digit):
+            return self._with_scripts(self._number())
+        if (vector := self._vector()) is not None:
+            return vector
+        if self._place in self._closers:
+            return self._with_scripts(self._bracket())
+        self._next()
+        if atom.function:
+            return self._function(atom)
+        if symbols.is_letter(atom):
+            return self._letter(atom)
+        if atom.sign in _REPEATED:
+            return self._repeated(atom)
+        if atom.kind == FRACTION:
+            return self._fraction(atom)
+        if atom.kind == BINOMIAL:
+            return self._with_scripts(self._binomial(*map(self._inner, atom.parts)))
+        if atom.kind == ROOT:
+            order, radicand = map(self._inner, atom.parts)
+            return self._with_scripts(self._power(radicand, self._power(order, se.Integer(-1))))
+        if atom.kind == MATRIX:
+            rows = [row for row in split(atom.parts[0], ROW) if visible(row)]
+            entries = [[self._inner(cell) for cell in split(row, COLUMN)] for row in rows]
+            return self._with_scripts(matrix(entries))
+        if atom.sign == "|" and not atom.has_scripts:
+            return self._with_scripts(self._absolute_value())
+        raise _refuse(atom)
+
+    def _number(self) -> Expr:
+        """Digits with a space between them are one number only in groups of three."""
+        groups = [self._next().sign]
+        while (self._peek().is_digit or self._peek().sign == ".") and not self._peek(
+            -1
+        ).has_scripts:
+            if self._peek() in self._spaced:
+                groups.append("")
+            groups[-1] += self._next().sign
+        digits = "".join(groups)
+        value = literal(digits)
+        if value is None or not all(re.fullmatch(r"\d{3}(\.\d*)?", x) for x in groups[1:]):
+            raise InputError(f"{excerpt(' '.join(groups))} is not a number")
+        if self._peek().sign in ("e", "E") and not self._peek().has_scripts:
+            signed = self._peek(1).sign in ("+", "-") and self._peek(2).is_digit
+            if signed or self._peek(1).is_digit:
+                raise InputError("a number before e may be a product or a power of ten")
+        return from_fmpq(value)
+
+    def _inside(self) -> list[Atom]:
+        """Take a pair of brackets, and give what stands in them, with its spaces."""
+        opener, start, stop = self._peek(), self._place + 1, self._closers[self._place]
+        if opener.has_scripts or BRACKETS[opener.sign] != self._atoms[stop].sign:
+            raise _refuse(opener)
+        self._place = stop + 1
+        return self._between(start, stop)
+
+    def _between(self, start: int, stop: int) -> list[Atom]:
+        atoms: list[Atom] = []
+        for atom in self._atoms[start:stop]:
+            atoms += [Atom(SYMBOL, COLUMN), atom] if atom in self._spaced else [atom]
+        return atoms
+
+    def _list(self) -> list[Expr]:
+        return [self._inner(item) for item in split(self._inside(), ",")]
+
+    def _bracket(self) -> Expr:
+        """A list in round brackets is a vector, unless it may be a number such as (0,5)."""
+        opener = self._peek().sign
+        is_decimal = [x.is_digit for x in self._atoms[self._place + 1 : self._closers[self._place]]]
+        items = self._list()
+        if not items[1:]:
+            return self._apply(_ROUNDING[opener], items) if opener in _ROUNDING else items[0]
+        if opener != "(" or (len(items) == 2 and is_decimal.count(False) == 1):
+            raise InputError("a comma stands in its brackets")
+        return matrix([items])
+
+    def _absolute_value(self) -> Expr:
+        rest = self._atoms[self._place :]
+        length = next((i for i in outside_brackets(rest) if rest[i].sign == "|"), None)
+        if not length:
+            raise InputError("it is not clear which bars belong together")
+        start, self._place = self._place, self._place + length + 1
+        return self._apply("abs", [self._inner(self._between(start, start + length))])
+
+    def _fraction(self, atom: Atom) -> Expr:
+        above, below = map(visible, atom.parts)
+        if atom.has_scripts:
+            raise InputError("it is not clear what the script on a fraction belongs to")
+        is_derivative = all(x[:1] and x[0].sign == "d" and not x[0].low for x in (above, below))
+        if is_derivative and any(x.letter for x in below[1:2]):
+            raise InputError("a derivative is not read")
+        return self._quotient(*map(self._inner, atom.parts))
+
+    def _binomial(self, above: Expr, below: Expr) -> Expr:
+        if not below.is_Integer or not 0 <= int(below) <= _MAX_BINOMIAL:
+            raise InputError(f"a binomial needs a number from 0 to {_MAX_BINOMIAL} below")
+        return self._apply(
+            "mul", [se.Integer(1), *((above - k) / (k + 1) for k in range(int(below)))]
+        )
+
+    def _function(self, atom: Atom) -> Expr:
+        """ln(x)² may be a power of x or of its logarithm, and sin⁻¹ may be an inverse."""
+        name = atom.function
+        if atom.low or atom.primes or any(not x.is_digit for y in atom.high for x in visible(y)):
+            raise _refuse(atom)
+        has_brackets = self._place in self._closers and self._peek().sign not in _ROUNDING
+        arguments = self._list() if has_brackets else [self._bare_argument(name)]
+        if len(arguments) != FUNCTIONS[name] and not (arguments[2:] and name in ("min", "max")):
+            raise InputError(f"{name} takes {FUNCTIONS[name]} argument(s)")
+        value = self._apply(name, arguments)
+        if has_brackets and self._peek(-1).has_scripts:
+            if name != "exp":
+                raise InputError(f"it is not clear what the power after {name} belongs to")
+            value = self._with_scripts(value)
+        return self._raised(value, atom.high)
+
+    def _bare_argument(self, name: str) -> Expr:
+        """One factor, or a product in braces."""
+        atom = self._peek()
+        if atom.kind != GROUP:
+            argument = self._nested_factor()
+        elif atom.has_scripts or any(x.sign in ("+", "-") for x in atom.parts[0][1:]):
+            raise InputError(
+                f"it is not clear how far the argument of {name} reaches; add brackets"
+            )
+        else:
+            argument = self._inner(self._next().parts[0])
+        if not self._peek().function:
+            self._require_end(f"the argument of {name}")
+        return argument
+
+    def _nested_factor(self) -> Expr:
+        if sum(1 for x in self._atoms[self._place :][: MAX_DEPTH + 1] if x.function) > MAX_DEPTH:
+            raise InputError(TOO_DEEP)
+        return self._factor()
+
+    def _repeated(self, sign: Atom) -> Expr:
+        """A ∏ reaches to the next ∏. A last factor without the index may stand outside it."""
+        low = visible(sign.low)
+        if len(low) < 3 or low[1].sign != "=" or len(sign.high) != 1 or sign.primes:
+            raise InputError(f"{excerpt(sign.text)} needs limits such as _{{i=1}}^{{N}}")
+        index, first, last = map(self._inner, (low[:1], low[2:], sign.high[0]))
+        if not index.is_Symbol:
+            raise _refuse(low[0])
+        is_product = sign.text == r"\prod"
+        factors = self._factors(stop=sign.text if is_product else "")
+        if is_product and factors[1:] and index not in factors[-1].free_symbols:
+            raise InputError("it is not clear how far the product reaches; add brackets")
+        return call(_REPEATED[sign.text], self._apply("mul", factors), index, first, last)
+
+    # Letters
+
+    def _vector(self) -> Expr | None:
+        """A bra or a ket."""
+        opener, letter, closer = self._peek(), self._peek(1), self._peek(2)
+        if (opener.sign, closer.sign) not in ((r"\langle", "|"), ("|", r"\rangle")):
+            return None
+        if opener.has_scripts or not letter.letter:
+            return None
+        self._place += 3
+        return self._with_scripts(self._inner([letter]))
+
+    def _letter(self, atom: Atom) -> Expr:
+        bits = self._reading.bits
+        name, (_, scripts) = symbols.name_of_letter(atom, bits), symbols.superscripts(atom)
+        if name == "pi" or (name == "e" and scripts):
+            return self._raised(se.pi if name == "pi" else se.E, scripts)
+        if order := re.fullmatch(r"C_(\d{1,9})", name):
+            is_limit = bool(scripts) and latex(scripts[0]) in (r"\infty", r"(\infty)")
+            value = at("coefficient" if is_limit else "cumulant", se.Integer(int(order[1])))
+            if latex(self._atoms[self._place : self._place + 3]) == "(N)":
+                self._place += 3
+            return self._raised(value, scripts[1:] if is_limit else scripts)
+        if scripts and symbols.is_site(scripts[0]):
+            value = at(symbols.name_at_site(atom, bits), self._inner(scripts[0][1:-1]))
+            return self._raised(value, scripts[1:])
+        self._reading.spellings.setdefault(name, symbols.spelling_of(atom))
+        if self._place in self._closers and (value := self._with_arguments(atom, name)) is not None:
+            return self._raised(self._with_scripts(value), scripts)
+        return self._raised(se.Symbol(name), scripts)
+
+    def _with_arguments(self, atom: Atom, name: str) -> Expr | None:
+        """A letter before a bracket, if that is its argument; None if it is a factor."""
+        inside = self._atoms[self._place + 1 : self._closers[self._place]]
+        opener, text = self._peek().sign, latex(inside[:20])
+        is_entry = opener == "[" and symbols.is_vector(atom, self._reading.bits) and text.isdigit()
+        is_kernel = (
+            opener == "(" and atom.letter in ("L", "R") and re.fullmatch(r"[01]\|[01]+", text)
+        )
+        if is_entry or is_kernel:
+            self._inside()
+            return se.Symbol(name + opener + text + BRACKETS[opener])
+        if name in ("O", "O_cal", "o"):
+            return at(name[0], *self._list())
+        if opener != "(" and name not in _OWN_ARGUMENT:
+            return None
+        if re.fullmatch("[fg]_[01]+", name):
+            return at(name.replace("_", ""), *self._list())
+        return self._called(name, inside)
+
+    def _called(self, name: str, inside: list[Atom]) -> Expr | None:
+        """ω(s) is ω, and h(α) is a value of the author's h(x). But p(1 − p) is a product."""
+        arguments = tuple(latex(item) for item in split(inside[:40], ","))
+        declared = self._reading.functions.get(name)
+        has_dummy = declared is not None and any(x.lstrip("\\") not in VARIABLES for x in declared)
+        if name in VARIABLES and declared is None:
+            return None
+        is_usual = arguments in (declared, (_OWN_ARGUMENT.get(name, "s"),))
+        if is_usual and not has_dummy:
+            self._inside()
+            return se.Symbol(name)
+        letters = {atom.letter for atom in inside}
+        is_sum = any(
+            inside[place].sign in ("+", "-") for place in outside_brackets(inside) if place
+        )
+        is_value = not is_sum and letters <= {"", "s"} and all(x.kind == SYMBOL for x in inside)
+        is_of_s = "s" in letters and (name.startswith("lam") or declared == ("s",))
+        if name in _OWN_ARGUMENT or has_dummy or is_value or is_of_s or arguments[1:]:
+            return at(name.removesuffix("_N") if name in _OWN_ARGUMENT else name, *self._list())
+        is_of_rate = declared is not None and declared[0].lstrip("\\") in RATES | set("abc")
+        if declared is not None and len(declared) == 1 and (is_of_rate or not is_sum):
+            raise InputError(f"the bracket after {excerpt(name)} may be its argument or a factor")
+        return None

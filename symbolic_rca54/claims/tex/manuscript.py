@@ -1,0 +1,104 @@
+"""The stages in order, from a manuscript's text to its statements."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ...errors import InputError, excerpt
+from ..statement import Statement, name_of
+from ..typed import formula as typed_formula
+from .atoms import UNREADABLE, descendants
+from .chains import Functions, abridged, chains, statement_of, statements_of
+from .finding import find
+from .formula import Reading, declared_function
+from .layout import lay_out
+from .notes import attach, text_of_note
+from .passages import Passage, passages
+from .tokens import Token
+
+_OWN = re.compile(r"own\b[\s:]*(.*)")
+
+
+def statements(text: str, path: str | os.PathLike[str] = "") -> Iterator[Statement]:
+    """Those of a manuscript and the files that it includes, in the order of the pages.
+
+    `path` is where the text comes from. Without it, no other file is opened.
+    """
+    formulas, notes, last_prose = find(text, os.fspath(path))
+    all_passages = passages(formulas, last_prose)
+    declarations = [note for note in notes if _OWN.fullmatch(text_of_note(note.token))]
+    others = [note for note in notes if not _OWN.fullmatch(text_of_note(note.token))]
+    loose = attach(others, all_passages)
+    functions = _functions(all_passages)
+    for note in declarations:
+        yield _own_letters(note.token)
+    for passage in all_passages:
+        yield from _statements_in(passage, functions)
+    for token in loose:
+        problem = f"the comment {excerpt(text_of_note(token))} stands before no equation"
+        yield Statement("", token.line, in_manuscript=True, problem=problem, file=token.file)
+
+
+def _functions(all_passages: Sequence[Passage]) -> Functions:
+    """The names that some left side writes with arguments."""
+    functions: dict[str, tuple[str, ...]] = {}
+    for equation in (x for passage in all_passages for x in passage.equations):
+        chain = next(chains(equation))
+        try:
+            if chain[1:] and (declared := declared_function(chain[0].atoms)):
+                functions.setdefault(*declared)
+        except InputError:
+            continue  # its own row says why
+    return functions
+
+
+def _statements_in(passage: Passage, functions: Functions) -> Iterator[Statement]:
+    """At least one for a display, and for anything else that may hold an equation."""
+    start, count = passage.formulas[0].start, 0
+    for equation in passage.equations:
+        if equation.tag and not equation.has_relation and len(passage.equations) == 1:
+            statements = [statement_of([], equation.atoms, equation, functions)]
+        else:
+            statements = list(statements_of(equation, functions))
+        count += len(statements)
+        for statement in statements:
+            yield replace(statement, displayed=passage.is_displayed and not equation.is_aside)
+    if count == 0 and passage.needs_row:
+        reasons = (atom.text for atom in descendants(passage.atoms) if atom.kind == UNREADABLE)
+        is_inequality = any(equation.has_relation for equation in passage.equations)
+        usual = "it is no equation" if is_inequality else "no equation was found in it"
+        yield Statement(
+            abridged(passage.atoms),
+            start.line,
+            in_manuscript=True,
+            problem=passage.problem or next(reasons, usual),
+            file=start.file,
+            displayed=passage.is_displayed and not is_inequality,
+            skipped=passage.is_skipped,
+        )
+
+
+def _own_letters(note: Token) -> Statement:
+    """`own B, p` makes no claim. The letters may be written in LaTeX, or as they are typed."""
+    statement = Statement("", note.line, in_manuscript=True, file=note.file)
+    names = set()
+    for letter in re.findall(r"(?:\{[^{}]*\}|[^,\s$])+", _OWN.sub(r"\1", text_of_note(note))):
+        if (name := _name(letter)) is None:
+            return replace(statement, problem=f"{excerpt(letter)} after own is not a letter")
+        names.add(name)
+    if not names:
+        return replace(statement, problem="no letter follows own")
+    return replace(statement, own=frozenset(names), skipped=True)
+
+
+def _name(letter: str) -> str | None:
+    try:
+        if re.fullmatch(r"[\w']+", letter):
+            return name_of(typed_formula(letter))
+        formulas, _, _ = find(f"${letter}$", "")
+        return name_of(Reading().formula(lay_out(formulas[0].tokens).atoms))
+    except InputError:
+        return None

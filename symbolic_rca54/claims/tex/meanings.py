@@ -1,0 +1,52 @@
+"""What each command means at this point of the manuscript. A group's definitions end with it."""
+
+from __future__ import annotations
+
+from .commands import STANDARD_MACROS, SYNONYMS, standard_macro
+from .macros import Macro
+from .tokens import Token
+
+# A macro, or the name of a token that is not expanded, such as \alpha, \def or one we do not know
+Meaning = Macro | str
+
+
+class Meanings:
+    r"""The author's definitions, over LaTeX's own.
+
+    >>> meanings = Meanings()
+    >>> meanings.open_group()
+    >>> meanings.define(r"\x", r"\beta")
+    >>> meanings.close_group()
+    >>> meanings.of(Token(r"\x"))
+    '\\x'
+    """
+
+    def __init__(self) -> None:
+        self.authors: dict[str, Meaning] = {}
+        self._to_restore: list[dict[str, Meaning | None]] = []  # for each open group
+
+    def of(self, token: Token) -> Meaning:
+        name = token.text
+        if name in self.authors and not token.is_standard:
+            return self.authors[name]
+        return standard_macro(name) if name in STANDARD_MACROS else SYNONYMS.get(name, name)
+
+    def define(self, name: str, meaning: Meaning, is_global: bool = False) -> None:
+        if is_global:
+            for saved in self._to_restore:
+                saved.pop(name, None)
+        elif self._to_restore:
+            self._to_restore[-1].setdefault(name, self.authors.get(name))
+        self.authors[name] = meaning
+
+    def open_group(self) -> None:
+        self._to_restore.append({})
+
+    def close_group(self) -> None:
+        if not self._to_restore:
+            return
+        for name, meaning in self._to_restore.pop().items():
+            if meaning is None:
+                del self.authors[name]
+            else:
+                self.authors[name] = meaning

@@ -1,0 +1,192 @@
+"""Formulas in their surroundings: the next formula, and the sentence that they stand in."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby, pairwise
+
+from ...errors import InputError
+from .atoms import SYMBOL, UNREADABLE, Atom, descendants, equates, last_visible, visible
+from .equations import Equation, constrained, equations
+from .finding import Formula
+from .layout import TOO_DEEP, lay_out
+from .phrases import words_of
+from .tokens import is_command
+from .vocabulary import (
+    COLUMN,
+    EQUATING,
+    IMPLIES,
+    RESTRICTING_WORDS,
+    ROW,
+    SETTING_WORDS,
+    is_known,
+)
+
+_NO_PROSE = re.compile(r"\\(?:begin|end)\{\w+\*?\}|\\(?:[A-Za-z@]+|.)|[\s{}~]")
+_ABBREVIATION = re.compile(r"\b(?:Eqs?|Figs?|Refs?|Sec|cf|resp|vs|i\.e|e\.g)\.", re.IGNORECASE)
+_END_OF_SENTENCE = re.compile(r"[.?!](?![\w,])|\\(?:(?:sub)*section|paragraph|item)")
+_ARITHMETIC_IN_PROSE = re.compile(r"[\s~]*[-+−/*][\s~]*\d")
+
+
+@dataclass(eq=False)
+class Passage:
+    """A formula, together with those that go on from it without a word between."""
+
+    formulas: list[Formula]
+    atoms: list[Atom]
+    asides: list[list[Atom]] = field(default_factory=list)
+    problem: str = ""  # why none of it can be read
+    equations: list[Equation] = field(default_factory=list)
+    is_skipped: bool = False
+
+    @property
+    def is_displayed(self) -> bool:
+        return self.formulas[0].is_displayed
+
+    @property
+    def needs_row(self) -> bool:
+        """Whether it must be reported even if no equation is found in it.
+
+        In running text, that is if a relation is hidden in it, or may be an unknown command.
+        """
+        if self.problem or (self.is_displayed and visible(self.atoms)):
+            return True
+        inside = list(descendants(self.atoms, with_scripts=False))
+        middle = [atom.sign for atom in visible(self.atoms)[1:-1]]
+        is_unknown = any(is_command(sign) and not is_known(sign) for sign in middle)
+        return is_unknown or any(x.relation in EQUATING or x.kind == UNREADABLE for x in inside)
+
+
+def _laid_out(formula: Formula) -> Passage:
+    try:
+        if not formula.problem:
+            return Passage([formula], *lay_out(formula.tokens))
+        problem = formula.problem
+    except InputError as error:
+        problem = str(error)
+    except RecursionError:
+        problem = TOO_DEEP
+    return Passage([formula], [], problem=problem)
+
+
+def _first(passage: Passage) -> Atom | None:
+    return next((atom for atom in passage.atoms if not atom.is_blank), None)
+
+
+def _joint(above: Passage, below: Passage) -> list[str] | None:
+    """The signs that stand between two formulas that are one; None if they are two."""
+    last, first = last_visible(above.atoms), _first(below)
+    between = _NO_PROSE.sub("", below.formulas[0].prose_before)
+    if last is None or first is None or above.formulas[-1].doubt != below.formulas[0].doubt:
+        return None
+    signs = between.replace(COLUMN, "")
+    if signs in ("=", "+", ":="):
+        return [signs]
+    if signs or first.relation == IMPLIES:
+        return None
+    is_new_equation = first.sign == "-" and (equates(below.atoms) or COLUMN in between)
+    if last.joins or (first.joins and not is_new_equation):
+        return [ROW, COLUMN] if below.is_displayed else []
+    is_adjacent = below.is_displayed or not below.formulas[0].prose_before.strip()
+    if is_adjacent and above.is_displayed == below.is_displayed:
+        is_bare = not any(atom.relation for atom in below.atoms)
+        return [";"] if is_bare and last.sign != "." else None
+    return None
+
+
+def _joined(formulas: Sequence[Formula]) -> list[Passage]:
+    passages: list[Passage] = []
+    for passage in map(_laid_out, formulas):
+        joint = _joint(passages[-1], passage) if passages else None
+        if joint is None:
+            passages.append(passage)
+            continue
+        start = passage.formulas[0].start
+        passages[-1].atoms += [Atom(SYMBOL, x, start.line, start.file) for x in joint]
+        passages[-1].atoms += passage.atoms
+        passages[-1].formulas += passage.formulas
+        passages[-1].asides += passage.asides
+    return passages
+
+
+def _mind_what_follows(passage: Passage, prose: str, following: Passage | None) -> None:
+    """A formula may go on in the text after it, or in a later display."""
+    last, first = last_visible(passage.atoms), following and _first(following)
+    if last is None or last.sign == ".":
+        return
+    if prose.lstrip(" ~").startswith("=") and not passage.equations[:1]:
+        passage.problem = "its = stands outside the formula"
+    elif not passage.equations:
+        return
+    elif prose.lstrip(" ~").startswith("=") or _ARITHMETIC_IN_PROSE.match(prose):
+        passage.equations[-1].problem = "it may go on in the text after it"
+    elif following and following.is_displayed and passage.is_displayed and first and first.joins:
+        is_new = first.relation or (first.sign == "-" and equates(following.atoms))
+        if not is_new and not _END_OF_SENTENCE.search(prose):
+            passage.equations[-1].problem = "it may go on in the next display"
+
+
+def _sentence_numbers(passages: Sequence[Passage]) -> Iterator[int]:
+    number, has_full_stop = 0, False
+    for passage in passages:
+        prose = _ABBREVIATION.sub("", passage.formulas[0].prose_before)
+        number += len(_END_OF_SENTENCE.findall(prose))
+        if has_full_stop:
+            number += 1
+        yield number
+        last = last_visible(passage.atoms)
+        has_full_stop = last is not None and last.sign == "."
+
+
+def _weigh_sentences(passages: Sequence[Passage]) -> None:
+    """In "at $s = 0$ we have …" or "if $d = 0$, then …", the condition acts on its sentence.
+
+    After "let" and its like, it acts on the next sentence too.
+    """
+    carried: dict[int, set[str]] = {}
+    numbered = zip(_sentence_numbers(passages), passages, strict=True)
+    for number, group in groupby(numbered, lambda pair: pair[0]):
+        sentence = [passage for _, passage in group]
+        fixed, doubt, is_setting = set[str](), "", False
+        for passage in sentence:
+            words = words_of(_END_OF_SENTENCE.split(passage.formulas[0].prose_before[-200:])[-1])
+            is_setting = is_setting or bool(SETTING_WORDS.intersection(words))
+            is_hypothesis = bool(
+                RESTRICTING_WORDS.difference(["in", "on", "given"]) & {*words[-1:]}
+            )
+            for equation in passage.equations:
+                if not equation.has_relation or equation.is_aside:
+                    continue
+                names = constrained(equation.atoms)
+                if names is not None and (is_hypothesis or equates(equation.atoms)):
+                    fixed |= names
+                elif is_hypothesis and not passage.is_displayed and equates(equation.atoms):
+                    doubt = "its sentence states a condition"
+        if is_setting:
+            carried[number + 1] = fixed
+        for equation in (x for passage in sentence for x in passage.equations):
+            equation.fixed = equation.fixed | fixed | carried.get(number, set())
+            equation.doubt = equation.doubt or doubt
+
+
+def passages(formulas: Sequence[Formula], last_prose: str) -> list[Passage]:
+    """The formulas with their equations. `last_prose` follows the last of them."""
+    joined = _joined(formulas)
+    for passage in joined:
+        pieces = equations(passage.atoms)
+        is_related = any(piece.has_relation for piece in pieces)
+        passage.equations = pieces if is_related or passage.is_displayed else []
+        for equation in passage.equations:
+            equation.doubt = equation.doubt or passage.formulas[0].doubt
+    for passage, following in pairwise(joined):
+        _mind_what_follows(passage, following.formulas[0].prose_before, following)
+    if joined:
+        _mind_what_follows(joined[-1], last_prose, None)
+    _weigh_sentences(joined)
+    for passage in joined:
+        for aside in (x for atoms in passage.asides for x in equations(atoms)):
+            aside.is_aside, aside.doubt = True, "it is only a remark at a brace"
+            passage.equations.append(aside)
+    return joined
