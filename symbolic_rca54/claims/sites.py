@@ -7,6 +7,7 @@ from typing import Any
 import symengine as se
 
 from ..algebra.ratio import Ratio
+from ..errors import InputError
 from ..language.expression import Expr
 from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, Site
 
@@ -26,11 +27,12 @@ def place_of(site: Site, index: Expr = None) -> Expr:
     >>> place_of(Site(RIGHT, -1)), place_of(Site(Anchor.CELL, 1), se.Symbol("i"))
     (-1 + N, 1 + 2*i)
     """
-    if site.anchor == Anchor.CELL:
-        return 2 * index + site.offset
-    if site.anchor == Anchor.INDEX:
-        return index + site.offset
-    return _AS_FORMULAS[site.anchor] + site.offset
+    if site.anchor in _AS_FORMULAS:
+        return _AS_FORMULAS[site.anchor] + site.offset
+    if index is None:
+        raise InputError("write a site that holds an index in brackets, as in y(2*i)")
+    step = 2 if site.anchor == Anchor.CELL else 1
+    return step * index + site.offset
 
 
 def site_at(place: Ratio) -> Site | None:

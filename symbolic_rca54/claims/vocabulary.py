@@ -108,7 +108,7 @@ class Vocabulary:
         if is_weight(weight):
             if weight.head not in self._heads or use.args[1:]:
                 raise InputError(f"{excerpt(spelled(use))} is not a weight of this model")
-            place = use.args[0] if use.args else place_of(weight.site, se.Symbol("i"))
+            place = use.args[0] if use.args else place_of(weight.site)
             return call(weight.head.letter + spell(weight.head.word), place)
         if name == "Lambda" and name not in self._parameters:
             return self.derived.z

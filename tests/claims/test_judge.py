@@ -18,6 +18,8 @@ from symbolic_rca54.printing.spelling import spelling
 
 MEAN = r"C_1^\infty = a + \frac{bp+cq}{%s}"
 TAGGED = "% rca54: mean\n"
+EXTENSIVE = TAGGED + "\\[ J = N(a+\\Delta)+O(1) \\]\n"
+QUARTIC = "lam^4 - alpha*gamma*a_N*lam^3 + eta*a_N^4 = omega*a_N^2*lam^2 + beta*delta*xi*a_N^3*lam"
 
 
 @pytest.fixture(scope="module")
@@ -58,8 +60,8 @@ def words(rows):
         ("d = d_L*d_R = d_R*(alpha + beta - 1) = d_R", "holds holds fails"),
         ("d/d_L = d_R", "holds"),
         ("d_L*d_R = 0", "unread"),
-        ("lam^4 - alpha*gamma*a_N*lam^3 + eta*a_N^4 = omega*a_N^2*lam^2 + beta*delta*xi*a_N^3*lam", "holds"),
-        ("lam^4 - alpha*gamma*a_N*lam^3 + eta*a_N^4 = omega*a_N^2*lam^2 - beta*delta*xi*a_N^3*lam", "fails"),
+        (QUARTIC, "holds"),
+        (QUARTIC.replace("+ beta", "- beta"), "fails"),
         ("lam^3 = beta*delta", "unread"),
         ("omega(s) = omega", "holds"),
         ("omega(s) = 2*omega", "fails"),
@@ -150,11 +152,13 @@ def test_typed_claims(verdicts, text, expected):
         (rf"$p = 1/2$, $\eta = 10^{{-3}}$ \[ {MEAN % '1+p+q'} \]", "unread unread holds"),
         (r"$d_L = -13/24$, $d_L = 1$, $d_L = 7$ \[ p = 1/2 \]", "unread unread fails fails"),
         (r"$p = q$, $d_L = d_R$, $d = d_L$ \[ p = q \]", "unread unread fails fails"),
-        (r"$\alpha = 1/2$ \[ d_L = 2\alpha(\alpha+\beta-1) \]", "unread fails"),
+        ("$\\alpha = 1/2$.\n\n" r"\[ d_L = 2\alpha(\alpha+\beta-1) \]", "unread fails"),
+        (r"For $\alpha = \beta$, \[ d_L = 2\alpha-1 \]", "unread unread"),
+        (r"At $s = 0$, $\tilde\alpha = 1-\alpha$ and \[ d_L = 7 \]", "unread unread fails"),
         (r"$x = 0.3$ \[ x = 1-\alpha \] \[ d_L = \beta - x \]", "unread defined holds"),
-        (TAGGED + "\\[ J = a+\\Delta \\]\n$J = -3/142$\n\\[ \\Delta = J-a \\]", "holds unread holds"),
-        (TAGGED + "\\[ J = N(a+\\Delta)+O(1) \\]\n\\[ J = Na+N\\Delta \\]\n\\[ J = Na \\]", "holds holds fails"),
-        (TAGGED + "\\[ J = N(a+\\Delta)+O(1) \\]\n\\[ \\Delta = J/N-a \\]", "holds holds"),
+        (TAGGED + "\\[ J = a+\\Delta \\]\n$J=-3/142$ \\[ \\Delta=J-a \\]", "holds unread holds"),
+        (EXTENSIVE + r"\[ J = Na+N\Delta \] \[ J = Na \]", "holds holds fails"),
+        (EXTENSIVE + r"\[ \Delta = J/N-a \]", "holds holds"),
         (TAGGED + r"\[ a+\Delta = J \]", "holds"),
         ("% rca54: varience\n\\[ V = 7 \\]", "unread"),
         ("% rca54: quartic\n\\[ \\lambda^4 = \\alpha\\gamma\\lambda^3 \\]", "fails"),
@@ -283,7 +287,7 @@ def test_what_was_read_reads_back(solution, text):
 
 
 def test_the_report_is_short_unless_verbose(manuscript):
-    lines = [r"$d = d_L d_R$ \[ x_{%d} = y_{%d}^2 + u \]" % (k, k) for k in range(100, 140)]
+    lines = [rf"$d = d_L d_R$ \[ x_{{{k}}} = y_{{{k}}}^2 + u \]" for k in range(100, 140)]
     verdicts = manuscript("\n".join([*lines, r"\[ d_L = \alpha+\beta \]", "$p=2$ % rca54: skip"]))
     short = verdicts.report().splitlines()
     assert len(short) < 16
@@ -300,9 +304,9 @@ def test_the_report_is_short_unless_verbose(manuscript):
 
 def test_strict_fails_on_what_is_unread_outside_running_text(run, tmp_path):
     path = tmp_path / "note.tex"
-    for rest, code in ((r"$s = 0$", 0), (r"\[ d = y \]", 1), ("\\[ d = y \\] % rca54: skip", 0)):
+    for rest, status in ((r"$s = 0$", 0), (r"\[ d = y \]", 1), ("\\[ d = y \\] % rca54: skip", 0)):
         path.write_text("\\[ d = d_L d_R \\]\n" + rest)
-        assert run("check", path, "--strict").code == code
+        assert run("check", path, "--strict").code == status
     assert run("check", "d = y", "--strict").code == 1
     assert check("d = d", "d = y").unchecked[0].line == 2
 

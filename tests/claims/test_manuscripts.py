@@ -42,7 +42,7 @@ $\omega = 3$, $d = 0$ % rca54: skip
 
 @pytest.fixture(scope="module")
 def judge(solution):
-    return lambda source: Judge(solution._catalogue).rows(list(tex.statements(source)))
+    return lambda source: Judge(solution._results).rows(list(tex.statements(source)))
 
 
 def test_a_manuscript_is_reported_by_line(run, tmp_path):

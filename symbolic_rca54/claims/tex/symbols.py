@@ -17,7 +17,7 @@ from .atoms import SYMBOL, WORDS, Atom, latex, nucleus_latex, partners, script_l
 BIT = re.compile("[nm]'*")
 _BITS = re.compile("(?:[01]|[nm]'*)+")
 _ARROWS = {r"\to": "right", r"\leftarrow": "left"}
-_RENAMED = {"Lambda": "z", "A": "round_trip", "A_prime": "round_trip_odd"}
+_RENAMED = {"A": "round_trip", "A_prime": "round_trip_odd"}
 _RENAMED |= {"K_L_prime": "K_left_odd"}
 
 
