@@ -16,16 +16,16 @@ from ..errors import InputError
 from ..formula.names import hatted, without_hat
 from ..formula.ratios import PAPERS, is_ratio
 from ..formula.tidy import expression_tree
-from ..language.expression import Expr, Given, call, head
+from ..language.expression import ONE, Expr, Given, call, head
 from ..model.observable import Head
 from ..model.rule import spell
 from ..printing.spelling import spelling
 from ..printing.to_symengine import to_symengine
 from ..printing.tree import Node, Term, term
 from ..results.table import Results
-from ..scheme.variables import EIGENVALUE, Anchor, is_weight
+from ..scheme.variables import EIGENVALUE, LEFT, RIGHT, Anchor, Site, Weight, is_weight
 from .sites import N, place_of
-from .statement import REPEATED, apply, matrix
+from .statement import REPEATED, apply, matrix, repeated
 
 S, SIGMA, LAM, VARTHETA = (se.Symbol(name) for name in ("s", "sigma", "lam", "vartheta"))
 WEIGHTS = "weights"  # among the names of a formula's variables, it stands for any weight
@@ -67,7 +67,7 @@ class Derived:
 
     def new_index(self) -> Expr:
         """An index for a product or a sum, which no other name can be taken for."""
-        return se.Symbol(f"#{next(self._indices)}")
+        return se.Symbol(f"#new{next(self._indices)}")
 
     def symbol(self, name: Name) -> Expr:
         symbol = se.Symbol(spelling(name).code)
@@ -88,7 +88,7 @@ class Derived:
         if type(base) is Node:
             return self._node(base, index)
         if is_weight(base):
-            return call(base.head.letter + spell(base.head.word), place_of(base.site, index))
+            return self.weight(base.head, place_of(base.site, index))
         if is_ratio(base):
             return self.ratio(base.stem, base.index, place_of(base.site, index))
         if type(base) is not Given:
@@ -101,7 +101,7 @@ class Derived:
         if node.kind in REPEATED:
             inner = self.new_index()
             body, letter, first, last = (self.formula(x, inner) for x in node.terms)
-            return call(node.kind, body.xreplace({letter: inner}), inner, first, last)
+            return repeated(node.kind, body.xreplace({letter: inner}), inner, first, last)
         if node.kind == "table":  # each row is a label and a value
             return matrix([[self.formula(x, index) for x in node.terms[1::2]]])
         parts = [self.formula(x, index) for x in node.terms]
@@ -110,6 +110,15 @@ class Derived:
         if node.kind == "dickson":
             return dickson(int(parts[0]), parts[1], parts[2])
         return apply(node.kind, parts)
+
+    def weight(self, word: Head, place: Expr) -> Expr:
+        """A weight at a site. It is 1 if its word is seen to leave the chain."""
+        for anchor, offset in ((LEFT, place), (RIGHT, place - N)):
+            if offset.is_Integer and not Weight(word, Site(anchor, int(offset))).fits(
+                self.chain.size
+            ):
+                return ONE
+        return call(word.letter + spell(word.word), place)
 
     def pattern(self, stem: str, index: str) -> Mapping[Name, int]:
         """The powers of weights in the ratio y, z, t, u or Y at the site 2k. Empty for others."""
@@ -125,7 +134,7 @@ class Derived:
         for name, power in self.pattern(stem, index).items():
             there = place + name.site.offset
             if is_weight(name):
-                factors.append(call(name.head.letter + spell(name.head.word), there) ** power)
+                factors.append(self.weight(name.head, there) ** power)
             else:
                 factors.append(self.ratio(name.stem, name.index, there) ** power)
         return se.Mul(*factors)

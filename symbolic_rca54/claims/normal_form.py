@@ -159,10 +159,7 @@ class NormalForm:
             closed_form = self._products.product if kind == "product" else polynomial_sum
             if (value := closed_form(self(body), index.name, start, count)) is not None:
                 return value
-        # Equal products get one name, whatever their index is called.
-        depth = sum(head(x) in REPEATED for x in body.atoms(se.FunctionSymbol))
-        renamed = self(body.xreplace({index: se.Symbol(f"##{depth}")}))
-        return Ratio.of(Part(kind, (renamed, start, count)))
+        return Ratio.of(Part(kind, (self(body), index.name, start, count)))
 
     def reduced(self, value: Ratio) -> Ratio:
         """The value with the observable put in, or modulo the conditions that the weights obey."""

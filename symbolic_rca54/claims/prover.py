@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
@@ -10,15 +11,15 @@ import symengine as se
 
 from ..algebra.ratio import Ratio
 from ..errors import InputError
-from ..language.expression import POLE, ZERO, Expr, head
+from ..language.expression import POLE, ZERO, Expr, head, height
 from ..language.signs import sign
-from ..printing.spelling import spelling
 from .counterexample import Points, sides
 from .derived import Context, Derived
 from .normal_form import Budget, NormalForm
 from .parts import MAX_POWER, NeedsFinerRoots
 from .statement import REPEATED, cells, shape
 
+_MAX_HEIGHT = 10**5  # bits; SymEngine would carry out any power of a number
 _Result = TypeVar("_Result")
 
 
@@ -32,9 +33,7 @@ class Prover:
         self.derived, self.budget = derived, Budget()
         self.points = Points(derived, self.budget)
         self._forms: dict[Any, NormalForm] = {}
-        bulk = derived.catalogue.derivation.bulk
-        products = (spelling(x).code for x in (*bulk.steps, *bulk.patterns))
-        self._as_letters = {se.Symbol(x): se.Symbol(f"#{x}") for x in products}
+        self._written_out: dict[Any, dict[Expr, Expr]] = defaultdict(dict)  # by context
 
     def _with_form(self, context: Context | None, work: Callable[[NormalForm], _Result]) -> _Result:
         """The result of `work`, which is begun again until the roots are fine enough for it."""
@@ -61,40 +60,60 @@ class Prover:
             context, lambda form: form.exponentials.sign(form.reduced(form(formula)))
         )
 
-    def _have_one_form(self, first: Expr, second: Expr, context: Context | None) -> bool:
-        def compare(form: NormalForm) -> bool:
-            one, other = form.reduced(form(first)), form.reduced(form(second))
-            # 1/√x and √x/x differ in form, and their difference shows that they are equal.
-            return one == other or not form.reduced((one - other).numerator)
-
-        return self._with_form(context, compare)
-
-    def identical(self, first: Expr, second: Expr, context: Context) -> bool:
-        """The proof alone. It is quicker with the products along the chain as single letters."""
-        if first == second:
-            return True
-        is_written_out = any(head(x) in REPEATED for x in first.atoms(se.FunctionSymbol))
-        if not is_written_out and self._have_one_form(first, second, self._as_letters | context):
-            return True
-        return self._have_one_form(first, second, context)
-
     def holds(self, first: Expr, second: Expr, context: Context) -> bool:
-        """Whether two formulas or matrices are proved equal, with the cheap steps first.
+        """Whether two formulas or matrices are proved equal.
 
-        They are compared as they stand, and then at one point. Only if that shows no difference
-        are the abbreviations written out. Raises InputError if that is too much work.
+        A trial point comes first, because the proof of a false claim may take long to break down.
+        Raises InputError if the proof is too much work.
         """
         if shape(first) != shape(second):
             return False
         pairs = [x for x in zip(cells(first), cells(second), strict=True) if x[0] != x[1]]
         if any(self.points.differ_at_once(context, sides(*pair)) for pair in pairs):
             return False
-        return all(self._as_they_stand(*pair) or self.identical(*pair, context) for pair in pairs)
+        return all(self.identical(*pair, context) for pair in pairs)
 
-    def _as_they_stand(self, first: Expr, second: Expr) -> bool:
+    def identical(self, first: Expr, second: Expr, context: Context) -> bool:
+        """The proof alone, for two scalar formulas."""
+
+        def have_one_form(form: NormalForm) -> bool:
+            one, other = form.reduced(form(first)), form.reduced(form(second))
+            # 1/√x and √x/x differ in form, and their difference shows that they are equal.
+            return one == other or not form.reduced((one - other).numerator)
+
+        if first == second or self._quotient_is_one(first, second, context):
+            return True
+        return self._with_form(context, have_one_form)
+
+    def _quotient_is_one(self, first: Expr, second: Expr, context: Context) -> bool:
+        """A quick proof that serves for most formulas.
+
+        Their common factors cancel in the quotient, before and after the abbreviations are
+        written out, so little is left to multiply out. Products along the chain stay letters.
+        """
+        if second == 0 or height(quotient := first / second) > _MAX_HEIGHT:
+            return False
+        unfolded = self._unfolded(quotient, context, self._written_out[frozenset(context.items())])
+        if unfolded == 1:
+            return True
+        # In the same abbreviations, it is best not to write them out at all.
+        attempts = [quotient] if first.free_symbols == second.free_symbols else []
+        if not (unfolded.has(se.zoo) or unfolded.has(se.nan)):
+            attempts.append(unfolded)
         with suppress(InputError):
-            return self._have_one_form(first, second, None)
+            return self._with_form(None, lambda form: any(form(x) == 1 for x in attempts))
         return False
+
+    def _unfolded(self, formula: Expr, context: Context, known: dict[Expr, Expr]) -> Expr:
+        """`known` keeps each symbol's value, which is the symbol itself if that is to stay."""
+        symbols = formula.free_symbols
+        for symbol in symbols - known.keys():
+            value = context.get(symbol, self.derived.meaning(symbol))
+            if value is None or any(head(x) in REPEATED for x in value.atoms(se.FunctionSymbol)):
+                known[symbol] = symbol
+            else:
+                known[symbol] = self._unfolded(value, context, known)
+        return formula.xreplace({symbol: known[symbol] for symbol in symbols})
 
     def vanishes(self, formula: Expr, context: Context) -> bool:
         """Whether the formula is proved to be 0 throughout the model."""

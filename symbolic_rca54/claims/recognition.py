@@ -53,7 +53,8 @@ class Recogniser:
         """The results of an end take long to build, so they have an index of their own."""
         if has_an_end not in self._indices:
             table = self._vocabulary.results
-            listed = (table[name] for name in table.names if name != "characteristic")
+            listed = (x for x in table.entries.values() if x.name != "characteristic")
+            listed = (x for x in listed if not x.is_written_out)  # each has a shorter twin
             results = [x for x in listed if (x.end is not None) == has_an_end and table.has(x)]
             letters = table.definitions.needed(map(table.value, results))
             index = defaultdict(list)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, lru_cache
 
 import symengine as se
 from flint import fmpq
@@ -56,6 +56,17 @@ def polynomial_sum(term: Ratio, index: str, first: Ratio, count: Ratio) -> Ratio
     return total(sums)
 
 
+@lru_cache(maxsize=256)
+def _stretch(place: Ratio, index: str, first: Ratio, count: Ratio) -> tuple[Site, Site, int] | None:
+    """The first site of a place that moves with the index, the one after its last, and its step."""
+    step = place.derivative(index)
+    if step not in (1, 2) or any(depends_on(name, index) for name in place.names):
+        return None
+    origin = place.subs({index: first})
+    start, stop = site_at(origin), site_at(origin + count * step)
+    return (start, stop, int(step.constant)) if start and stop else None
+
+
 class ChainProducts:
     """Products of weights and exponentials along a chain of the given size, or of any size.
 
@@ -90,13 +101,9 @@ class ChainProducts:
         if kind_of(weight) != "weight":
             return None
         word, place = weight.arguments
-        step = place.derivative(index)
-        if step not in (1, 2) or any(depends_on(name, index) for name in place.names):
+        if (stretch := _stretch(place, index, first, count)) is None:
             return None
-        origin = place.subs({index: first})
-        start, stop = site_at(origin), site_at(origin + count * step)
-        if start is None or stop is None:
-            return None
+        start, stop, step = stretch
         product = self._before(word, stop) / self._before(word, start)
         if step == 1:  # then the bonds of the other parity take part too
             product *= self._before(word, stop.shifted(1)) / self._before(word, start.shifted(1))

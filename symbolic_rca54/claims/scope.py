@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -13,11 +14,12 @@ from ..language.expression import FUNCTIONS, Expr, call, head, height
 from .derived import SIGMA, VARTHETA
 from .notation import Notation
 from .prover import Prover
-from .statement import REPEATED, Statement, apply, cells, is_matrix, key_of, name_of
+from .statement import REPEATED, Statement, apply, cells, is_matrix, key_of, name_of, repeated
 from .vocabulary import Vocabulary
 
 MAX_SIZE = 200_000  # names and operations in a formula, once its definitions are put in
 MAX_CHAIN = 100  # definitions that rest on each other
+_ONLY_LINEAR = "of matrices and vectors, only multiples and sums are read"
 _MAX_REPEATS = 20  # definitions of one name
 
 
@@ -32,11 +34,12 @@ class Definition(NamedTuple):
     value: Expr | None
 
 
-def names_in(formula: Expr) -> set[str]:
+@lru_cache(maxsize=4096)
+def names_in(formula: Expr) -> frozenset[str]:
     """The keys under which the names in an unresolved formula could be defined."""
     at_sites = [x for x in formula.atoms(se.FunctionSymbol) if name_of(x)]
     keys = {x.name for x in formula.free_symbols} | {head(x) for x in at_sites}
-    return keys | {key for x in at_sites if (key := key_of(x))}
+    return frozenset(keys).union(filter(None, map(key_of, at_sites)))
 
 
 def names_behind(formula: Expr, definitions: Mapping[str, Sequence[Definition]]) -> list[str]:
@@ -65,7 +68,8 @@ class Scope:
     ) -> None:
         self.vocabulary, self.definitions = vocabulary, definitions
         self._derived, self._prover, self._notation = vocabulary.derived, prover, notation
-        self._resolved: dict[Expr, tuple[Expr, int]] = {}  # each use of a definition, and its size
+        self._resolved: dict[Expr, tuple[Expr, int]] = {}  # each part, with its size
+        self._uses: dict[Expr, tuple[Expr, int]] = {}  # the same for each use of a definition
         self._open: list[str] = []  # the definitions that are being resolved
         self.size = 0  # the parts of the formula that was last resolved
 
@@ -80,6 +84,19 @@ class Scope:
             raise InputError(f"with its definitions put in, it has over {MAX_SIZE:,} parts")
 
     def _walk(self, expr: Expr, bound: Mapping[Expr, Expr]) -> Expr:
+        """Each part is resolved once, unless it may hold an index."""
+        if bound:
+            return self._replaced(expr, bound)
+        if expr in self._resolved:
+            value, size = self._resolved[expr]
+            self._grow(size)
+            return value
+        before = self.size
+        value = self._replaced(expr, bound)
+        self._resolved[expr] = value, self.size - before
+        return value
+
+    def _replaced(self, expr: Expr, bound: Mapping[Expr, Expr]) -> Expr:
         self._grow(1)
         if expr.is_Symbol:
             return bound[expr] if expr in bound else self._name(expr)
@@ -91,17 +108,14 @@ class Scope:
         if kind in REPEATED:
             body, index, *limits = arguments
             inner = self._derived.new_index()
-            parts = [self._walk(body, {**bound, index: inner}), inner]
-            parts += [self._walk(x, bound) for x in limits]
-        elif (
-            kind.startswith("@")
-            and kind not in self.definitions
-            and ((plain := self.vocabulary.without_variables(expr)).is_Symbol)
-        ):
+            body = self._walk(body, {**bound, index: inner})
+            if is_matrix(body):
+                raise InputError(_ONLY_LINEAR)
+            return repeated(kind, body, inner, *(self._walk(x, bound) for x in limits))
+        is_ours = kind.startswith("@") and kind not in self.definitions
+        if is_ours and (plain := self.vocabulary.without_variables(expr)).is_Symbol:
             return self._name(plain)
-        else:
-            parts = [self._walk(x, bound) for x in arguments]
-        return self._combined(kind, parts)
+        return self._combined(kind, [self._walk(x, bound) for x in arguments])
 
     def _combined(self, kind: str, parts: list[Expr]) -> Expr:
         if any(map(is_matrix, parts)):
@@ -147,8 +161,8 @@ class Scope:
         return f"; try {', '.join(near)}" if near else ""
 
     def _defined(self, key: str, use: Expr) -> Expr:
-        if use in self._resolved:
-            value, size = self._resolved[use]
+        if use in self._uses:
+            value, size = self._uses[use]
             self._grow(size)
             return value
         if key in self._open:
@@ -163,7 +177,7 @@ class Scope:
             value = self._agreed_value(key, use)
         finally:
             self._open.pop()
-        self._resolved[use] = value, self.size - before
+        self._uses[use] = value, self.size - before
         return value
 
     def _agreed_value(self, key: str, use: Expr) -> Expr:
@@ -212,4 +226,4 @@ def _of_matrices(kind: str, parts: list[Expr]) -> Expr:
     )
     if kind == "add" and are_alike:
         return call("matrix", width, *(se.Add(*x) for x in zip(*map(cells, parts), strict=True)))
-    raise InputError("of matrices and vectors, only multiples and sums are read")
+    raise InputError(_ONLY_LINEAR)

@@ -159,6 +159,16 @@ def shape(expr: Expr) -> tuple[int, ...]:
     return (count,) if width in (1, count) else (count // width, width)
 
 
+def repeated(kind: str, body: Expr, index: Expr, first: Expr, last: Expr) -> Expr:
+    """A product or a sum whose index is named by the number of such inside it.
+
+    Equal products are then written alike, and no index can be taken for an inner one.
+    """
+    inner = sum(1 for x in body.atoms(se.FunctionSymbol) if head(x) in REPEATED)
+    name = se.Symbol(f"#{inner}")
+    return call(kind, body.xreplace({index: name}), name, first, last)
+
+
 def at(name: str, *arguments: Expr) -> Expr:
     """A name at a site. The mark keeps it apart from the functions that we know."""
     return call(f"@{name}", *arguments)

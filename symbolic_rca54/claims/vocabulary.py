@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from difflib import get_close_matches
+from functools import lru_cache
 
 import symengine as se
 
@@ -11,9 +12,8 @@ from ..errors import InputError, excerpt
 from ..formula.names import Cumulant, Hat, without_hat
 from ..formula.parsing import parse_name
 from ..formula.ratios import is_ratio
-from ..language.expression import Expr, Given, call, head, to_ratio
+from ..language.expression import Expr, Given, head, to_ratio
 from ..model.observable import heads
-from ..model.rule import spell
 from ..printing.markup import GREEK
 from ..printing.spelling import spelling
 from ..printing.tree import Term, term
@@ -44,6 +44,7 @@ def _parsed(name: str) -> Name:
         return None
 
 
+@lru_cache(maxsize=1024)
 def _member_of(family: str) -> Name:
     """A variable that shows what kind of thing a name with an argument is.
 
@@ -77,6 +78,7 @@ class Vocabulary:
         self._heads = set(heads(self._chain.rule, self._catalogue.scheme.width))
         self._known_variables: dict[str, bool] = {}
         self._known_results: dict[str, Result | None] = {}
+        self._by_folded_name = {_folded(name): name for name in self.results.entries}
         self._values: dict[Expr, Expr] = {}
 
     # Variables
@@ -109,7 +111,7 @@ class Vocabulary:
             if weight.head not in self._heads or use.args[1:]:
                 raise InputError(f"{excerpt(spelled(use))} is not a weight of this model")
             place = use.args[0] if use.args else place_of(weight.site)
-            return call(weight.head.letter + spell(weight.head.word), place)
+            return self.derived.weight(weight.head, place)
         if name == "Lambda" and name not in self._parameters:
             return self.derived.z
         return self.derived.variable(self._parameters.get(name.replace("_", ""), name))
@@ -260,9 +262,8 @@ class Vocabulary:
         """
         if is_letter(name) or name.startswith("@"):
             return []
-        listed = self.results.names
-        if same := [x for x in listed if _folded(x) == _folded(name)]:
-            return same
+        if same := self._by_folded_name.get(_folded(name)):
+            return [same]
         for order, cumulant in enumerate(CUMULANTS, 1):
             if _folded(name) == f"cumulant{order}" or name == f"C{order}":
                 return [cumulant]
@@ -271,7 +272,9 @@ class Vocabulary:
             return []
         if len(parsed.stem) > 1 and (self.is_parameter(parsed.stem) or self.result(parsed.stem)):
             return [spelling(parsed.stem).code]
-        return get_close_matches(name, listed, 2, cutoff=0.8) if len(parsed.stem) > 3 else []
+        if len(parsed.stem) <= 3:
+            return []
+        return get_close_matches(name, self.results.entries, 2, cutoff=0.8)
 
 
 def _folded(name: str) -> str:
