@@ -30,6 +30,7 @@ from ..results.table import Results
 from ..scheme.ansatz import Ansatz
 from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, Site, Transition
 from ..verification.checks import Check, verify
+from .showing import requested
 
 if TYPE_CHECKING:
     from ..paper.comparison import Paper
@@ -224,7 +225,7 @@ class Solution:
 
     def show(
         self,
-        name: str | None = None,
+        name: Any = None,
         format: str = "text",
         expand: bool = False,
         equation: bool = False,
@@ -232,17 +233,25 @@ class Solution:
     ) -> str:
         """One formula as text, json, latex or mathematica. `expand` writes out its abbreviations.
 
+        `name` is one of `names`, or a formula of your own, as text or in SymPy. Our abbreviations
+        are found in that again. Without a name, it gives the list of names.
+
         In LaTeX, `equation` adds the left side and the definitions, broken to fit the `width`:
-        "column" (the default) or "page". Without a name, the list of names.
+        "column" (the default) or "page".
+
+        >>> solution = derive()
+        >>> print(solution.show(solution["mean"].diff("b"), "latex"))
+        \\frac{p}{1 + p + q}
         """
         if (equation or width) and (format != "latex" or name is None or not equation):
             option = "equation" if equation else "width"
             raise InputError(f"{option} needs a name, with --format latex and --equation")
         if name is not None:
             room = width or "column" if equation else None
-            return show(self._results, self._results[name], format, expand, room)
+            return show(*requested(self._results, name), format, expand, room)
         more = (
-            "Also a matrix at one site, such as W0_2, and any abbreviation, such as omega or a_N."
+            "Also a matrix at one site, such as W0_2; any abbreviation, such as omega or a_N; "
+            "cumulant(2) at a given size; and a formula in these, such as 'Fano = variance/mean'."
         )
         blocks = [Paragraph(" ".join(self.names)), Paragraph(more)]
         return Report("Formulas", [*blocks], {"names": self.names}).render(format)
@@ -263,9 +272,9 @@ class Solution:
         claims = read([claim]) if formula is None else [typed.claim(str(claim), formula)]
         return judged(self._results, [*claims, *own])
 
-    def remark(self, name: str, expand: bool = False) -> str:
+    def remark(self, name: Any, expand: bool = False) -> str:
         """What the bare formula leaves unsaid: its abbreviations, and what it means."""
-        return remark(self._results, self._results[name], expand)
+        return remark(*requested(self._results, name), expand)
 
     def _repr_latex_(self) -> str:
         return notebook(brief_report(self._results, self.verify()).blocks, False)

@@ -38,7 +38,8 @@ add_command(
 add_command(
     "show",
     _show,
-    "One derived formula, or without a name their list. What is not given stays symbolic.",
+    "One formula, as text or ready to paste. NAME is a derived one, such as variance, or your own, "
+    "such as 'Fano = variance/mean'. Without it, the names. What is not given stays symbolic.",
     [
         click.Argument(["name"], required=False),
         flag("expand", "Write out the abbreviations."),

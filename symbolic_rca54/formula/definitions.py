@@ -97,13 +97,13 @@ def with_numbers(tree: Term, definitions: Mapping[Name, Term]) -> Term:
     return tree.rewritten(numbers.get) if numbers else tree
 
 
-def random_point(lookup: Lookup) -> Callable[[Name], fmpq]:
+def random_point(lookup: Lookup, seed: int = 0) -> Callable[[Name], fmpq]:
     """Exact values at which to compare two trees: 60 bits for each name that has no definition."""
 
     @cache
     def value(name: Name) -> fmpq:
         if (definition := lookup(name)) is not None:
             return definition.evaluate(value)
-        return fmpq(Random(order(name)).getrandbits(60) + 2)
+        return fmpq(Random(f"{seed} {order(name)}").getrandbits(60) + 2)
 
     return value

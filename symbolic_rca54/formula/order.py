@@ -15,7 +15,7 @@ from ..scheme.variables import Component, Letter, RunningProduct, Weight, WholeC
 from .names import SIGMA, SIZE, S, is_eigenvalue, is_parameter, without_hat
 
 
-class Place(IntEnum):
+class FactorKind(IntEnum):
     """The kinds of factor, from left to right."""
 
     PARAMETER = 0  # ρ
@@ -36,34 +36,34 @@ _ALPHABET = {name: place for place, name in enumerate(GREEK)}
 
 
 @lru_cache(maxsize=1 << 14)
-def rank(base: Name) -> tuple[Place, int, str]:
+def rank(base: Name) -> tuple[FactorKind, int, str]:
     """The key by which factors are sorted: their kind, and then the alphabet or the site."""
     if type(base) is Node:
         leaves = [rank(leaf) for part in base.terms for leaf in part.leaves()]
         if not is_sum(base):
-            return Place.WEIGHT if leaves else Place.RATE, 0, ""
-        if all(leaf[0] == Place.RATE for leaf in leaves):
-            return Place.SUM_OF_RATES, min((leaf[1] for leaf in leaves), default=0), ""
-        return Place.SUM, 0, ""
+            return FactorKind.WEIGHT if leaves else FactorKind.RATE, 0, ""
+        if all(leaf[0] == FactorKind.RATE for leaf in leaves):
+            return FactorKind.SUM_OF_RATES, min((leaf[1] for leaf in leaves), default=0), ""
+        return FactorKind.SUM, 0, ""
     match name := without_hat(base):
         case Weight(site=site) | Local(site=site):
-            return Place.WEIGHT, site.offset, spelling(name).code
+            return FactorKind.WEIGHT, site.offset, spelling(name).code
         case WholeChainProduct(letter) if letter in "afg":
-            return Place.DRIFT, 0, letter
+            return FactorKind.DRIFT, 0, letter
         case WholeChainProduct(letter) | RunningProduct(letter):
-            return Place.FUGACITY, 0, letter
+            return FactorKind.FUGACITY, 0, letter
         case Component():
-            return Place.ENTRY, 0, order(name)
+            return FactorKind.ENTRY, 0, order(name)
         case Letter("tau", index, _):
-            return Place.TILTED_RATE, _in_alphabet(index), order(name)
+            return FactorKind.TILTED_RATE, _in_alphabet(index), order(name)
         case Letter(stem, _, accent) if not is_eigenvalue(name):
-            places = {"tilde": Place.TILTED_RATE, "prime": Place.PRIMED_RATE}
-            return places.get(accent, Place.ABBREVIATION), _in_alphabet(stem), order(name)
+            places = {"tilde": FactorKind.TILTED_RATE, "prime": FactorKind.PRIMED_RATE}
+            return places.get(accent, FactorKind.ABBREVIATION), _in_alphabet(stem), order(name)
     if is_parameter(name):
-        return Place.PARAMETER, list(PARAMETERS).index(name), ""
+        return FactorKind.PARAMETER, list(PARAMETERS).index(name), ""
     code = spelling(name).code
     is_variable = is_eigenvalue(name) or name in (S, SIGMA, SIZE)
-    return Place.VARIABLE if is_variable else Place.RATE, _in_alphabet(code), code
+    return FactorKind.VARIABLE if is_variable else FactorKind.RATE, _in_alphabet(code), code
 
 
 def _in_alphabet(letter: str) -> int:
@@ -78,4 +78,4 @@ def in_order(tree: Term) -> Term:
 
 def is_positive(base: Name) -> bool:
     """Whether a factor is made of weights alone."""
-    return rank(base)[0] in (Place.FUGACITY, Place.WEIGHT, Place.DRIFT)
+    return rank(base)[0] in (FactorKind.FUGACITY, FactorKind.WEIGHT, FactorKind.DRIFT)

@@ -16,6 +16,8 @@ from functools import cache
 from math import comb
 from typing import NamedTuple
 
+from flint import fmpq
+
 from ..algebra.monomial import Name, order
 from ..algebra.ratio import Ratio
 from ..errors import VerificationError
@@ -26,10 +28,10 @@ from .definitions import random_point
 from .exponentials import merged
 from .names import SIZE, is_eigenvalue
 from .order import in_order
-from .sums import NamedSums
+from .sums import without_common_numbers
 from .tidy import Tidier
 
-_SHORT = 8  # letters of a formula that is left as it is written
+_SHORT = 8  # letters, up to which a formula is not multiplied out
 _MOST_TERMS = 3000  # of a formula whose variables are changed
 _MOST_WORK = 2_000_000  # products of terms in one multiplication
 _LOOK_AHEAD = 5  # definitions
@@ -157,9 +159,15 @@ class Refolder:
 
     def __init__(self, known: Mapping[Name, Term]) -> None:
         self._known = {name: with_whole_powers(tree) for name, tree in known.items()}
-        sums = {name: tree for name, tree in self._known.items() if is_sum(tree.only)}
-        self._sums = NamedSums(sums)
-        self._products = {x: tree for x, tree in self._known.items() if x not in sums}
+        self._products = {x: tree for x, tree in self._known.items() if not is_sum(tree.only)}
+        # A sum is recognised by its value at a random point, however it is written.
+        self._value = random_point(self._known.get, seed=1)
+        self._sums: dict[fmpq, Term] = {}
+        for name, tree in self._known.items():
+            inner = (term(x) for part in tree.subtrees() for x, _ in part.factors if is_sum(x))
+            for form in (term(name), 1 - term(name), *inner):
+                value = form.evaluate(self._value)
+                self._sums = {value: form, -value: -form} | self._sums
 
     def __call__(self, tree: Term) -> Term:
         return merged(self._shortest(with_whole_powers(tree)))
@@ -167,12 +175,14 @@ class Refolder:
     def _shortest(self, tree: Term) -> Term:
         tree = self._inside_functions(tree)
         forms = [self._recognised(tree)]
-        if forms[0].length > _SHORT:
-            with suppress(TooLarge, ZeroDivisionError):
+        with suppress(TooLarge, ZeroDivisionError):
+            if forms[0].length > _SHORT:
                 forms += self._tidied(as_ratio(forms[0]))
+        with suppress(TooLarge, ZeroDivisionError):
+            if sum(name not in self._known for name in forms[0].leaves()) > _SHORT:
                 forms += self._tidied(self._in_best_variables(as_ratio(self._unfolded(tree))))
         shortest = min(forms, key=lambda form: form.length)
-        value = random_point(self._known.get)
+        value = random_point(self._known.get)  # not the point at which sums were recognised
         if shortest.evaluate(value) != tree.evaluate(value):
             raise VerificationError("a formula changed when its abbreviations were put in")
         return shortest
@@ -193,22 +203,23 @@ class Refolder:
         )
 
     def _recognised(self, tree: Term) -> Term:
-        """With a name for each sum or product that is an abbreviation's value, from inside out."""
+        """With a name for each sum or product that is an abbreviation's value."""
 
         def change(base: Name) -> Term:
             if not is_sum(base):
                 return term(base)
-            return self._sums.named(base) or self._sums.put_in(rebuilt(base, self._recognised))
+            if known := self._sums.get(term(base).evaluate(self._value)):
+                return known
+            return rebuilt(base, self._recognised)
 
         tree = tree.with_bases(change)
         for name, value in self._products.items():
-            if not value.factors or not {x for x, _ in value.factors} <= dict(tree.factors).keys():
-                continue
-            base, power = value.factors[0]
-            times = int(dict(tree.factors)[base] / power)
-            named = tree / value**times * term(name) ** times
-            if len(named.factors) <= len(tree.factors) and named.length < tree.length:
-                tree = named
+            powers = dict(tree.factors)
+            shared = [(base, k) for base, k in value.factors if base in powers]
+            for times in {int(powers[base] / k) for base, k in shared} - {0}:
+                named = tree / value**times * term(name) ** times
+                if named.length < tree.length:
+                    tree = in_order(named)
         return tree
 
     def _in_best_variables(self, value: Ratio) -> Ratio:
@@ -267,4 +278,4 @@ def _gathered(tree: Term) -> Term:
                 parts = [together if x is sharing[0] else x for x in parts if x not in sharing[1:]]
         return add(parts)
 
-    return tree.with_bases(change)
+    return without_common_numbers(tree.with_bases(change))

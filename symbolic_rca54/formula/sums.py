@@ -48,7 +48,7 @@ class NamedSums:
         """The tree with the names in place of their sums."""
         return tree.with_bases(self._base) if self._by_value else tree
 
-    def named(self, whole: Node) -> Term | None:
+    def _named(self, whole: Node) -> Term | None:
         """± Q or ± (1 − Q), if that is the value of a sum."""
         could_be = frozenset(term(whole).names()) in self._letters
         return self._by_value.get(_value(whole)) if could_be else None
@@ -57,7 +57,7 @@ class NamedSums:
         if type(base) is not Node:
             return term(base)
         if base not in self._done and is_sum(base):
-            self._done[base] = self.named(base) or rebuilt(self._gathered(base), self.put_in)
+            self._done[base] = self._named(base) or rebuilt(self._gathered(base), self.put_in)
         elif base not in self._done:
             self._done[base] = rebuilt(base, self.put_in)
         return self._done[base]
@@ -112,19 +112,21 @@ def choose_sums(
 
 def name_sums(trees: Sequence[Term], names: Iterator[Name], worth: Worth) -> Abbreviated:
     """The trees with names for the sums that are `worth` one."""
-    trees = list(map(_without_common_numbers, trees))
+    trees = list(map(without_common_numbers, trees))
     sums, chosen = choose_sums(trees, {}, names, worth)
     return Abbreviated(list(map(sums.put_in, trees)), chosen)
 
 
-def _without_common_numbers(tree: Term) -> Term:
-    """2 (x − y) in place of 2 x − 2 y, so that it is the same sum as x − y elsewhere."""
+def without_common_numbers(tree: Term) -> Term:
+    """With 2 (x − y) for 2 x − 2 y, and −(x + y) for −x − y, so that each sum has one form."""
 
     def change(base: Name) -> Term:
         if not is_sum(base):
             return term(base)
-        parts = list(map(_without_common_numbers, base.terms))
+        parts = list(map(without_common_numbers, base.terms))
         common = gcd(*(int(part.coefficient.p) for part in parts))
+        if all(part.coefficient < 0 for part in parts):
+            common = -common
         return add(part / common for part in parts) * common
 
     return tree.with_bases(change)

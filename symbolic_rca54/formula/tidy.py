@@ -15,7 +15,7 @@ from ..algebra.ratio import Ratio
 from ..language.expression import Expr, Given, J, head, own, symbols, to_ratio
 from ..printing.tree import Node, Term, add, multiply, node, term
 from .names import SIZE, is_eigenvalue
-from .order import Place, rank
+from .order import FactorKind, rank
 
 Level = Callable[[Name], object]
 _FACTORED_UP_TO = 2000  # terms; nobody reads more, and factoring them takes long
@@ -49,9 +49,9 @@ def _monomial(monomial: Monomial, coefficient: Any = 1) -> Term:
 @lru_cache(maxsize=4096)
 def _rank(name: Name) -> tuple[int, int, str]:
     if type(name) is Node:  # a part of an exponent that was already a tree
-        return Place.WEIGHT, 0, repr(name)
+        return FactorKind.WEIGHT, 0, repr(name)
     if type(name) is Given and _leaf(name).only != name:  # a function
-        return Place.WEIGHT, 0, name.sort_key
+        return FactorKind.WEIGHT, 0, name.sort_key
     return rank(name)
 
 

@@ -1,8 +1,8 @@
 """Equations as lines of amsmath's `align` that fit a width.
 
-A formula is cut into the largest pieces that fit a line, so it breaks between terms where it can,
-and inside a term only where it must. Fractions stay stacked: a numerator that is too wide moves
-behind its fraction, and a denominator that is too wide gets the exponent −1.
+A formula is cut into the largest fragments that fit a line, so it breaks between terms where it
+can, and inside a term only where it must. Fractions stay stacked: a numerator that is too wide
+moves behind its fraction, and a denominator that is too wide gets the exponent −1.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ _INDENT, _TAG = 24, 20
 _TIMES = r"\times"
 
 
-class Piece(NamedTuple):
+class Fragment(NamedTuple):
     """LaTeX that is never broken. `joint` stands before it: a sign, or × if it is a factor that
     begins a line."""
 
@@ -29,34 +29,34 @@ class Piece(NamedTuple):
     latex: str
 
 
-def _enclosed(opening: str, inner: list[Piece], closing: str) -> list[Piece]:
-    """The pieces, with `opening` as part of the first and `closing` as part of the last."""
+def _enclosed(opening: str, inner: list[Fragment], closing: str) -> list[Fragment]:
+    """The fragments, with `opening` as part of the first and `closing` as part of the last."""
     enclosed = list(inner)
-    enclosed[0] = Piece("", opening + f"{inner[0].joint} {inner[0].latex}".lstrip())
+    enclosed[0] = Fragment("", opening + f"{inner[0].joint} {inner[0].latex}".lstrip())
     enclosed[-1] = enclosed[-1]._replace(latex=enclosed[-1].latex + closing)
     return enclosed
 
 
-def _joined(joint: str, pieces: list[Piece]) -> list[Piece]:
-    return [pieces[0]._replace(joint=joint), *pieces[1:]]
+def _joined(joint: str, fragments: list[Fragment]) -> list[Fragment]:
+    return [fragments[0]._replace(joint=joint), *fragments[1:]]
 
 
 def _in_brackets(
     trees: Sequence[Term], room: float, before: str = "", after: str = ""
-) -> list[Piece]:
+) -> list[Fragment]:
     size = bracket_size(*trees) or r"\big"
     room -= max(width(before), width(after)) + 8
-    inner: list[Piece] = []
+    inner: list[Fragment] = []
     for tree in trees[:-1]:
-        inner += _enclosed("", pieces(tree, room), ",")
-    inner += _enclosed("", pieces(trees[-1], room), "")
+        inner += _enclosed("", fragments(tree, room), ",")
+    inner += _enclosed("", fragments(trees[-1], room), "")
     return _enclosed(rf"{before}{size}l[", inner, rf"{size}r]{after}")
 
 
-def _wide_factor(base: Name, power: int | Fraction, room: float) -> list[Piece]:
+def _wide_factor(base: Name, power: int | Fraction, room: float) -> list[Fragment]:
     raised = "" if power == 1 else f"^{{{power}}}"
     if type(base) is not Node:  # a name cannot be cut
-        return [Piece("", latex.power(base, power))]
+        return [Fragment("", latex.power(base, power))]
     if is_sum(base) or raised:
         return _in_brackets([term(base)], room, after=raised)
     if is_repeated(base):
@@ -64,25 +64,25 @@ def _wide_factor(base: Name, power: int | Fraction, room: float) -> list[Piece]:
     if base.kind == "pow" and width(small(base.terms[1])) < room / 3:
         return _in_brackets(base.terms[:1], room, after=f"^{{{small(base.terms[1])}}}")
     if base.kind == "pow":
-        return pieces(node("exp", base.terms[1] * node("log", base.terms[0])), room)
+        return fragments(node("exp", base.terms[1] * node("log", base.terms[0])), room)
     name, arguments = latex.function(base)
     return _in_brackets(arguments, room, before=name)
 
 
-def _long_number(number: int, power: int, room: float) -> list[Piece]:
+def _long_number(number: int, power: int, room: float) -> list[Fragment]:
     """A number or its inverse, as a sum of groups of digits, each times its power of ten."""
     digits, length = str(number), max(5, int((room - 60) / 5))
     groups = []
     for stop in reversed(range(len(digits), 0, -length)):
         group, shift = digits[max(stop - length, 0) : stop], len(digits) - stop
-        groups.append(Piece("+", rf"{group} \cdot 10^{{{shift}}}" if shift else group))
+        groups.append(Fragment("+", rf"{group} \cdot 10^{{{shift}}}" if shift else group))
     return _enclosed(r"\bigl[", _joined("", groups), r"\bigr]^{-1}" if power < 0 else r"\bigr]")
 
 
-def _factors(tree: Term, room: float) -> list[Piece]:
+def _factors(tree: Term, room: float) -> list[Fragment]:
     """A positive product: its short factors gathered into fractions, and then the wide ones."""
     short: list[Term] = []
-    wide: list[list[Piece]] = []
+    wide: list[list[Fragment]] = []
     for number, side in ((tree.coefficient.p, 1), (tree.coefficient.q, -1)):
         if width(str(number)) + 10 > room:
             wide.append(_long_number(int(number), side, room))
@@ -92,7 +92,7 @@ def _factors(tree: Term, room: float) -> list[Piece]:
         if width(latex(factor := Term(factors=((base, power),)))) + 10 > room:
             wide.append(_wide_factor(base, power, room))
         elif is_repeated(base):
-            wide.append([Piece("", latex(factor))])
+            wide.append([Fragment("", latex(factor))])
         else:
             short.append(factor)
 
@@ -103,33 +103,37 @@ def _factors(tree: Term, room: float) -> list[Piece]:
             fractions.append(factor)
         else:
             fractions[place] *= factor
-    groups = [[Piece("", latex.unsigned(x, alone=False))] for x in fractions if x != term(1)] + wide
+    groups = [
+        [Fragment("", latex.unsigned(x, alone=False))] for x in fractions if x != term(1)
+    ] + wide
     return [x for i, group in enumerate(groups) for x in _joined(_TIMES if i else "", group)]
 
 
-def pieces(tree: Term, room: float) -> list[Piece]:
-    """The tree in pieces that are each at most `room` wide, as far as that can be done.
+def fragments(tree: Term, room: float) -> list[Fragment]:
+    """The tree in fragments that are each at most `room` wide, as far as that can be done.
 
-    >>> [tuple(piece) for piece in pieces(term("x") * "y" - term("z"), room=15)]
+    >>> [tuple(fragment) for fragment in fragments(term("x") * "y" - term("z"), room=15)]
     [('', 'x y'), ('-', 'z')]
     """
     if width(whole := latex(tree)) <= room or kind_of(tree) in ("bra", "ket", "matrix", "scripts"):
-        return [Piece("", whole)]
+        return [Fragment("", whole)]
     if kind_of(tree) == "row":  # notation breaks at its spaces
         words: list[list[Term]] = [[]]
         for part in operands(tree):
             if latex(part) == " ":
                 words.append([])
             words[-1].append(part)
-        return [Piece("", latex(node("row", *word))) for word in words]
-    cut: list[Piece] = []
+        return [Fragment("", latex(node("row", *word))) for word in words]
+    cut: list[Fragment] = []
     for part in summands(tree):
         if part.coefficient < 0:
             sign, part = "-", -part
         else:
             sign = "+" if cut else ""
         shown = latex.unsigned(part, alone=False)
-        cut += _joined(sign, [Piece("", shown)] if width(shown) <= room else _factors(part, room))
+        cut += _joined(
+            sign, [Fragment("", shown)] if width(shown) <= room else _factors(part, room)
+        )
     return cut
 
 
@@ -137,7 +141,7 @@ def inline(tree: Term, room: float = 150) -> str:
     """For running text, where TeX breaks after operators, and here also between factors."""
     return " ".join(
         rf"\allowbreak {x.latex}" if x.joint == _TIMES else f"{x.joint} {x.latex}".strip()
-        for x in pieces(tree, room)
+        for x in fragments(tree, room)
     )
 
 
@@ -145,11 +149,11 @@ def _lines(chain: Sequence[Term], first_room: float, room: float) -> list[str]:
     """A chain of equal things, from its first equals sign on."""
     lines, left = [""], first_room
     for side in chain:
-        for piece in _joined("=", _enclosed("", pieces(side, room - _INDENT - 14), "")):
-            is_factor = piece.joint == _TIMES
-            addition = f" {piece.latex}" if is_factor else f" {piece.joint} {piece.latex}"
+        for fragment in _joined("=", _enclosed("", fragments(side, room - _INDENT - 14), "")):
+            is_factor = fragment.joint == _TIMES
+            addition = f" {fragment.latex}" if is_factor else f" {fragment.joint} {fragment.latex}"
             if width(addition) > left and (lines[-1] or first_room < room):
-                addition = rf"\quad {{}} {piece.joint} {piece.latex}"
+                addition = rf"\quad {{}} {fragment.joint} {fragment.latex}"
                 lines, left = [*lines, ""], room
             lines[-1] += addition
             left -= width(addition)

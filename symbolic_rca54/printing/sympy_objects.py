@@ -70,7 +70,7 @@ def symbol(name: Name) -> Any:
     return sympy.Symbol(code) if latex == sympy.latex(sympy.Symbol(code)) else Symbol(code, latex)
 
 
-class Family(sympy.Function):
+class FamilyFunction(sympy.Function):
     """A numbered family as a function, such as f01(j). At 3 it is the symbol `f01_3`; at 0, 1."""
 
     @classmethod
@@ -88,7 +88,7 @@ class Family(sympy.Function):
 @cache
 def family(name: str) -> Any:
     """The function of this name. In SymPy, each function is a class."""
-    return type(name, (Family,), {"__module__": __name__})
+    return type(name, (FamilyFunction,), {"__module__": __name__})
 
 
 def __getattr__(name: str) -> Any:

@@ -50,7 +50,7 @@ def present(results: Results, result: Result, expand: bool, alone: bool = False)
     catalogue, definitions = results.catalogue, results.definitions
     tree = result.formula(catalogue)
     if result.is_refolded and not expand:
-        tree = Refolder(catalogue.abbreviations())(tree)
+        tree = Refolder(_usable(results, result, tree))(tree)
     densities, note = _densities(results, [tree, *definitions.needed([tree]).values()])
     definitions = definitions.extended(densities)
     if expand:
@@ -65,6 +65,24 @@ def present(results: Results, result: Result, expand: bool, alone: bool = False)
         (tree,), sums = name_sums([tree], names, partial(_is_worth_a_name, tree, kept))
         definitions = definitions.extended(sums)
     return Presentation(result, tree, definitions, note)
+
+
+def _usable(results: Results, result: Result, tree: Term) -> dict[Name, Term]:
+    """The abbreviations to look for in a tree.
+
+    The result's own letter is left out, with all that rests on it. So are the sums S_ij, which say
+    less than p, q and d do, unless the tree or the model's own variance has them.
+    """
+    usual = [results.value(name) for name in ("mean", "variance") if results.has(name)]
+    in_use = results.definitions.needed([tree, *usual])
+    usable, barred = {}, {result.variable}
+    for name, value in results.catalogue.abbreviations().items():
+        is_spare = getattr(name, "stem", "") == "S" and name not in in_use
+        if is_spare or name in barred or barred.intersection(value.names()):
+            barred.add(name)
+        else:
+            usable[name] = value
+    return usable
 
 
 def _is_worth_a_name(whole: Term, defined: Collection[Name], short: Term, uses: int) -> bool:

@@ -6,11 +6,11 @@ from collections import Counter
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from symbolic_rca54.formula.sides import equations
 
 from symbolic_rca54 import derive
 from symbolic_rca54.claims import tex
 from symbolic_rca54.claims.judge import Judge
-from symbolic_rca54.formula.sides import equations
 from symbolic_rca54.printing.breaking import COLUMN, align
 from symbolic_rca54.printing.tree import Term, add, kind_of, node, rebuilt, term
 

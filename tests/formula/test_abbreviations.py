@@ -6,7 +6,7 @@ import pytest
 
 from symbolic_rca54 import VerificationError, derive
 from symbolic_rca54.formula import general, refolding
-from symbolic_rca54.formula.sums import NamedSums, name_sums
+from symbolic_rca54.formula.sums import name_sums
 from symbolic_rca54.printing.printers import code
 from symbolic_rca54.printing.tree import term
 
@@ -35,6 +35,6 @@ def test_a_wrong_abbreviation_is_caught(solution, monkeypatch):
 
 
 def test_a_wrong_refolding_is_caught(monkeypatch):
-    monkeypatch.setattr(NamedSums, "named", lambda self, whole: term("u"))
+    monkeypatch.setattr(refolding.Refolder, "_recognised", lambda self, tree: term("u") * z)
     with pytest.raises(VerificationError, match="changed"):
         refolding.Refolder({"u": x + y})((x - y) * z)

@@ -30,7 +30,7 @@ def test_what_recurs_in_the_rates_gets_a_name(model):
     solution = derive(**model)
     shown = solution.show("variance_in_rates", "latex", equation=True)
     formula, definitions = shown.split(r"\begin{align*}")
-    assert formula.count(r"\\") <= 3
+    assert formula.count(r"\\") <= (6 if "driving" in model else 3)
     assert 2 <= definitions.count("=") <= 6
     assert "Q" not in solution.show("variance_in_rates", "latex")
 

@@ -1,0 +1,63 @@
+"""What `show` is asked for: one of our results, or a formula of the user's own."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import symengine as se
+
+from ..errors import InputError, excerpt
+from ..fitting.fit import fit
+from ..formula.catalogue import Catalogue
+from ..language.expression import Given
+from ..model.chain import DEFAULTS
+from ..printing.tree import term
+from ..results.families import NeedsObservable
+from ..results.result import Result
+from ..results.table import Results
+
+
+def requested(results: Results, source: Any) -> tuple[Results, Result]:
+    """The result to show, and the table that it belongs to.
+
+    Symbolic weights do not determine a cumulant at a given size. It is then that of the usual
+    observable, as in `rca54 cumulants`, and its meaning says so.
+    """
+    try:
+        return results, _result(results, source)
+    except NeedsObservable:
+        given = results.catalogue.fit
+    _, observable = DEFAULTS.get(given.chain.rule, (None, "up-sites"))
+    usual = Results(Catalogue(fit(given.chain.measuring(observable), given.ansatz)))
+    meaning = f"This is for the observable {observable}, since none was given."
+    return usual, replace(_result(usual, source), meaning=meaning)
+
+
+def _result(results: Results, source: Any) -> Result:
+    """A word is a name, even an unknown one. Anything else is a formula."""
+    if isinstance(source, str) and (results.get(source) or re.fullmatch(r"[A-Za-z_]\w*", source)):
+        result = results[source]
+        tree = results.value(result)
+        return replace(result, name=source, formula=lambda _: tree)
+    try:
+        return _own(results, source)
+    except NeedsObservable:
+        raise
+    except InputError as error:
+        raise InputError(f"{excerpt(source)} cannot be shown: {error}") from None
+
+
+def _own(results: Results, source: Any) -> Result:
+    from ..claims.own_formula import read_formula
+
+    name, tree = read_formula(results, source)
+    result = Result(name or "formula", None, lambda _: tree, is_written_out=True, is_refolded=True)
+    if not name:
+        return result
+    if (ours := results.get(name)) is None:
+        return replace(result, left=term(Given(se.Symbol(name))))
+    if ours.variable in [*tree.names(), *results.definitions.needed([tree])]:
+        raise InputError(f"{name} stands on its right side too, as one of our letters")
+    return replace(result, left=ours.left, variable=ours.variable)

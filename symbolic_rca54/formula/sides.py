@@ -1,3 +1,0 @@
-"""Until claims/ reads the table of results."""
-
-POLYNOMIALS = ("polynomial", "leading", "factorisation", "scaling")
