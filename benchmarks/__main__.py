@@ -4,6 +4,7 @@ import compileall
 import json
 import platform
 import re
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable
@@ -27,8 +28,8 @@ ROUNDS = 5
 
 # The command, the greatest ratio allowed, and the peer if it is not `import sympy`
 PROCESSES = [
-    ("derive", 4, None),
-    ("derive --driving bernoulli", 5, None),
+    ("derive", 3, None),
+    ("derive --driving bernoulli", 4, None),
     (f"derive {PXP}", 15, None),
     ("cumulants --size N --order 4 --rates a,b,c,d", 4, None),
     ("cumulants --order 100", 3, None),
@@ -38,7 +39,7 @@ PROCESSES = [
     ("drivings --rule 54", 20, None),
     ("drivings --rule 57", 20, None),
     (f"drivings {PXP} --reads 4", 100, None),
-    ("check MANUSCRIPT", 10, None),
+    ("check MANUSCRIPT", 5, None),
     (RELATIONS, 3, None),
 ]
 
@@ -151,6 +152,8 @@ PAIRS = [
         1,
     ),
 ]
+ALGEBRAS = {f"Open ASEP, n = {n}": n for n in range(2, 7)} | {"Sublattice TASEP": 0}
+ALGEBRA_SECONDS = 60  # for each peer, most of which do not finish
 GROWTH = [
     ("Table, 9,999 to 99,999 bonds", "table 9999", "table 99999"),
     ("θ, 10,000 to 100,000 digits", "theta 10000", "theta 100000"),
@@ -187,9 +190,8 @@ def agree(ours: Any, theirs: Any, digits: int) -> bool:
 def compared(ours: Result, peer: Result, most: float | None) -> list[str]:
     def times(ratio: float) -> str:
         factor = max(ratio, 1 / ratio)
-        return (
-            f"{factor:,.{(factor < 100) + (factor < 10)}f}× {'as long' if ratio >= 1 else 'faster'}"
-        )
+        decimals = 2 if factor < 10 else 1 if factor < 100 else 0
+        return f"{factor:,.{decimals}f}× {'as long' if ratio >= 1 else 'faster'}"
 
     ratio = ours.seconds / peer.seconds
     target = (
@@ -197,7 +199,8 @@ def compared(ours: Result, peer: Result, most: float | None) -> list[str]:
         if most
         else ""
     )
-    return [shown(peer), times(ratio), target]
+    bound = "over " if peer.answer is None else ""
+    return [shown(peer), bound + times(ratio), target]
 
 
 def processes(wanted: Callable[[str], bool], limit: float, manuscript: str) -> list[bool]:
@@ -234,6 +237,30 @@ def jobs(wanted: Callable[[str], bool], limit: float) -> list[bool]:
     return same
 
 
+def algebras(wanted: Callable[[str], bool], limit: float) -> list[bool]:
+    """Singular's quicker function is the peer, and must find families of the same dimensions."""
+    header("`solve_polynomial`", "Ours", "Peer", "Peer's", "Ours is", "Target", "Same answer")
+    same, limit = [], min(limit, ALGEBRA_SECONDS)
+    for label, size in ALGEBRAS.items():
+        if not wanted(f"solve_polynomial {label}"):
+            continue
+        ours = measure.job(f"algebras ours {size}", limit)
+        peers = [("`sympy.solve`", measure.job(f"algebras sympy_solve {size}", limit))]
+        aims = [None if size == 2 else 1 / 50, 3]
+        if shutil.which("Singular"):
+            runs = {x: measure.job(f"algebras {x} {size}", limit) for x in ("facstd", "minAssGTZ")}
+            best = min(runs, key=lambda name: runs[name].seconds)
+            peers.append((f"Singular's `{best}`", runs[best]))
+            same.append(runs[best].answer in (None, ours.answer))
+        for (name, peer), most in zip(peers, aims, strict=False):
+            verdict = "yes" if peer.answer == ours.answer else "NO"
+            verdict = "not known" if peer.answer is None else verdict
+            row(label, shown(ours), name, *compared(ours, peer, most), verdict)
+        if len(peers) == 1:
+            row(label, shown(ours), "Singular", "skipped: it is not installed", "", "", "")
+    return same
+
+
 def growth(wanted: Callable[[str], bool], limit: float) -> None:
     header("Ten times the input", "Before", "After", "Time grows")
     for label, *names in GROWTH:
@@ -260,6 +287,7 @@ def main(only: str, limit: float, manuscript: str | None) -> None:
         # These come first, since a child starts with this process's peak memory.
         same = processes(wanted, limit, manuscript or own)
     same += jobs(wanted, limit)
+    same += algebras(wanted, limit)
     growth(wanted, limit)
     sys.exit(not all(same))
 

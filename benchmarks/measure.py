@@ -22,6 +22,13 @@ class Result(NamedTuple):
     answer: Any
 
 
+class Timed(NamedTuple):
+    """What a job returns if it has timed the part that counts by itself."""
+
+    seconds: float
+    answer: Any
+
+
 def command(arguments: list[str], limit: float) -> Result:
     """A whole process. Its answer is what it prints."""
     with tempfile.TemporaryFile() as output:
@@ -59,10 +66,15 @@ def job(name: str, limit: float) -> Result:
 def _best_time(module: str, function: str, *numbers: str) -> tuple[float, Any]:
     run = getattr(import_module(f"benchmarks.{module}"), function)(*map(int, numbers))
     times: list[float] = []
-    while sum(times) < _REPEAT_SECONDS or len(times) < 3 * (sum(times) < 20):
+    spent = 0.0
+    while spent < _REPEAT_SECONDS or (len(times) < 3 and spent < 20):
         start = time.perf_counter()
         answer = run()
-        times.append(time.perf_counter() - start)
+        seconds = time.perf_counter() - start
+        spent += seconds
+        if hasattr(answer, "seconds"):
+            seconds, answer = answer
+        times.append(seconds)
     return min(times), answer
 
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
+from .cases import Case, Line, as_line, factors_of
 from .monomial import Name
 from .ratio import Ratio, total
+from .systems import SystemSolver
 
 Row = dict[Name, Ratio]
 _MAX_WORK = 400_000  # terms, over all steps
@@ -28,44 +30,56 @@ class Pivot:
 
 @dataclass(frozen=True)
 class NullVector:
-    """With the parameters set to `fixed`, `vector` and `implicit` solve the system.
+    """A solution of the system, `vector` and `implicit`, for the parameters of one `case`.
 
-
-    Each polynomial in `assumed` was taken to be non-zero, and each of `pivots` to be zero. Vectors
-    with the same `fixed` and `assumed` follow each other, and form a basis.
+    Each of `pivots` was set to zero. The vectors of one case follow each other, and form a basis.
     """
 
-    fixed: dict[Name, Ratio]
+    case: Case
     vector: Row
     implicit: Row
-    assumed: tuple[Ratio, ...]
     pivots: tuple[Pivot, ...]
+
+    @property
+    def fixed(self) -> dict[Name, Ratio]:
+        """The parameters that were solved for, the latest first."""
+        solved = self.case.solved
+        return {x.parameter: solved[x.parameter] for x in reversed(self.pivots)} | solved
+
+    @property
+    def assumed(self) -> tuple[Ratio, ...]:
+        """What was taken to be non-zero, besides the variables themselves."""
+        return tuple(_sums(self.case.nonzero))
 
 
 @dataclass(frozen=True)
-class _Case:
-    """A stage of Gaussian elimination, under some assumptions on the parameters."""
+class _Stage:
+    """A stage of Gaussian elimination, for the parameters of one case."""
 
+    case: Case
     rows: dict[Name, Row]
     unknowns: tuple[Name, ...]
+    sources: dict[Name, frozenset[Name]]  # the equations that each row is a combination of
     eliminated: tuple[tuple[Name, Row], ...] = ()
-    assumed: tuple[Ratio, ...] = ()
-    fixed: dict[Name, Ratio] = field(default_factory=dict)
     pivots: tuple[Pivot, ...] = ()
-    sources: dict[Name, frozenset[Name]] = field(default_factory=dict)  # of each combined row
 
 
 class NullSpaceSearch:
-    """Eliminate with the cheapest pivot; where a pivot could vanish, follow that case too.
+    """Gaussian elimination that also follows the cases in which a pivot vanishes.
 
     `parameters` may be solved for (earlier ones first), and are never zero. Every other variable
-    is generic. A case is followed only if its condition is linear in some parameter, so finding
-    nothing is not a proof that nothing exists. `obstacle` then names the equation left unmet
-    in the case that went furthest, and `gave_up` says that the formulas grew too long.
+    is generic. Iterating follows a case only if its condition is linear in some parameter, and
+    `nonlinear` then gives the rest. `obstacle` names the equation left unmet in the case that went
+    furthest, and `gave_up` says that the formulas grew too long.
 
     The `implicit` unknowns are eliminated first, and are returned in terms of the parameters and
     the other unknowns. That is far shorter than their value. No case is followed in which one of
     `nonzero` vanishes; they must include the factors of the entries' denominators.
+
+    >>> a, one = Ratio.of("a"), Ratio.of(1)
+    >>> rows = {1: {"x": a, "y": one}, 2: {"x": one, "y": 2 * one}}
+    >>> [(null.fixed, null.vector) for null in NullSpaceSearch(rows, "xy", "a")]
+    [({'a': 1/2}, {'y': 1, 'x': -2})]
     """
 
     def __init__(
@@ -79,79 +93,128 @@ class NullSpaceSearch:
         entries = iter(Ratio.aligned(value for row in rows.values() for value in row.values()))
         aligned = {name: {column: next(entries) for column in row} for name, row in rows.items()}
         sources = {name: frozenset([name]) for name in rows}
-        self._start = _Case(
-            _without_zeros(aligned), tuple(unknowns), assumed=tuple(nonzero), sources=sources
-        )
+        case = Case.whole(parameters).unless(nonzero)
+        self._start = _Stage(case, _without_zeros(aligned), tuple(unknowns), sources)
         self._parameters = parameters
         self._implicit = implicit
+        self._passed_over: list[_Stage] = []
         self._furthest, self._work, self.gave_up = -1, 0, False
         self.obstacle: Name | None = None
 
     def __iter__(self) -> Iterator[NullVector]:
         return self._search(self._start)
 
-    def _search(self, case: _Case) -> Iterator[NullVector]:
-        if not case.rows:
-            yield from _back_substitute(case, self._implicit)
+    def _search(self, stage: _Stage) -> Iterator[NullVector]:
+        if not stage.rows:
+            yield from _back_substitute(stage, self._implicit)
             return
-        sizes = [value.size for row in case.rows.values() for value in row.values()]
+        sizes = [value.size for row in stage.rows.values() for value in row.values()]
         self._work += sum(sizes)
         if self._work > _MAX_WORK or max(sizes) > _MAX_TERMS:
             self.gave_up = True
             return
-        name, column = self._cheapest(case)
-        pivot = case.rows[name][column]
-        factors = [] if len(pivot.num) == 1 else list(pivot.numerator.factors()[1])
-        doubtful = [p for p in factors if p.size > 2 and p not in case.assumed]
-        if len(case.unknowns) > 1:
-            yield from self._search(_eliminate(case, name, column, doubtful))
-        elif len(case.fixed) > self._furthest:
-            self._furthest, self.obstacle = len(case.fixed), name
+        name, column = self._cheapest(stage)
+        doubtful = [
+            p for p in _sum_factors(stage.rows[name][column]) if p not in stage.case.nonzero
+        ]
+        if len(stage.unknowns) > 1:
+            general = replace(stage, case=stage.case.unless(doubtful))
+            yield from self._search(_eliminate(general, name, column))
+        elif len(stage.pivots) > self._furthest:
+            self._furthest, self.obstacle = len(stage.pivots), name
         for factor in doubtful:
-            for special in self._restricted(case, factor):
-                (parameter,) = special.fixed.keys() - case.fixed.keys()
-                pivots = (*case.pivots, Pivot(parameter, factor, case.sources[name]))
-                yield from self._search(replace(special, pivots=pivots))
-            case = replace(case, assumed=(*case.assumed, factor))
+            for line in self._lines(stage, [factor]):
+                if special := _at_root(stage, line):
+                    pivots = (*stage.pivots, Pivot(line.name, factor, stage.sources[name]))
+                    yield from self._search(replace(special, pivots=pivots))
+            stage = replace(stage, case=stage.case.unless([factor]))
 
-    def _cheapest(self, case: _Case) -> tuple[Name, Name]:
-        filled = Counter(column for row in case.rows.values() for column in row)
+    def _cheapest(self, stage: _Stage) -> tuple[Name, Name]:
+        """The row and the column of the next pivot."""
+        filled = Counter(column for row in stage.rows.values() for column in row)
+        lengths = {name: sum(x.size for x in row.values()) for name, row in stage.rows.items()}
 
         def cost(place: tuple[Name, Name]) -> tuple[bool, int, int, int]:
-            row = case.rows[place[0]]
-            pivot = row[place[1]]
-            fill_in = (len(row) - 1) * (filled[place[1]] - 1)
-            bulk = sum(value.size for value in row.values())
-            return place[1] not in self._implicit, len(pivot.num), fill_in, bulk
+            name, column = place
+            row = stage.rows[name]
+            fill_in = (len(row) - 1) * (filled[column] - 1)
+            return column not in self._implicit, len(row[column].num), fill_in, lengths[name]
 
-        return min(((name, column) for name, row in case.rows.items() for column in row), key=cost)
+        return min(((name, column) for name, row in stage.rows.items() for column in row), key=cost)
 
-    def _restricted(self, case: _Case, factor: Ratio) -> Iterator[_Case]:
-        """The cases in which `factor` may vanish: at its root, or where its slope does."""
-        lines = {x: factor.coefficients(x) for x in self._parameters if factor.degree(x) == 1}
+    def _lines(self, stage: _Stage, zeros: list[Ratio]) -> Iterator[Line]:
+        """The ways in which the last of `zeros` may vanish: at its root, or where its slope does.
+
+        If it is linear in no parameter, the stage is kept for `nonlinear`, with all of `zeros`.
+        """
+        factor = zeros[-1]
+        lines = [as_line(factor, x) for x in self._parameters if factor.degree(x) == 1]
         if not lines:
+            if not factor.names.isdisjoint(self._parameters):
+                self._passed_over.append(replace(stage, case=stage.case.where(zeros)))
             return
-        name = min(lines, key=lambda x: not lines[x][1].stripped.names.isdisjoint(self._parameters))
-        if special := self._at_root(case, name, *lines[name]):
-            yield special
-        for part in lines[name][1].stripped.factors()[1]:
-            if part not in case.assumed:
-                yield from self._restricted(case, part)
+        safe = (x for x in lines if x.slope.stripped.names.isdisjoint(self._parameters))
+        line = next(safe, lines[0])
+        yield line
+        for part in _sum_factors(line.slope):
+            if part not in stage.case.nonzero:
+                yield from self._lines(stage, [*zeros, part])
 
-    def _at_root(self, case: _Case, name: Name, constant: Ratio, slope: Ratio) -> _Case | None:
-        """The case constant + slope × name = 0, unless that contradicts an assumption."""
-        root = {name: -constant / slope}
-        assumed = [p.subs(root).numerator for p in case.assumed]
-        # Every denominator is a product of parameters and of assumed factors, so once those are
-        # seen not to vanish, nothing has a pole at the root.
-        parameters = (value.numerator.subs(root) for value in case.fixed.values())
-        if not constant or not all(assumed) or not all(parameters):
-            return None
-        fixed = root | {key: value.subs(root) for key, value in case.fixed.items()}
-        irreducible = [q for p in (*assumed, slope) for q in p.factors()[1] if q.size > 2]
-        rows = {key: _subs(row, root) for key, row in case.rows.items()}
-        assumptions = tuple(dict.fromkeys(irreducible))
-        return replace(case, rows=_without_zeros(rows), assumed=assumptions, fixed=fixed)
+    def nonlinear(self, solver: SystemSolver) -> Iterator[NullVector]:
+        """After the search: the solutions in the cases that it passed over.
+
+        `solver` has the parameters for its unknowns.
+        """
+        for stage in self._passed_over:
+            parameters = (p for value in stage.case.values.values() for p in factors_of(value))
+            yield from self._search_all(replace(stage, case=stage.case.unless(parameters)), solver)
+
+    def _search_all(self, stage: _Stage, solver: SystemSolver) -> Iterator[NullVector]:
+        """The same elimination, with `solver` to decide where a pivot vanishes."""
+        for case in solver.split(stage.case):
+            rows = {
+                name: {column: solver.value_in(case, x) for column, x in row.items()}
+                for name, row in stage.rows.items()
+            }
+            here = replace(stage, case=case, rows=_without_zeros(rows))
+            if not here.rows:
+                for null in _back_substitute(here, self._implicit):
+                    vector = {x: solver.value_in(case, value) for x, value in null.vector.items()}
+                    yield replace(null, vector=vector)
+                continue
+            name, column = self._cheapest(here)
+            pivot = here.rows[name][column]
+            if len(here.unknowns) > 1:
+                general = replace(here, case=case.unless(factors_of(pivot)))
+                yield from self._search_all(_eliminate(general, name, column), solver)
+            rows = here.rows | {name: here.rows[name] | {column: Ratio.of(0)}}
+            yield from self._search_all(replace(here, case=case.where([pivot]), rows=rows), solver)
+
+
+def _sums(polynomials: Iterable[Ratio]) -> list[Ratio]:
+    """Those with several terms. A monomial in the parameters and generic variables is never 0."""
+    return [p for p in polynomials if len(p.num) > 1]
+
+
+def _sum_factors(value: Ratio) -> list[Ratio]:
+    return [] if len(value.num) == 1 else _sums(factors_of(value.numerator))
+
+
+def _at_root(stage: _Stage, line: Line) -> _Stage | None:
+    """The stage at the root of a line, unless that contradicts an assumption.
+
+    Every denominator is a product of parameters and of assumed factors. So once those are seen not
+    to vanish, nothing has a pole at the root.
+    """
+    root = {line.name: line.root}
+    if not all(value.numerator.subs(root) for value in stage.case.values.values()):
+        return None
+    case = stage.case.unless(_sum_factors(line.slope)).at_root(line)
+    if case is None:
+        return None
+    case = replace(case, nonzero=dict.fromkeys(_sums(case.nonzero)))
+    rows = {name: _subs(row, root) for name, row in stage.rows.items()}
+    return replace(stage, case=case, rows=_without_zeros(rows))
 
 
 def _subs(row: Row, values: Mapping[Name, Ratio]) -> Row:
@@ -166,40 +229,44 @@ def _without_zeros(rows: dict[Name, Row]) -> dict[Name, Row]:
     }
 
 
-def _eliminate(case: _Case, name: Name, column: Name, assumed: list[Ratio]) -> _Case:
-    source = case.rows[name]
-    solved = {other: -value / source[column] for other, value in source.items() if other != column}
-    rows = {key: dict(row) for key, row in case.rows.items() if key != name}
-    sources = dict(case.sources)
-    for key, row in rows.items():
-        if weight := row.pop(column, None):
-            sources[key] |= sources[name]
-            for other, value in solved.items():
-                row[other] = row[other] + weight * value if other in row else weight * value
-    return _Case(
-        _without_zeros(rows),
-        tuple(other for other in case.unknowns if other != column),
-        (*case.eliminated, (column, solved)),
-        (*case.assumed, *assumed),
-        case.fixed,
-        case.pivots,
-        sources,
+def _eliminate(stage: _Stage, name: Name, column: Name) -> _Stage:
+    """Solve one row for one unknown, and put that into the other rows."""
+    source = stage.rows[name]
+    scale = -(source[column] ** -1)
+    solved = {other: value * scale for other, value in source.items() if other != column}
+    rows = {key: row for key, row in stage.rows.items() if key != name}
+    sources = dict(stage.sources)
+    for key in [key for key, row in rows.items() if column in row]:
+        row = dict(rows[key])
+        weight = row.pop(column)
+        for other, value in solved.items():
+            row[other] = row[other] + weight * value if other in row else weight * value
+        rows[key] = {other: value for other, value in row.items() if value}
+        sources[key] |= sources[name]
+    return replace(
+        stage,
+        rows={key: row for key, row in rows.items() if row},
+        unknowns=tuple(other for other in stage.unknowns if other != column),
+        sources=sources,
+        eliminated=(*stage.eliminated, (column, solved)),
     )
 
 
-def _back_substitute(case: _Case, implicit: Collection[Name]) -> Iterator[NullVector]:
+def _back_substitute(stage: _Stage, implicit: Collection[Name]) -> Iterator[NullVector]:
+    """A vector for each unknown that is left: it is 1, and the others that are left are 0."""
+
     def combine(row: Row, values: Row) -> Ratio:
         return total(value * values.get(key, key) for key, value in row.items())
 
     recipes: Row = {}
-    steps = []
-    for column, row in reversed(case.eliminated):
+    steps, fixed = [], stage.case.solved
+    for column, row in reversed(stage.eliminated):
         if column in implicit:
             recipes[column] = combine(row, recipes)
         else:
-            steps.append((column, _subs(row, case.fixed)))
-    for free in case.unknowns:
-        vector = {column: Ratio.of(int(column == free)) for column in case.unknowns}
+            steps.append((column, _subs(row, fixed)))
+    for free in stage.unknowns:
+        vector = dict.fromkeys(stage.unknowns, Ratio.of(0)) | {free: Ratio.of(1)}
         for column, row in steps:
             vector[column] = combine(row, vector)
-        yield NullVector(case.fixed, vector, recipes, case.assumed, case.pivots)
+        yield NullVector(stage.case, vector, recipes, stage.pivots)

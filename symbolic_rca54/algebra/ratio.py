@@ -82,6 +82,11 @@ class Ratio:
         context = ring_of(name for value in values for name in value.names)
         return [_reduced(*value._within(context)) for value in values]
 
+    def beside(self, other: Ratio) -> tuple[Ratio, Ratio]:
+        """This value and another, in one ring."""
+        a, b, c, d = self._with(other)
+        return _reduced(a, b), _reduced(c, d)
+
     def _within(self, context: fmpq_mpoly_ctx) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         if self.num.context() is context:
             return self.num, self.den

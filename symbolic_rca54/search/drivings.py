@@ -170,8 +170,8 @@ def _search(rule: Rule, width: int, reads: int) -> tuple[list[Kernel], list[Kern
         ).solve(equations):
             # One equation that is left only makes an unknown algebraic.
             left = [p for equation in case.equations for p in equation]
-            is_open = len(left) > 1 or any(p.names <= case.locus.keys() for p in left)
-            family = kernel(_simplest(case.locus))
+            is_open = len(left) > 1 or any(p.names <= case.values.keys() for p in left)
+            family = kernel(_simplest(case.values))
             found[is_open := is_open or not _has_interior(family)].append(family)
             if is_open and seed + 1 < _ATTEMPTS:
                 break

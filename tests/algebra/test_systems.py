@@ -31,7 +31,7 @@ def test_a_lattice_basis_gives_each_monomial_back(given):
 
 def loci(*equations):
     cases = LocusSearch(["x", "y"], ["p", "q"], lambda _: True, 0).solve(equations)
-    return {(case.locus["p"], case.locus["q"], bool(case.equations)) for case in cases}
+    return {(case.values["p"], case.values["q"], bool(case.equations)) for case in cases}
 
 
 def test_a_locus_where_a_pivot_vanishes_is_found():
