@@ -18,14 +18,14 @@ def advice(rule: Rule, error: NoSolutionError, width: int, reads: int) -> str:
         return "; move a probability away from 0 and 1"
     if error.stage in ("observable", "size") or width == MAX_READS:
         return ""
-    found = [
+    forms = [
         f"{driving.FAMILIES[family].format(a='a', b='b', z='z')} ({family})"
         for family, _ in named_solutions(rule, 2)
     ]
     search = f"rca54 drivings --rule {rule.number}{rule.option}"
     search += f" --reads {reads}" if reads > 2 else ""
-    if not found:
+    if not forms:
         return f"; no named driving mends it, and `{search}` searches for others"
     scope = "with a two-site observable, " if width > 2 and not rule.forbidden else ""
-    forms = " or ".join(found)
-    return f"; {scope}the scheme closes if each kernel has the form {forms}; `{search}` lists all"
+    listed = " or ".join(forms)
+    return f"; {scope}the scheme closes if each kernel has the form {listed}; `{search}` lists all"

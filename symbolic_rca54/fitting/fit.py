@@ -22,6 +22,7 @@ from ..model.reduction import on_two_sites
 from ..model.rule import Rule
 from ..scheme.ansatz import Ansatz
 from ..scheme.derivation import Derivation
+from ..search.own_ansatz import fault
 from ..search.solving import solve, symbolic_kernel
 from ..verification.sample import confirm
 from .advice import advice
@@ -57,12 +58,12 @@ class Fit:
 
 def _covers(kernel: Kernel, side: str, rule: Rule) -> Iterator[tuple[Kernel, dict[Name, Expr]]]:
     """Each family that holds the kernel, with its rates; or else the kernel as it stands."""
-    found = False
+    has_family = False
     for pattern in driving.families(side, rule).values():
         if (rates := driving.rates_of(kernel, pattern)) is not None:
-            found = True
+            has_family = True
             yield symbolic_kernel(pattern), rates
-    if not found:
+    if not has_family:
         literal = kernel.map(to_ratio)
         yield literal, {name: name.expr for p in literal.values for name in p.names}
 
@@ -95,6 +96,18 @@ def _as_stated(chain: Chain, ansatz: Ansatz | None) -> Fit:
     raise errors[0]
 
 
+def _blame(ansatz: Ansatz, chain: Chain, error: NoSolutionError) -> None:
+    """Raise the error with what is wrong with a user's ansatz, if the model is solved without."""
+    try:
+        solved = fit(chain).derivation.bulk.scheme
+    except NoSolutionError:
+        return
+    raise error.reworded(
+        f"no solution for {chain.rule} with this ansatz: {fault(ansatz, solved)} ({error}); "
+        f"without it the model is solved, by {solved.ansatz.as_typed}"
+    ) from None
+
+
 def fit(chain: Chain, ansatz: Ansatz | None = None) -> Fit:
     """Solve the cancellation scheme for a model. Raises NoSolutionError with the reason.
 
@@ -106,5 +119,7 @@ def fit(chain: Chain, ansatz: Ansatz | None = None) -> Fit:
         if chain.observable and (narrow := on_two_sites(chain.observable)):
             with suppress(NoSolutionError):
                 return _as_stated(replace(chain, observable=narrow), ansatz)
+        if ansatz:
+            _blame(ansatz, chain, error)
         hint = advice(chain.rule, error, *_shape(chain))
         raise error.reworded(f"no solution for {chain.rule}: {error}{hint}") from None

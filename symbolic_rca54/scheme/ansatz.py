@@ -15,8 +15,8 @@ from itertools import product
 from operator import index
 from typing import Any
 
-from ..errors import InputError, NoSolutionError
-from ..model.rule import Bits, Rule, read_word
+from ..errors import InputError, NoSolutionError, excerpt
+from ..model.rule import Bits, Rule, read_word, spell
 
 MAX_STATES = 16
 
@@ -31,7 +31,7 @@ def _word(value: Any) -> Bits:
 
 @dataclass(frozen=True)
 class Ansatz:
-    """Each row of each matrix has one non-zero entry; this says in which column.
+    """The pattern of the matrices: in which column each row has its one non-zero entry.
 
     Row `a` of W_n and of V_n has it in column `w[a][n]`, and row `a` of X_n in column `x[a][n]`.
     Rows and columns count from 0. Reading `vacuum` over and over must lead to row 0 and stay there.
@@ -62,22 +62,38 @@ class Ansatz:
         self._validate()
 
     def _validate(self) -> None:
-        rows, memory = range(len(self.w)), self.memory
-        allowed = [*rows, None] if memory else rows
-        fits = all(column in allowed for pair in (*self.w, *self.x) for column in pair)
-        if not 0 < len(self.w) == len(self.x) <= MAX_STATES or not fits:
+        if not 0 < len(self.w) == len(self.x) <= MAX_STATES:
             raise InputError(
-                f"ansatz: w and x need the same 1 to {MAX_STATES} rows, and columns in that range"
+                f"ansatz: w and x need the same 1 to {MAX_STATES} rows, but have {len(self.w)} and "
+                f"{len(self.x)}"
             )
-        if type(self.vacuum) is float or self.vacuum not in (0, 1) or self.w[0][self.vacuum] != 0:
-            raise InputError(f"ansatz: reading {self.vacuum!r} must keep state 0")
-        if not memory:
-            if any(self.after([self.vacuum] * len(rows), row) for row in rows):
-                raise InputError(f"ansatz: reading {self.vacuum!r} repeatedly must lead to state 0")
+        rows = range(self.states)
+        for letter, row, n in product("WX", rows, (0, 1)):
+            column = self.column(letter, n, row)
+            if column not in rows and not (column is None and self.memory):
+                need = "None needs memory" if column is None else f"columns are 0 to {rows[-1]}"
+                raise InputError(f"ansatz: {letter.lower()}[{row}][{n}] is {column}, but {need}")
+        if type(self.vacuum) is float or self.vacuum not in (0, 1):
+            raise InputError(f"ansatz: vacuum must be 0 or 1, not {excerpt(self.vacuum)}")
+        if self.w[0][self.vacuum] != 0:
+            raise InputError(
+                f"ansatz: reading {self.vacuum} must keep state 0, so number the vacuum's state 0"
+            )
+        if self.memory:
+            self._validate_memory()
             return
-        if not len(set(memory)) == len(memory) == len(rows) or len(set(map(len, memory))) > 1:
+        for row in rows:
+            if self.after([self.vacuum] * self.states, row) != 0:
+                raise InputError(
+                    f"ansatz: reading {self.vacuum} repeatedly must lead to state 0, but from "
+                    f"state {row} it never does"
+                )
+
+    def _validate_memory(self) -> None:
+        memory = self.memory
+        if not len(set(memory)) == len(memory) == self.states or len(set(map(len, memory))) > 1:
             raise InputError("ansatz: memory needs its own word for each row, all of one length")
-        for row, n in product(rows, (0, 1)):
+        for row, n in product(range(self.states), (0, 1)):
             column = self.w[row][n]
             if column is not None and memory[column] != (*memory[row], n)[1:]:
                 raise InputError(f"ansatz: w[{row}][{n}] must lead to the word with {n} shifted in")
@@ -85,6 +101,13 @@ class Ansatz:
     @property
     def states(self) -> int:
         return len(self.w)
+
+    @property
+    def as_typed(self) -> str:
+        """The call that makes it. Unlike the repr, this has the memory."""
+        if not self.memory:
+            return repr(self)
+        return f"{repr(self).removesuffix(')')}, memory={list(map(spell, self.memory))})"
 
     def column(self, letter: str, n: int, row: int) -> Any:
         return (self.x if letter == "X" else self.w)[row][n]
@@ -136,7 +159,7 @@ def forgetting(rule: Rule, forgets: Sequence[bool]) -> Ansatz:
     >>> forgetting(Rule(54), [True, False])
     Ansatz(w=((0, 1), (0, 2), (0, 2)), x=((0, 2), (0, 1), (0, 1)), vacuum=0)
     """
-    vacuum = int(forgets[1] and not forgets[0])
+    vacuum = 1 if forgets[1] and not forgets[0] else 0
 
     def state(a: int, b: int) -> tuple[int, int]:
         return (vacuum if forgets[b] else a, b)

@@ -98,7 +98,9 @@ def end_system(bulk: Bulk, end: Anchor) -> System:
     vacuum = bulk.scheme.ansatz.vacuum if bulk.scheme.ansatz.memory else 0
 
     def lateness(x: Summand) -> int:
-        return 0 if x.transition is None else 1 if x.transition.new == vacuum else 2
+        if x.transition is None:
+            return 0
+        return 1 if x.transition.new == vacuum else 2
 
     terms = sorted(summands(bulk, end), key=lateness)
     scaled = [x.monomial * Monomial.of(x.equation, x.unknown) for x in terms]
@@ -196,7 +198,7 @@ def solve_boundary(bulk: Bulk, end: Anchor, kernel: Kernel) -> Iterator[Boundary
     ]
     search = NullSpaceSearch(system.rows(kernel), unknowns, parameters, later_entries_of_l)
 
-    found = False
+    is_solved = False
     for null in search:
         boundary = _scaled_back(null, system, Boundary(bulk, end, kernel, {}, {}, (), ()))
         tied = {name: Ratio.of(packed(x)).subs(boundary.fixed) for name, x in ties.items()}
@@ -204,9 +206,9 @@ def solve_boundary(bulk: Bulk, end: Anchor, kernel: Kernel) -> Iterator[Boundary
         # Where the matrices lose rank, some solutions at the left end give only p = 0.
         starts = scheme.rule.words(scheme.memory + 2)
         if end != LEFT or any(boundary.head(True, bits) for bits in starts):
-            found = True
+            is_solved = True
             yield boundary
-    if not found:
+    if not is_solved:
         if search.gave_up:
             failure = "relations could not be solved: the elimination grew too long"
         elif search.obstacle:
@@ -216,9 +218,20 @@ def solve_boundary(bulk: Bulk, end: Anchor, kernel: Kernel) -> Iterator[Boundary
         raise NoSolutionError(f"the {SIDE[end]} boundary {failure}", SIDE[end], search.obstacle)
 
 
-@lru_cache(maxsize=64)
 def generic_boundary(bulk: Bulk, end: Anchor, kernel: Kernel) -> Boundary:
-    return next(solve_boundary(bulk, end, kernel))
+    outcome = _first_outcome(bulk, end, kernel)
+    if isinstance(outcome, NoSolutionError):
+        raise outcome.reworded(str(outcome))
+    return outcome
+
+
+@lru_cache(maxsize=64)
+def _first_outcome(bulk: Bulk, end: Anchor, kernel: Kernel) -> Boundary | NoSolutionError:
+    """A failure is kept too: it costs the most, and recurs with each kernel at the other end."""
+    try:
+        return next(solve_boundary(bulk, end, kernel))
+    except NoSolutionError as error:
+        return error.reworded(str(error))  # without the traceback, which holds the whole search
 
 
 def _scaled_back(null: NullVector, system: System, blank: Boundary) -> Boundary:
@@ -256,12 +269,12 @@ def _multiples(values: dict[Name, Ratio], eigenvalue: Name) -> dict[Name, Ratio]
 
     A constant is anything without the eigenvalue. What is left plays the part of ε in (S36).
     """
-    independent, found = {1: Ratio.of(1)}, {}
+    independent, multiples = {1: Ratio.of(1)}, {}
     for name in sorted(values, key=order):
         for earlier, value in independent.items():
             if eigenvalue not in (quotient := values[name] / value).names:
-                found[name] = quotient * earlier
+                multiples[name] = quotient * earlier
                 break
         else:
             independent[name] = values[name]
-    return found
+    return multiples

@@ -72,11 +72,11 @@ class Derivation:
 
 
 class NotLeading(NoSolutionError):
-    """The relations give eigenvectors, but not the leading one. `found` is that solution."""
+    """The relations give eigenvectors, but not the leading one. `derivation` has them."""
 
-    def __init__(self, found: Derivation) -> None:
+    def __init__(self, derivation: Derivation) -> None:
         super().__init__("the relations have solutions, but not the leading one", "polynomial")
-        self.found = found
+        self.derivation = derivation
 
 
 @lru_cache(maxsize=64)

@@ -115,11 +115,11 @@ class Equation:
 
 
 def _next_odd(site: int) -> int:
-    return site + 1 + site % 2
+    return site + 2 if site % 2 else site + 1
 
 
 def _next_even(site: int) -> int:
-    return site + 2 - site % 2
+    return site + 1 if site % 2 else site + 2
 
 
 @dataclass(frozen=True)
@@ -148,6 +148,11 @@ class Scheme:
     def memory(self) -> int:
         """The number of sites after which the auxiliary state is known."""
         return len(self.ansatz.memory[0]) if self.ansatz.memory else 2
+
+    @property
+    def widest(self) -> int:
+        """The most sites that a weight or a kernel may read."""
+        return self.memory + 1 if self.ansatz.memory else 2
 
     @property
     def bra_sites(self) -> int:
@@ -207,8 +212,10 @@ class Scheme:
 
     def relations(self, part: Anchor) -> list[Relation]:
         """The two relations of the bulk or of one end."""
-        found = [Relation.read(part, text) for text in RELATIONS[part]]
-        return list(map(self._fitted, found)) if part == LEFT and self.bra_sites > 1 else found
+        relations = [Relation.read(part, text) for text in RELATIONS[part]]
+        if part == LEFT and self.bra_sites > 1:
+            return list(map(self._fitted, relations))
+        return relations
 
     def _fitted(self, relation: Relation) -> Relation:
         """A relation of the left end, with as many W and V as a wide ⟨l| leaves room for."""
@@ -227,12 +234,12 @@ class Scheme:
 
     def boundary(self, end: Anchor) -> list[Equation]:
         """The equations of one end, by the entry of the vectors."""
-        found: list[tuple[Any, Equation]] = []
+        by_entry: list[tuple[Any, Equation]] = []
         for relation in self.relations(end):
             length = sum(map(self.sites, relation.before))
             first = Site(LEFT, 1) if end == LEFT else Site(RIGHT, 1 - length)
-            found += self._equations(relation, first)
-        return [equation for _, equation in sorted(found, key=lambda pair: pair[0])]
+            by_entry += self._equations(relation, first)
+        return [equation for _, equation in sorted(by_entry, key=lambda pair: pair[0])]
 
     def _equations(self, relation: Relation, first: Site) -> Iterator[tuple[int, Equation]]:
         """An equation for each word and each free auxiliary index, with that index.

@@ -18,6 +18,7 @@ from ..scheme.matrices import Bulk
 from ..scheme.relations import Scheme
 from ..verification.sample import confirm
 from .narrowing import impossible_moves, narrowed
+from .own_ansatz import readings
 
 MAX_MEMORY = MAX_READS - 1
 
@@ -48,28 +49,24 @@ def _confirmed(bulk: Bulk, left: Kernel, right: Kernel) -> Derivation:
         derivation = derive(bulk, left, right)
     except NotLeading as error:
         with suppress(NoSolutionError):
-            confirm(error.found)  # a broken solver must not pass for an unsolvable model
+            confirm(error.derivation)  # a broken solver must not pass for an unsolvable model
         raise error.reworded(str(error)) from None
     confirm(derivation)
     return derivation
 
 
-def _own_bulk(rule: Rule, width: int, reads: int, ansatz: Ansatz) -> Bulk:
-    scheme = Scheme(rule, ansatz, width)
-    if ansatz.memory:
-        shape = remembering(rule, scheme.memory)
-        rows = {word: [x is None for x in shape.w[i]] for i, word in enumerate(shape.memory)}
-        for table in (ansatz.w, ansatz.x):
-            if {
-                word: [x is None for x in table[i]] for i, word in enumerate(ansatz.memory)
-            } != rows:
-                raise InputError(
-                    "ansatz: memory must list the allowed words, and just the forbidden ones may "
-                    "have the column None"
-                )
-    if max(width, reads) > scheme.memory + bool(ansatz.memory):
-        raise InputError("ansatz: it remembers too few sites for this observable or kernel")
-    return solve_bulk(scheme)
+def _with_ends(bulk: Bulk, left: Kernel, right: Kernel) -> Derivation:
+    """The derivation on a solved bulk. Wide weights are narrowed if the ends need that."""
+    try:
+        return _confirmed(bulk, left, right)
+    except NoSolutionError:
+        if bulk.scheme.width == 2:
+            raise
+    narrow = unmerged_bulk(bulk.scheme.rule, 2, max(left.reads, right.reads))
+    if impossible := impossible_moves(bulk, left, right):  # fewer conditions, if that closes
+        with suppress(NoSolutionError):
+            return _confirmed(narrowed(bulk, narrow, impossible), left, right)
+    return _confirmed(narrowed(bulk, narrow, frozenset()), left, right)
 
 
 def solve(
@@ -77,17 +74,15 @@ def solve(
 ) -> Derivation:
     """The derivation for the most general weights that the ends allow, confirmed by the matrix."""
     reads = max(left.reads, right.reads)
-    bulk = _own_bulk(rule, width, reads, ansatz) if ansatz else minimal_bulk(rule, width, reads)
-    try:
-        return _confirmed(bulk, left, right)
-    except NoSolutionError:
-        if width == 2 or ansatz:
-            raise
-    narrow = unmerged_bulk(rule, 2, reads)
-    if impossible := impossible_moves(bulk, left, right):  # fewer conditions, if that closes
-        with suppress(NoSolutionError):
-            return _confirmed(narrowed(bulk, narrow, impossible), left, right)
-    return _confirmed(narrowed(bulk, narrow, frozenset()), left, right)
+    if ansatz is None:
+        return _with_ends(minimal_bulk(rule, width, reads), left, right)
+    errors = []
+    for scheme in readings(rule, ansatz, width, reads):
+        try:
+            return _with_ends(solve_bulk(scheme), left, right)
+        except NoSolutionError as error:
+            errors.append(error)
+    raise errors[0]
 
 
 @cache

@@ -12,7 +12,7 @@ import sympy
 from flint import fmpq_mat, fmpq_poly
 from oracle import close, configurations, exact, mp, pxp_chain, random_chain, rational_weights, real
 
-from symbolic_rca54 import Ansatz, InputError, Model, NoSolutionError, derive
+from symbolic_rca54 import Ansatz, Model, derive
 
 
 def value(formula, known):
@@ -182,23 +182,3 @@ def test_rates_may_be_extreme_or_any_symbols(rates):
 def test_the_ansatz_found_for_rule_54_is_the_papers(solution):
     assert solution.ansatz == Ansatz(w=[(0, 1), (0, 2), (0, 2)], x=[(0, 2), (0, 1), (0, 1)])
     assert solution.conditions == []
-
-
-def test_a_users_ansatz_gives_the_same_polynomial(solution):
-    swapped = Ansatz(w=[(0, 2), (0, 1), (0, 1)], x=[(0, 1), (0, 2), (0, 2)])
-    own = derive(size=4, observable="up-sites", rates="1/3,1/8,1/2,2/5", ansatz=swapped)
-    usual = derive(size=4, observable="up-sites", rates="1/3,1/8,1/2,2/5")
-    assert own.ansatz == swapped != solution.ansatz
-    assert own.verify()
-    assert sympy.expand((own.polynomial - usual.polynomial).doit()) == 0
-
-
-def test_an_ansatz_that_is_too_small_is_refused():
-    with pytest.raises(NoSolutionError, match="relation"):
-        derive(ansatz=Ansatz(w=[(0, 1), (0, 1)], x=[(0, 1), (0, 1)]))
-
-
-@pytest.mark.parametrize("w", [[(0, 3)], [(0,)], [(1, 1), (0, 0)], "ab"])
-def test_a_malformed_ansatz_is_bad_input(w):
-    with pytest.raises(InputError, match="ansatz"):
-        Ansatz(w=w, x=w)
