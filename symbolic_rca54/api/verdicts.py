@@ -105,7 +105,7 @@ def _text(path: Any) -> str:
     try:
         return read_text(path, MAX_BYTES)
     except OSError as error:
-        hint = "; a claim is written name = formula" * ("." not in Path(path).name)
+        hint = "" if "." in Path(path).name else "; a claim is written name = formula"
         raise InputError(f"{excerpt(path, 200)} cannot be read: {error.strerror}{hint}") from None
     except ValueError as error:
         raise InputError(f"{excerpt(path, 200)}: {error}") from None

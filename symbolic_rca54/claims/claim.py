@@ -233,6 +233,8 @@ class Claim:
         else:
             claimed = self._scope.resolve(left - right)
         polynomial = Polynomial(self._comparer({}), result.name)
+        if not claimed.has(polynomial.variable):  # many write λ for the Λ of the scaling polynomial
+            claimed = claimed.xreplace({LAM: polynomial.variable})
         outcome = polynomial.compare(claimed)
         if outcome.verdict == FAILS and left is None and polynomial.excess(claimed) < 0:
             raise InputError("its left side cannot be read, and may hold the missing terms")

@@ -40,11 +40,11 @@ class Judge:
     def rows(self, statements: Sequence[Statement]) -> list[Row]:
         """A row for each statement that is not skipped. The statements share their definitions."""
         document = Document(self.vocabulary, statements)
-        readings: dict[frozenset[str], Reading] = {}
+        readings: dict[frozenset[str], Interpretation] = {}
 
-        def reading(own: frozenset[str]) -> Reading:
+        def reading(own: frozenset[str]) -> Interpretation:
             if own not in readings:
-                readings[own] = Reading(self, document, own)
+                readings[own] = Interpretation(self, document, own)
             return readings[own]
 
         def holds(statement: Statement, own: frozenset[str]) -> bool:
@@ -60,7 +60,7 @@ class Judge:
         return [reading(own).row(x) for x in tracked(document.statements, "checking")]
 
 
-class Reading:
+class Interpretation:
     """A document, read with some letters of ours as the author's `own`."""
 
     def __init__(self, judge: Judge, document: Document, own: frozenset[str]) -> None:
@@ -158,7 +158,7 @@ class Reading:
         evidence = failure.evidence
         if behind:
             evidence += f" It rests on your definition of {', '.join(map(notation.name, behind))}."
-        if key in self._document.letters and is_letter(key):
+        if key is not None and key in self._document.letters and not key.startswith("@"):
             letter = notation.name(key)
             how = f"% rca54: own {letter}" if statement.in_manuscript else ":= in place of ="
             evidence += f" If {letter} is your own letter, write {how}."
@@ -240,6 +240,8 @@ class Reading:
         if key in self._used:
             return Outcome(DEFINED, "your own definition")
         is_meant = statement.defines or key in self._document.declared
+        if not is_meant and name.lstrip("@") == "theta":
+            raise InputError("θ has no formula of ours; give its values as a table")
         if not is_meant and (near := self._vocabulary.near(name)):
             raise InputError(
                 f"{self._notation(statement).quoted(key)} is none of our names, and no claim uses "

@@ -34,7 +34,8 @@ def read_formula(results: Results, source: Any) -> OwnFormula:
     """A typed formula, with or without a left side, or a SymPy object.
 
     Its names mean what they do in a claim. A result is put in, and an abbreviation stays a name:
-    `2*mean` gives 2 (a + Δ). A name that is none of ours raises InputError.
+    `2*mean` gives 2 (a + Δ). A name that is none of ours is likely a slip in text, where it raises
+    InputError. In a SymPy object it stays a symbol.
     """
     name, arithmetic = "", Arithmetic()
     if type(source).__name__ == "Equality":
@@ -48,10 +49,12 @@ def read_formula(results: Results, source: Any) -> OwnFormula:
     judge = Judge(results)
     derived = judge.vocabulary.derived
     scope = Scope(judge.vocabulary, judge.prover, {}, Notation(derived))
-    value = scope.resolve(formula)
+    unknown = (x for x in formula.free_symbols if not judge.vocabulary.knows(x.name))
+    kept = {} if isinstance(source, str) else {x: x for x in unknown}
+    value = scope.resolve(formula, kept)
     for divisor in arithmetic.divisors:
         try:
-            resolved = scope.resolve(divisor)
+            resolved = scope.resolve(divisor, kept)
         except InputError:  # it holds the index of a product
             continue
         if judge.prover.vanishes(resolved, {}):

@@ -90,7 +90,7 @@ def eigenvalue_equation(comparer: Comparer, claimed: Expr, two_sided: bool) -> O
     """`claimed` = 0, against the polynomial that its variables point to.
 
     Nothing says that the author means a polynomial of ours. So a factor or a multiple of it does
-    not fail, nor does an equation of a lower degree with terms on both sides, such as λ³ = βδ.
+    not fail, nor does an equation of a lower degree, such as λ³ = βδ.
     """
     model, variables = comparer.prover.derived, comparer.variables(claimed)
     if variables & {*model.hats, *model.hats.values()} or not variables & {"lam", model.z.name}:
@@ -98,9 +98,12 @@ def eigenvalue_equation(comparer: Comparer, claimed: Expr, two_sided: bool) -> O
     if "lam" not in variables:
         names = ["scaling"]
     elif variables & {WEIGHTS, "s"}:
-        names = ["polynomial", "leading"]
-    else:
+        has_factors = len(model.catalogue.factors) > 1
+        names = ["polynomial", "leading"] if has_factors else ["polynomial"]
+    elif variables <= {"lam", *model.parameters}:
         names = ["factorisation"]
+    else:
+        raise InputError("it holds λ beside other variables than any polynomial of ours does")
     for name in names:
         ours = Polynomial(comparer, name)
         if (quotient := ours.quotient(claimed)) == 1:
@@ -112,7 +115,7 @@ def eigenvalue_equation(comparer: Comparer, claimed: Expr, two_sided: bool) -> O
     excess = ours.excess(claimed)
     if excess and variables == {ours.variable.name}:
         raise InputError(f"it has neither the degree nor the symbols of the {names[0]}")
-    if excess < 0 and two_sided:
+    if excess < (0 if two_sided else -1):  # with = 0, the constant term may have been forgotten
         raise InputError(f"it has a lower degree than the {names[0]}, so it may be a special case")
     return ours.compare(claimed)
 

@@ -109,9 +109,10 @@ class Scope:
             body, index, *limits = arguments
             inner = self._derived.new_index()
             body = self._walk(body, {**bound, index: inner})
-            if is_matrix(body):
+            limits = [self._walk(x, bound) for x in limits]
+            if any(map(is_matrix, [body, *limits])):
                 raise InputError(_ONLY_LINEAR)
-            return repeated(kind, body, inner, *(self._walk(x, bound) for x in limits))
+            return repeated(kind, body, inner, *limits)
         is_ours = kind.startswith("@") and kind not in self.definitions
         if is_ours and (plain := self.vocabulary.without_variables(expr)).is_Symbol:
             return self._name(plain)

@@ -121,7 +121,8 @@ def test_weights_that_obey_a_condition_are_not_refuted_off_it():
     solution = derive(rule=150, driving="symmetric")
     (condition, *_) = solution.conditions
     one = (condition.lhs / condition.rhs).subs("k", 2)
-    assert solution.check("d_L", solution["d_L"] * one).verdict != "fails"
+    assert solution.check("d_L", solution["d_L"] * condition.lhs / condition.rhs).holds
+    assert solution.check("d_L", solution["d_L"] * one).holds
     assert solution.check("d_L", solution["d_L"] * sympy.Symbol("f01_3")).verdict == "fails"
 
 

@@ -63,6 +63,11 @@ def words(rows):
         (QUARTIC, "holds"),
         (QUARTIC.replace("+ beta", "- beta"), "fails"),
         ("lam^3 = beta*delta", "unread"),
+        ("lam^2 - alpha*gamma = 0", "unread"),
+        ("lam^4 - a*lam + b = 0", "unread"),
+        ("theta(s) = 7", "unread"),
+        ("y(-1) = 2", "fails"),
+        ("d = Sum(1, (i, l_0, N))", "unread"),
         ("omega(s) = omega", "holds"),
         ("omega(s) = 2*omega", "fails"),
         ("omega(0) = 1", "unread"),
@@ -337,6 +342,7 @@ def test_own_letters_can_be_declared_in_python():
         ("[1 - alpha, lam_L*rho]", "", "ket(1 - alpha, rho*lam_L)"),
         ("f01(N - 1)*Product(g00(2*i), (i, 1, k))", "", "f01(N-1)*Product(g00(2*i), (i, 1, k))"),
         (sympy.exp(-sympy.Symbol("s")) / sympy.Symbol("omega"), "", "exp(-s)/omega"),
+        (sympy.Symbol("x") * sympy.Symbol("d"), "", "x*d"),
     ],
 )
 def test_a_formula_of_ones_own_becomes_a_tree(solution, source, name, written):
