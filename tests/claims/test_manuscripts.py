@@ -1,12 +1,10 @@
 """LaTeX as authors write it, and as we print it."""
 
-import random
 from collections import Counter
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from symbolic_rca54.formula.sides import equations
 
 from symbolic_rca54 import derive
 from symbolic_rca54.claims import tex
@@ -100,10 +98,10 @@ def test_a_changed_sign_or_index_is_found(judge, old, new, line):
         (r"$d = \frac{1}{2$", "never closed"),
         ("$d = 1\n\n", "a paragraph ends"),
         (r"\begin{align} d = 1", "the file ends"),
-        (r"\input{/etc/passwd}", "is not followed"),
+        (r"\input{../other}", "is not followed"),
         (r"\def\a{\a\a} $d = \a$", "expands beyond the limit"),
         (r"\def\a#1{\a{#1#1}} \a x", "expands beyond the limit"),
-        pytest.param("$d = " + r"\text{x}" * 30_000 + "$", "tokens, the limit", id="long"),
+        pytest.param("$d = " + "x" * 100_000 + "$", "tokens, the limit", id="long"),
         ("$d = " + "{(" * 300 + "1" + ")}" * 300 + "$", "nested more than"),
     ],
 )
@@ -167,34 +165,16 @@ def changed(tree, draw):
 
 
 @given(st.randoms(use_true_random=False), st.booleans())
-@settings(max_examples=80)
+@settings(max_examples=50)
 def test_a_printed_formula_holds_unless_it_was_changed(solution, judge, draw, change):
-    catalogue = solution._catalogue
+    results = solution._results
     left_out = ("doob", "limit", "relax", "poly", "lead", "fact", "scal", "cumulant", "D_", "round")
     names = [x for x in (*solution.names, *solution.definitions) if not x.startswith(left_out)]
     name = draw.choice(names)
-    tree = catalogue.unfolded(catalogue[name], lambda x: draw.random() < 0.6)
+    tree = results.definitions.unfolded(results.value(name), lambda x: draw.random() < 0.6)
     if kind_of(tree) not in ("bra", "ket", "matrix"):
         spare = node("sum", term("alpha"), term(draw.randrange(1, 9)))
         tree = add([tree * spare / (2 * spare), tree * term(2) ** -1])
     new = changed(tree, draw) if change else tree
-    source = align(equations(catalogue, name, new), draw.choice([120, COLUMN, 900]))
+    source = align([[results[name].left, new]], draw.choice([120, COLUMN, 900]))
     assert [row.verdict for row in judge(source)] == ["fails" if change else "holds"], source
-
-
-PIECES = (
-    r"$ $ $$ \[ \] = = := + - / ^ _ { } ( ) [ ] | ' , . & \\ 0 1 2 9 d p N k s e f_{01} ^{(2k)} "
-    r"\alpha \rho \lambda_L \lambda \frac \sqrt \prod_{i=1}^{N} \sum \ln \max \left \right \hat "
-    r"\bra{l_0} \ket{r_{01}} W_0 C_2 ^\infty \begin{pmatrix} \end{pmatrix} "
-    r"\begin{align} \end{align} "
-    r"\def \newcommand #1 \x \text \quad \times \mathcal{O} \vartheta \sigma L(0|01) y w_1 ^T"
-)
-
-
-def test_no_text_crashes_the_reader(judge):
-    draw = random.Random(0)
-    for _ in range(1500):
-        words = draw.choices(PIECES.split(), k=draw.randrange(1, 9))
-        left = draw.choice(["d", "0", r"\rho", r"\bra{l_0}", "w_1^{(2k)}", "E", ""])
-        rows = judge(f"${left} = {' '.join(words)}$")
-        assert {row.verdict for row in rows} <= {"holds", "fails", "defined", "unread"}

@@ -7,11 +7,12 @@ The stages are TeX's own, and then a reader's:
 | 1 | Tokens, each with its file and line | `tokens`, `source` |
 | 2 | The same with macros and conditionals followed | `expansion`, and its parts |
 | 3 | The formulas among the prose | `finding` |
-| 4 | Atoms: what each formula shows | `layout`, `blocks`, `glyphs`, `atoms` |
-| 5 | Equations, with their conditions and comments | `phrases`, `equations`, `passages`, `notes` |
-| 6 | Statements | `chains`, `formula`, `symbols` |
+| 4 | Atoms: what each formula shows | `layout`, and its parts |
+| 5 | Equations | `phrases`, `equations`, `conditions`, `passages`, `notes` |
+| 6 | Statements | `chains`, `formula`, `symbols`, `arguments` |
 
-The parts of `expansion` are `macros`, `meanings`, `definitions` and `conditionals`. All that is
+`manuscript` runs them. The parts of `expansion` are `macros`, `meanings`, `definitions` and
+`conditionals`; those of `layout` are `atoms`, `cursor`, `glyphs`, `words` and `blocks`. All that is
 known about single commands stands in the tables of `commands` and `vocabulary`.
 
 >>> [x.cases for x in statements(r"\def\x{\beta} $d_L = \alpha + \x = y$")]

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from .tokens import Token
 from .vocabulary import (
     BRACKETS,
     CLOSING_BRACKETS,
@@ -52,49 +53,42 @@ class Atom:
     width: float = 0  # of a space
     doubt: str = ""  # why its formula may mean something else than was read
 
-    @property
-    def sign(self) -> str:
-        """The character or command, if it is a symbol."""
-        return self.text if self.kind == SYMBOL else ""
+    # What follows from the kind and the text
+    sign: str = field(init=False)  # the character or command of a symbol
+    letter: str = field(init=False)  # the name of a letter, such as x or alpha
+    function: str = field(init=False)  # the name of a function that we know
+    relation: str = field(init=False)
+    is_digit: bool = field(init=False)
+    is_blank: bool = field(init=False)  # a space, or the end of a row or a column
+    joins: bool = field(init=False)  # an operator or a relation, which needs both its sides
 
-    @property
-    def letter(self) -> str:
-        """The name of a Latin or Greek letter, such as x or alpha; or nothing."""
-        sign = self.sign
-        return (
-            sign if len(sign) == 1 and sign.isascii() and sign.isalpha() else LETTERS.get(sign, "")
-        )
-
-    @property
-    def function(self) -> str:
-        """The name of a function that we know; or nothing."""
-        return NAMED_FUNCTIONS.get("\\" + self.text if self.kind == WORDS else self.sign, "")
-
-    @property
-    def relation(self) -> str:
-        return RELATIONS.get(self.sign, "")
-
-    @property
-    def is_digit(self) -> bool:
-        return self.sign.isascii() and self.sign.isdigit()
+    def __post_init__(self) -> None:
+        self.sign = sign = self.text if self.kind == SYMBOL else ""
+        self.letter = LETTERS.get(sign, "")
+        self.function = NAMED_FUNCTIONS.get("\\" + self.text if self.kind == WORDS else sign, "")
+        self.relation = RELATIONS.get(sign, "")
+        self.is_digit = sign.isascii() and sign.isdigit()
+        self.is_blank = self.kind == SPACE or sign in (ROW, COLUMN)
+        self.joins = sign in OPERATORS or sign in RELATIONS
 
     @property
     def has_scripts(self) -> bool:
         return bool(self.low or self.high or self.primes)
 
     @property
-    def is_blank(self) -> bool:
-        """A space, or the end of a row or a column."""
-        return self.kind == SPACE or (self.sign in (ROW, COLUMN) and not self.has_scripts)
-
-    @property
     def is_gap(self) -> bool:
         return self.kind == SPACE and self.width >= GAP
 
-    @property
-    def joins(self) -> bool:
-        """Whether it needs something on both sides: an operator or a relation."""
-        return self.sign in OPERATORS or self.sign in RELATIONS
+
+def atom_at(kind: str, text: str, place: Token, font: str = "") -> Atom:
+    return Atom(kind, text, place.line, place.file, font)
+
+
+def add_space(line: list[Atom], width: float, place: Token) -> None:
+    """Spaces side by side are one."""
+    if not line or line[-1].kind != SPACE:
+        line.append(atom_at(SPACE, "", place))
+    line[-1].width += width
 
 
 def visible(atoms: Sequence[Atom]) -> list[Atom]:
@@ -175,9 +169,9 @@ def nucleus_latex(atom: Atom) -> str:
 
 
 def script_latex(mark: str, script: Sequence[Atom]) -> str:
-    text = latex(script)
-    if not text:
+    if not script:
         return ""
+    text = latex(script)
     return mark + text if len(text) == 1 else f"{mark}{{{text}}}"
 
 

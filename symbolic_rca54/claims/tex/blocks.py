@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ...errors import excerpt
 from . import commands
 from .atoms import MATRIX, SPACE, SYMBOL, UNREADABLE, WORDS, Atom, equates, split, visible
-from .tokens import Token
+from .tokens import Token, quoted
 from .vocabulary import BRACKETS, CLOSING_BRACKETS, COLUMN, IMPLIES, PUNCTUATION, ROW
 
 _END_OF_SYSTEM = "end of a system"  # marks the end of the row that closes it
@@ -24,7 +23,7 @@ def add(line: list[Atom], opener: Token, inside: list[Atom]) -> None:
             del line[bracket]
         line += [Atom(SYMBOL, ROW, *place), *inside, Atom(SYMBOL, ROW, *place, _END_OF_SYSTEM)]
     elif kind in (commands.CASES, ""):
-        what = "a distinction of cases" if kind else f"the environment {excerpt(opener.text[7:-1])}"
+        what = "a distinction of cases" if kind else f"the environment {quoted(opener.text[7:-1])}"
         line.append(Atom(UNREADABLE, f"{what} is not read", *place, parts=[inside]))
     elif kind == commands.MATRIX or (
         kind == commands.ARRAY and not _is_one_formula(inside, bracket is not None)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
@@ -11,11 +11,12 @@ from typing import NamedTuple
 from ...errors import InputError
 from ...language.expression import Expr
 from ..statement import Statement, name_of, spelled
+from .arguments import Functions
 from .atoms import SPACE, WORDS, Atom, descendants, latex, outside_brackets, visible
-from .equations import Equation, constrained
+from .conditions import constrained
 from .formula import Reading
 from .layout import TOO_DEEP
-from .phrases import words_of
+from .phrases import WrittenEquation, words_of
 from .symbols import bit_indices
 from .vocabulary import (
     APPROXIMATES,
@@ -30,30 +31,30 @@ from .vocabulary import (
     WORD_SPACE,
 )
 
-Functions = Mapping[str, tuple[str, ...]]
 _SAYS_DEFINITION = re.compile(r"def|defn|df|definition|\\Delta|\\triangle|\\(?:wedge|cdot)")
+_MAX_SIDES = 200
 _UNKNOWNS = frozenset(("lambda", "Lambda", "vartheta"))  # of our polynomials
 
 
-class Side(NamedTuple):
+class SideOfChain(NamedTuple):
     """A side of a chain, and the relation before it."""
 
     sign: Atom | None
     atoms: list[Atom]
 
 
-def chains(equation: Equation) -> Iterator[list[Side]]:
+def chains(equation: WrittenEquation) -> Iterator[list[SideOfChain]]:
     """The runs of sides that are said to be equal. An inequality ends a run."""
     atoms, start, sign = equation.atoms, 0, None
-    chain: list[Side] = []
+    chain: list[SideOfChain] = []
     for place in outside_brackets(atoms):
         if atoms[place].relation:
-            chain.append(Side(sign, atoms[start:place]))
+            chain.append(SideOfChain(sign, atoms[start:place]))
             start, sign = place + 1, atoms[place]
             if sign.relation not in EQUATING:
                 yield chain
                 chain, sign = [], None
-    yield [*chain, Side(sign, atoms[start:])]
+    yield [*chain, SideOfChain(sign, atoms[start:])]
 
 
 def _remark_on(sign: Atom) -> list[Atom]:
@@ -73,16 +74,16 @@ def _meaning(sign: Atom) -> tuple[str, set[str], str]:
     return sign.relation, set(), "" if is_harmless else "a remark stands on its relation"
 
 
-def _describes(side: Side) -> bool:
+def _describes(side: SideOfChain) -> bool:
     """Whether a side says what is meant, as a limit of an average does, and gives no value."""
     return any(x.sign in DESCRIPTIVE or (x.kind == WORDS and not x.function) for x in _top(side))
 
 
-def _top(side: Side) -> Iterator[Atom]:
+def _top(side: SideOfChain) -> Iterator[Atom]:
     return descendants(side.atoms, with_scripts=False)
 
 
-def _doubt_from_spaces(side: Side, is_last: bool) -> str:
+def _doubt_from_spaces(side: SideOfChain, is_last: bool) -> str:
     """A space may end one equation and begin the next, or stand before its number."""
     atoms = side.atoms
     for place in outside_brackets(atoms):
@@ -100,15 +101,16 @@ def _doubt_from_spaces(side: Side, is_last: bool) -> str:
 class _Chain:
     """Reads the sides of one chain, and pairs them."""
 
-    def __init__(self, sides: list[Side], equation: Equation, functions: Functions) -> None:
+    def __init__(
+        self, sides: list[SideOfChain], equation: WrittenEquation, functions: Functions
+    ) -> None:
         self._sides, self._equation, self._functions = sides, equation, functions
-        self._doubt = equation.doubt or next(
-            (atom.doubt for atom in descendants(equation.atoms) if atom.doubt), ""
-        )
+        atoms = descendants([atom for side in sides for atom in side.atoms])
+        self._doubt = equation.doubt or next((atom.doubt for atom in atoms if atom.doubt), "")
         for side in sides[1:]:
             self._doubt = self._doubt or _doubt_from_spaces(side, side is sides[-1])
 
-    def _is_name(self, side: Side) -> bool:
+    def _is_name(self, side: SideOfChain) -> bool:
         if len(side.atoms) > 20:
             return False
         formula, _ = _read(side.atoms, Reading(self._functions))
@@ -138,7 +140,7 @@ class _Chain:
             elif place != anchor and not self._only_explains(side, place):
                 yield min(anchor, place), max(anchor, place)
 
-    def _only_explains(self, side: Side, place: int) -> bool:
+    def _only_explains(self, side: SideOfChain, place: int) -> bool:
         """In J ≡ lim … = formula, the limit says what J is, and the formula is the claim."""
         is_definition = side.sign and _meaning(side.sign)[0] in (DEFINES, EQUIVALENT)
         is_last = place == len(self._sides) - 1
@@ -184,7 +186,7 @@ def abridged(atoms: Sequence[Atom]) -> str:
 
 
 def statement_of(
-    left: list[Atom], right: list[Atom], equation: Equation, functions: Functions
+    left: list[Atom], right: list[Atom], equation: WrittenEquation, functions: Functions
 ) -> Statement:
     """left = right, once for each value of the indices n and n′ in the left side."""
     reading = Reading(functions)
@@ -219,7 +221,10 @@ def statement_of(
     )
 
 
-def statements_of(equation: Equation, functions: Functions) -> Iterator[Statement]:
+def statements_of(equation: WrittenEquation, functions: Functions) -> Iterator[Statement]:
     for chain in chains(equation):
-        if chain[1:]:
+        if len(chain) > _MAX_SIDES:
+            equation.problem = f"it has more than {_MAX_SIDES} sides, which is the limit"
+            yield statement_of(chain[0].atoms, chain[1].atoms, equation, functions)
+        elif chain[1:]:
             yield from _Chain(chain, equation, functions).statements()

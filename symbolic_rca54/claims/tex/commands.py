@@ -58,7 +58,8 @@ _MATHEMATICS = [
     (r"\sb", "", r"_"),
 ]
 _LAYOUT = [
-    (r"\boxed \Aboxed \lefteqn \shoveleft \shoveright \hiderel", "m", r"{#1}"),
+    (r"\boxed", "m", r"{\ensuremath{#1}}"),
+    (r"\Aboxed \lefteqn \shoveleft \shoveright \hiderel", "m", r"{#1}"),
     (r"\mathop \mathbin \mathrel \mathord \mathopen \mathclose \mathpunct \mathinner", "", ""),
     (r"\smash \smashoperator \cramped \mathclap \mathllap \mathrlap \tcbhighmath", "o m", r"{#2}"),
     (r"\mathmakebox", "o o m", r"{#3}"),

@@ -11,9 +11,9 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ...errors import InputError, excerpt
+from ...errors import InputError
 from .meanings import Meaning
-from .tokens import PROBLEM, Token, is_command, text_of
+from .tokens import PROBLEM, Token, is_command, quoted, text_of
 
 if TYPE_CHECKING:
     from .expansion import Expander
@@ -49,7 +49,7 @@ class Conditionals:
     def doubt(self) -> str:
         """Why the text at this point may not stand on the page; or nothing."""
         name = next(filter(None, self._open), "")
-        return f"{UNDECIDED} {excerpt(name)}" if name else ""
+        return f"{UNDECIDED} {quoted(name)}" if name else ""
 
     def act(self, token: Token, name: str) -> bool:
         """Carry out the command, if it belongs to a conditional."""

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _Parameters = tuple[Parameter, ...]
 
 
-class Definitions:
+class Definer:
     """Reads a definition from the source, and enters it among the meanings."""
 
     def __init__(self, expander: Expander) -> None:

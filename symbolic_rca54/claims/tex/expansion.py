@@ -10,19 +10,25 @@ What comes out is what the page is set from. An environment's `\begin{name}` is 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from string import printable
 
-from ...errors import InputError, excerpt
+from ...errors import InputError
 from .commands import DISPLAY, ENVIRONMENTS, INLINE, VERBATIM
 from .conditionals import Conditionals
-from .definitions import Definitions
+from .definitions import Definer
 from .macros import Macro
 from .meanings import Meanings
 from .source import Source
-from .tokens import PROBLEM, Token, is_command, text_of
-from .vocabulary import is_known
+from .tokens import PROBLEM, Token, is_command, quoted, text_of
+from .vocabulary import COLUMN, ROW, is_known
 
 MAX_EXPANSION = 20_000  # tokens that one use of a macro may give
 MAX_EXPANDED = 2_000_000  # and all uses together
+BEYOND_THE_LIMIT = (
+    f"beyond the limit, which is {MAX_EXPANSION:,} tokens for one use and {MAX_EXPANDED:,} for "
+    "all; does one call itself?"
+)
+_PLAIN = frozenset(printable) - set("\\{}&")  # most tokens, which need no second look
 _CLOSE = r"\@close"  # ends the group of an environment
 
 
@@ -37,10 +43,10 @@ class Expander:
         self.source, self.meanings = Source(text, path), Meanings()
         self.in_mathematics = False
         self.conditionals = Conditionals(self)
-        self._definitions = Definitions(self)
+        self._definer = Definer(self)
         self._environments: list[str] = []
         self._at_begin_document: list[Token] | None = []  # None once the document has begun
-        self._this_use = self._all_uses = 0
+        self._this_use = self.all_uses = 0  # in tokens
         self._waiting_before_use = 0
         self._expandable: dict[str, Callable[[Token], None]] = {
             r"\expandafter": self._expandafter,
@@ -70,6 +76,8 @@ class Expander:
     def next(self) -> Token | None:
         """The next token of the page; None at the end."""
         while token := self.source.next():
+            if token.text in _PLAIN and token.text not in self.meanings.authors:
+                return token
             try:
                 if shown := self._step(token):
                     return shown
@@ -85,21 +93,23 @@ class Expander:
         if isinstance(meaning, Macro):
             self._replace(token, meaning)
             return None
-        if meaning == "{":
+        if meaning in ("{", r"\left"):
             self.meanings.open_group()
-        elif meaning == "}":
+        elif meaning in ("}", r"\right"):
             self.meanings.close_group()
+        elif meaning in (COLUMN, ROW):
+            self.meanings.end_cell()
         elif is_command(meaning):
             if self.expand(token):
                 return None
-            if meaning in self._definitions.readers:
-                self._definitions.readers[meaning](meaning)
+            if meaning in self._definer.readers:
+                self._definer.readers[meaning](meaning)
                 return None
             if meaning in self._commands:
                 self._commands[meaning](token.beside(meaning))
                 return None
             if meaning != r"\relax":
-                self._definitions.forget_prefixes()
+                self._definer.forget_prefixes()
             return self._bare_environment(token, meaning)
         return token if meaning == token.text else token.beside(meaning)
 
@@ -144,14 +154,10 @@ class Expander:
         if not macro.is_standard:
             length = macro.length(arguments)
             self._this_use += max(len(macro.body), length - sum(map(len, arguments))) + 1
-            self._all_uses += min(length, MAX_EXPANSION) + 1
-            if self._this_use > MAX_EXPANSION or self._all_uses > MAX_EXPANDED:
+            self.all_uses += min(length, MAX_EXPANSION) + 1
+            if self._this_use > MAX_EXPANSION or self.all_uses > MAX_EXPANDED:
                 del self.source.waiting[self._waiting_before_use :]
-                raise InputError(
-                    f"the macro {excerpt(use.text)} expands beyond the limit, which is "
-                    f"{MAX_EXPANSION:,} tokens for one use and {MAX_EXPANDED:,} for all; does it "
-                    "call itself?"
-                )
+                raise InputError(f"the macro {quoted(use.text)} expands {BEYOND_THE_LIMIT}")
         self.source.push(macro.replacement(use, arguments))
 
     def _expandafter(self, token: Token) -> None:
@@ -184,7 +190,7 @@ class Expander:
         meaning = self.meanings.of(token)
         if isinstance(meaning, Macro) or not is_command(meaning):
             return True
-        tables = self._expandable, self._commands, self._definitions.readers
+        tables = self._expandable, self._commands, self._definer.readers
         is_ours = any(meaning in table for table in tables) or meaning in (r"\iftrue", r"\iffalse")
         return meaning != r"\relax" and (is_ours or is_known(meaning))
 
@@ -221,6 +227,8 @@ class Expander:
         if kind == VERBATIM:
             self._skip_verbatim(token)
             return
+        if kind and not name.startswith(("equation", "minipage")):
+            self.meanings.divide_into_cells()
         if name.endswith("matrix*"):
             self.source.optional()
         for parameter in parameters:
@@ -232,7 +240,7 @@ class Expander:
         if self.source.waiting:  # it has been cut into tokens already
             self.source.until(r"\end", "{", *name, "}")
         elif not self.source.scanner.skip_past(rf"\end{{{name}}}"):
-            raise InputError(f"the environment {excerpt(name)} is never closed")
+            raise InputError(f"the environment {quoted(name)} is never closed")
         self._close(token)
 
     def _end(self, token: Token) -> None:
@@ -256,18 +264,14 @@ class Expander:
         r"""`\align` and `\endalign` are how a new environment is built on an old one."""
         name = meaning[1:].removeprefix("end")
         kind = ENVIRONMENTS[name][0] if name in ENVIRONMENTS else ""
-        if kind not in (DISPLAY, INLINE, VERBATIM) or (kind == VERBATIM and not self._environments):
-            return token if meaning == token.text else token.beside(meaning)
-        if meaning.startswith(r"\end"):
+        if kind in (DISPLAY, INLINE) and meaning.startswith(r"\end"):
             return token.beside(rf"\end{{{name}}}")
-        if kind != VERBATIM or self._environments[-1] == self._opened_by_macro(token):
+        # A loose \comment is some package's command, and starts no verbatim text.
+        is_verbatim = kind == VERBATIM and self._environments and not token.is_fresh
+        if kind in (DISPLAY, INLINE) or (is_verbatim and not meaning.startswith(r"\end")):
             self._open(token, name)
-        return None
-
-    def _opened_by_macro(self, token: Token) -> str:
-        r"""The author's environment whose opening gave this token. A loose `\comment` has none."""
-        name = self._environments[-1]
-        return name if not token.is_fresh and "\\" + name in self.meanings.authors else ""
+            return None
+        return token if meaning == token.text else token.beside(meaning)
 
     def _defer(self, token: Token) -> None:
         tokens = self.source.argument()
@@ -289,7 +293,7 @@ class Expander:
             ):
                 name += self.source.required().text
         if not self.source.include(name.strip('"')) and self.in_mathematics:
-            raise InputError(f"{excerpt(name)} is not followed a second time")
+            raise InputError(f"{quoted(name)} is not followed a second time")
 
     def _package(self, token: Token) -> None:
         """Only a package that lies beside the manuscript is read."""

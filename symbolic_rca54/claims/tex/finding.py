@@ -12,11 +12,14 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ...errors import InputError
+from ..statement import MAX_STATEMENTS
 from .commands import DISPLAY, INLINE, TEXT, kind_of
-from .expansion import Expander
-from .tokens import PARAGRAPH, PROBLEM, Token
+from .expansion import BEYOND_THE_LIMIT, MAX_EXPANDED, Expander
+from .tokens import PARAGRAPH, PROBLEM, Token, is_command
 
 MAX_TOKENS = 100_000  # in one formula or display
+MAX_NOTES = 2000
 _INLINE_CLOSERS, _DISPLAY_CLOSERS = ("$", r"\)"), ("$$", r"\]")
 _END = r"\end{document}"
 # A lone letter, a script or a bracket, and then =. Options such as [x=1cm] are left alone.
@@ -36,6 +39,7 @@ class Formula:
     prose_before: str = ""  # since the formula before it
     tokens: list[Token] = field(default_factory=list)
     last_line: int = 0
+    from_macros: int = 0  # how many tokens the author's macros gave for it
     problem: str = ""  # why it cannot be read
     doubt: str = ""  # why it may not stand on the page
 
@@ -78,8 +82,8 @@ class _Finder:
         return token
 
     def _begin(self, start: Token, is_displayed: bool, problem: str = "") -> Formula:
-        formula = Formula(start, is_displayed, "".join(self.prose), [], start.line, problem)
-        formula.doubt = self._expander.conditionals.doubt
+        formula = Formula(start, is_displayed, "".join(self.prose), last_line=start.line)
+        formula.problem, formula.doubt = problem, self._expander.conditionals.doubt
         self.formulas.append(formula)
         self.prose = []
         return formula
@@ -104,7 +108,7 @@ class _Finder:
                 self._add_prose(token)
 
     def _add_prose(self, token: Token) -> None:
-        self.prose.append(token.text)
+        self.prose.append(token.text + " " if is_command(token.text) else token.text)
         if token.text == "=" and not self._source.scanner.file.endswith(".sty"):
             before = "".join(self.prose[-40:])
             if _LOOSE_EQUATION.search(before) and before.count("[") <= before.count("]"):
@@ -117,12 +121,17 @@ class _Finder:
         if start.text == "$" and self._source.take("$"):
             start = start.beside("$$")
         formula = self._begin(start, _opens(start.text) == DISPLAY)
-        self._expander.meanings.open_group()
+        is_environment = start.text.startswith(r"\begin")  # which is a group already
+        if not is_environment:
+            self._expander.meanings.open_group()
+        expanded_before = self._expander.all_uses
         try:
             self._collect(formula)
         except RecursionError:
             formula.problem = "it is nested too deeply"
-        self._expander.meanings.close_group()
+        formula.from_macros = self._expander.all_uses - expanded_before
+        if not is_environment:
+            self._expander.meanings.close_group()
         self._expander.in_mathematics = False
 
     def _collect(self, formula: Formula) -> None:
@@ -131,9 +140,12 @@ class _Finder:
         self._expander.in_mathematics = True
         while token := self._next():
             text = token.text
-            if token.file == formula.start.file:
-                formula.last_line = max(formula.last_line, token.line)
-            is_outermost = _WORDS not in modes
+            if token.line > formula.last_line and token.file == formula.start.file:
+                formula.last_line = token.line
+            if len(text) == 1 and text not in "${}":
+                self._keep(formula, token)
+                continue
+            is_outermost = modes[-1] == _MATHEMATICS
             if is_outermost and self._closes(opener, text):
                 return
             is_broken_off = text == PARAGRAPH and not opener.startswith(r"\begin")
@@ -156,22 +168,19 @@ class _Finder:
             return True
         return text in _DISPLAY_CLOSERS or text == opener.replace(r"\begin", r"\end")
 
-    def _keep(self, formula: Formula, token: Token) -> None:
+    @staticmethod
+    def _keep(formula: Formula, token: Token) -> None:
         if len(formula.tokens) >= MAX_TOKENS:
             formula.problem = formula.problem or f"it has over {MAX_TOKENS:,} tokens, the limit"
             formula.tokens.pop(-2)  # only the last two are still looked at
         formula.tokens.append(token)
-        is_alignment = not formula.start.text.startswith((r"\begin{equation", "$", r"\[", r"\("))
-        if token.text in ("&", "\\\\") and is_alignment:  # each cell is a group
-            self._expander.meanings.close_group()
-            self._expander.meanings.open_group()
 
     @staticmethod
     def _follow_modes(modes: list[str], latest: list[Token]) -> None:
         text = latest[-1].text
         if text == "{":
             is_box = latest[0].text == r"\@text"
-            modes.append(_WORDS if is_box or modes[-1] == _WORDS else _MATHEMATICS)
+            modes.append(_WORDS if is_box else modes[-1])
         elif text.startswith(r"\begin{") and kind_of(text) == TEXT:
             modes.append(_WORDS)
         elif modes[-1] == _WORDS and _opens(text):
@@ -188,6 +197,15 @@ def _ends_a_mode(text: str, mode: str) -> bool:
 
 def find(text: str, path: str) -> tuple[list[Formula], list[Note], str]:
     """The formulas of a manuscript and its files, the notes among them, and the last prose."""
-    finder = _Finder(Expander(text, path))
+    expander = Expander(text, path)
+    finder = _Finder(expander)
     finder.read_prose()
+    if len(finder.notes) > MAX_NOTES:
+        raise InputError(
+            f"there are more than {MAX_NOTES:,} comments for rca54, which is the limit"
+        )
+    if expander.all_uses > MAX_EXPANDED:  # then the formulas that took more than their share go too
+        for formula in finder.formulas:
+            if formula.from_macros > MAX_EXPANDED // MAX_STATEMENTS:
+                formula.problem = formula.problem or f"its macros expand {BEYOND_THE_LIMIT}"
     return finder.formulas, finder.notes, "".join(finder.prose)

@@ -17,11 +17,12 @@ from itertools import pairwise
 
 import symengine as se
 
-from ...errors import InputError, excerpt
+from ...errors import InputError
 from ...language.expression import FUNCTIONS, Expr, call, from_fmpq
 from ...language.parser import literal
 from ..statement import Arithmetic, at, cells, is_matrix, matrix
 from . import symbols
+from .arguments import Functions, function_called, has_usual_arguments
 from .atoms import (
     BINOMIAL,
     FRACTION,
@@ -32,17 +33,16 @@ from .atoms import (
     UNREADABLE,
     Atom,
     latex,
-    outside_brackets,
     partners,
     split,
     visible,
 )
 from .layout import MAX_DEPTH, TOO_DEEP
-from .vocabulary import BRACKETS, COLUMN, RATES, ROW, TIMES, VARIABLES
+from .tokens import quoted
+from .vocabulary import BRACKETS, COLUMN, ROW, TIMES
 
 _ROUNDING = {r"\lfloor": "floor", r"\lceil": "ceiling"}
 _REPEATED = {r"\prod": "product", r"\sum": "series"}
-_OWN_ARGUMENT = {"theta": "s", "theta_N": "s", "vartheta": r"\sigma"}  # these are always functions
 _MAX_BINOMIAL = 50
 _END = Atom(SYMBOL)
 
@@ -51,11 +51,10 @@ _END = Atom(SYMBOL)
 class Reading:
     """What the sides of one statement share while they are read.
 
-    `functions` are the names that the manuscript writes with arguments on a left side, as in
-    h(x) = …, with those arguments. `bits` has the values of indices such as n and n′.
+    `bits` has the values of indices such as n and n′.
     """
 
-    functions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    functions: Functions = field(default_factory=dict)
     bits: Mapping[str, str] = field(default_factory=dict)
     arithmetic: Arithmetic = field(default_factory=Arithmetic)
     spellings: dict[str, str] = field(default_factory=dict)
@@ -71,25 +70,14 @@ class Reading:
             self.depth -= 1
 
 
-def declared_function(side: Sequence[Atom]) -> tuple[str, tuple[str, ...]] | None:
-    """The name and the arguments of a left side such as h(x) or d_L(α, β)."""
-    shown = visible(side)
-    if len(shown) < 4 or not symbols.is_letter(shown[0]) or not symbols.is_site(shown[1:]):
-        return None
-    arguments = split(shown[2:-1], ",")
-    if shown[0].high or not all(len(x) == 1 and x[0].letter and not x[0].high for x in arguments):
-        return None
-    return symbols.name_of_letter(shown[0], {}), tuple(map(latex, arguments))
-
-
 def _refuse(atom: Atom) -> InputError:
     if atom is _END:
         return InputError("it ends too early")
     if atom.kind == UNREADABLE:
         return InputError(atom.text)
     if atom.sign in BRACKETS:
-        return InputError(f"{excerpt(atom.sign)} is never closed")
-    return InputError(f"{excerpt(latex([atom]).replace('@', ''), 30)} is not understood")
+        return InputError(f"{quoted(atom.sign)} is never closed")
+    return InputError(f"{quoted(latex([atom]).replace('@', ''), 30)} is not understood")
 
 
 class _Parser:
@@ -229,7 +217,7 @@ class _Parser:
         digits = "".join(groups)
         value = literal(digits)
         if value is None or not all(re.fullmatch(r"\d{3}(\.\d*)?", x) for x in groups[1:]):
-            raise InputError(f"{excerpt(' '.join(groups))} is not a number")
+            raise InputError(f"{quoted(' '.join(groups))} is not a number")
         if self._peek().sign in ("e", "E") and not self._peek().has_scripts:
             signed = self._peek(1).sign in ("+", "-") and self._peek(2).is_digit
             if signed or self._peek(1).is_digit:
@@ -265,12 +253,13 @@ class _Parser:
         return matrix([items])
 
     def _absolute_value(self) -> Expr:
-        rest = self._atoms[self._place :]
-        length = next((i for i in outside_brackets(rest) if rest[i].sign == "|"), None)
-        if not length:
+        start = stop = self._place
+        while stop < len(self._atoms) and self._atoms[stop].sign != "|":
+            stop = self._closers.get(stop, stop) + 1
+        if stop in (start, len(self._atoms)):
             raise InputError("it is not clear which bars belong together")
-        start, self._place = self._place, self._place + length + 1
-        return self._apply("abs", [self._inner(self._between(start, start + length))])
+        self._place = stop + 1
+        return self._apply("abs", [self._inner(self._between(start, stop))])
 
     def _fraction(self, atom: Atom) -> Expr:
         above, below = map(visible, atom.parts)
@@ -307,8 +296,10 @@ class _Parser:
     def _bare_argument(self, name: str) -> Expr:
         """One factor, or a product in braces."""
         atom = self._peek()
+        if atom.function and self._place + 1 not in self._closers:
+            raise InputError(f"the argument of {name} needs brackets")
         if atom.kind != GROUP:
-            argument = self._nested_factor()
+            argument = self._factor()
         elif atom.has_scripts or any(x.sign in ("+", "-") for x in atom.parts[0][1:]):
             raise InputError(
                 f"it is not clear how far the argument of {name} reaches; add brackets"
@@ -319,16 +310,11 @@ class _Parser:
             self._require_end(f"the argument of {name}")
         return argument
 
-    def _nested_factor(self) -> Expr:
-        if sum(1 for x in self._atoms[self._place :][: MAX_DEPTH + 1] if x.function) > MAX_DEPTH:
-            raise InputError(TOO_DEEP)
-        return self._factor()
-
     def _repeated(self, sign: Atom) -> Expr:
         """A ∏ reaches to the next ∏. A last factor without the index may stand outside it."""
         low = visible(sign.low)
         if len(low) < 3 or low[1].sign != "=" or len(sign.high) != 1 or sign.primes:
-            raise InputError(f"{excerpt(sign.text)} needs limits such as _{{i=1}}^{{N}}")
+            raise InputError(f"{quoted(sign.text)} needs limits such as _{{i=1}}^{{N}}")
         index, first, last = map(self._inner, (low[:1], low[2:], sign.high[0]))
         if not index.is_Symbol:
             raise _refuse(low[0])
@@ -364,7 +350,8 @@ class _Parser:
         if scripts and symbols.is_site(scripts[0]):
             value = at(symbols.name_at_site(atom, bits), self._inner(scripts[0][1:-1]))
             return self._raised(value, scripts[1:])
-        self._reading.spellings.setdefault(name, symbols.spelling_of(atom))
+        if name not in self._reading.spellings:
+            self._reading.spellings[name] = symbols.spelling_of(atom)
         if self._place in self._closers and (value := self._with_arguments(atom, name)) is not None:
             return self._raised(self._with_scripts(value), scripts)
         return self._raised(se.Symbol(name), scripts)
@@ -372,7 +359,7 @@ class _Parser:
     def _with_arguments(self, atom: Atom, name: str) -> Expr | None:
         """A letter before a bracket, if that is its argument; None if it is a factor."""
         inside = self._atoms[self._place + 1 : self._closers[self._place]]
-        opener, text = self._peek().sign, latex(inside[:20])
+        opener, text = self._peek().sign, "".join(x.text + "^" * len(x.high) for x in inside[:20])
         is_entry = opener == "[" and symbols.is_vector(atom, self._reading.bits) and text.isdigit()
         is_kernel = (
             opener == "(" and atom.letter in ("L", "R") and re.fullmatch(r"[01]\|[01]+", text)
@@ -380,34 +367,9 @@ class _Parser:
         if is_entry or is_kernel:
             self._inside()
             return se.Symbol(name + opener + text + BRACKETS[opener])
-        if name in ("O", "O_cal", "o"):
-            return at(name[0], *self._list())
-        if opener != "(" and name not in _OWN_ARGUMENT:
-            return None
-        if re.fullmatch("[fg]_[01]+", name):
-            return at(name.replace("_", ""), *self._list())
-        return self._called(name, inside)
-
-    def _called(self, name: str, inside: list[Atom]) -> Expr | None:
-        """ω(s) is ω, and h(α) is a value of the author's h(x). But p(1 − p) is a product."""
-        arguments = tuple(latex(item) for item in split(inside[:40], ","))
-        declared = self._reading.functions.get(name)
-        has_dummy = declared is not None and any(x.lstrip("\\") not in VARIABLES for x in declared)
-        if name in VARIABLES and declared is None:
-            return None
-        is_usual = arguments in (declared, (_OWN_ARGUMENT.get(name, "s"),))
-        if is_usual and not has_dummy:
+        if function := function_called(name, opener, inside, self._reading.functions):
+            return at(function, *self._list())
+        if has_usual_arguments(name, inside, self._reading.functions) and opener == "(":
             self._inside()
             return se.Symbol(name)
-        letters = {atom.letter for atom in inside}
-        is_sum = any(
-            inside[place].sign in ("+", "-") for place in outside_brackets(inside) if place
-        )
-        is_value = not is_sum and letters <= {"", "s"} and all(x.kind == SYMBOL for x in inside)
-        is_of_s = "s" in letters and (name.startswith("lam") or declared == ("s",))
-        if name in _OWN_ARGUMENT or has_dummy or is_value or is_of_s or arguments[1:]:
-            return at(name.removesuffix("_N") if name in _OWN_ARGUMENT else name, *self._list())
-        is_of_rate = declared is not None and declared[0].lstrip("\\") in RATES | set("abc")
-        if declared is not None and len(declared) == 1 and (is_of_rate or not is_sum):
-            raise InputError(f"the bracket after {excerpt(name)} may be its argument or a factor")
         return None

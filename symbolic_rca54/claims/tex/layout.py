@@ -11,11 +11,10 @@ reader of the page sees it. Every token becomes an atom, or is known to show not
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ...errors import InputError, excerpt
+from ...errors import InputError
 from . import blocks
 from . import vocabulary as known
 from .atoms import (
@@ -28,27 +27,25 @@ from .atoms import (
     UNREADABLE,
     WORDS,
     Atom,
+    add_space,
+    atom_at,
     descendants,
     equates,
     visible,
 )
 from .commands import DISPLAY, INLINE, TEXT, kind_of
+from .cursor import Cursor, width_of
 from .glyphs import in_ascii
-from .tokens import PROBLEM, Token, is_command, text_of
+from .tokens import PROBLEM, Token, quoted
 from .vocabulary import COLUMN, ROW
+from .words import add_words
 
 MAX_DEPTH = 60  # of brackets, fractions and scripts
 _MAX_GROUPS = 3 * MAX_DEPTH  # a fraction is several groups
 TOO_DEEP = f"it is nested more than {MAX_DEPTH} levels deep"
-_LENGTH = rf" *([-+]?) *([\d.,]+) *(?:true)? *({'|'.join(known.UNITS)})"
-_GLUE = re.compile(rf"{_LENGTH}(?: *(?:plus|minus) *[-\d.]+ *(?:fil+|[a-z]{{2}}))*")
-_ROW_OPTION = re.compile(
-    rf"\[(?:{_GLUE.pattern}|[-+\d., ]*\\(?:jot|fill|[a-z]*(?:skip|sep|height)[a-z]*)) *\]"
-)
 _BARS = {r"\over": FRACTION, r"\choose": BINOMIAL}
 _NESTED = {"$": "$", r"\(": r"\)", r"\[": r"\]"}
 _ANGLES = {"<": r"\langle", ">": r"\rangle"}
-_END = Token("")
 
 
 class Layout(NamedTuple):
@@ -58,29 +55,11 @@ class Layout(NamedTuple):
     asides: list[list[Atom]]
 
 
-def _atom(kind: str, text: str, place: Token, font: str = "") -> Atom:
-    return Atom(kind, text, place.line, place.file, font)
-
-
-def _width(length: str) -> float:
-    """In eighteenths of a quad. A length that we cannot work out may be wide."""
-    if not (match := re.match(_LENGTH, length)) or not re.fullmatch(r"\d*[.,]?\d*", match[2]):
-        return known.GAP
-    number = float("0" + match[2].replace(",", ".")) * known.UNITS[match[3]]
-    return 0 if match[1] == "-" else number
-
-
-def _add_space(line: list[Atom], width: float, place: Token) -> None:
-    if not line or line[-1].kind != SPACE:
-        line.append(_atom(SPACE, "", place))
-    line[-1].width += width
-
-
 class _Typesetter:
     """Reads tokens from left to right. Each method adds what it reads to a `line` of atoms."""
 
     def __init__(self, tokens: Sequence[Token]) -> None:
-        self._tokens, self._place, self._depth = tokens, 0, 0
+        self._tokens, self._depth = Cursor(tokens), 0
         self.asides: list[list[Atom]] = []
         self._commands: dict[str, Callable[[list[Atom], Token, str], None]] = {
             "{": self._group,
@@ -92,50 +71,15 @@ class _Typesetter:
             r"\@annotated": self._annotated,
             r"\@braced": self._braced,
             r"\@text": self._box,
-            r"\@prose": lambda line, token, font: line.append(_atom(WORDS, "", token)),
-            r"\@space": lambda line, token, font: _add_space(line, _width(self._name()), token),
+            r"\@prose": lambda line, token, font: line.append(atom_at(WORDS, "", token)),
+            r"\@space": lambda line, token, font: add_space(
+                line, width_of(self._tokens.name()), token
+            ),
             **dict.fromkeys((r"\hskip", r"\kern", r"\mskip", r"\mkern"), self._kern),
             **dict.fromkeys((r"\eqno", r"\leqno"), self._number_of_equation),
             **dict.fromkeys(known.OPENING_SIZES, self._sized_pair),
             **dict.fromkeys(known.SIZES, self._delimiter),
         }
-
-    # Tokens
-
-    def _peek(self) -> str:
-        while self._place < len(self._tokens) and self._tokens[self._place].text in known.INVISIBLE:
-            self._place += 1
-        text = self._tokens[self._place].text if self._place < len(self._tokens) else ""
-        return known.SPELLINGS.get(text, text)
-
-    def _next(self) -> Token:
-        """The next token that shows, in its usual spelling."""
-        text = self._peek()
-        token = self._raw()
-        return token if token.text == text else token.beside(text)
-
-    def _raw(self) -> Token:
-        self._place += 1
-        return self._tokens[self._place - 1] if self._place <= len(self._tokens) else _END
-
-    def _match(self, pattern: re.Pattern[str]) -> str:
-        """Take the tokens that a pattern matches."""
-        self._peek()
-        match = pattern.match("".join(x.text for x in self._tokens[self._place : self._place + 60]))
-        length = match.end() if match else 0
-        while length > 0:
-            length -= len(self._raw().text)
-        return match[0] if match else ""
-
-    def _name(self) -> str:
-        """The text of a group."""
-        self._peek()
-        start, depth = self._place, 0
-        while text := self._raw().text:
-            depth += {"{": 1, "}": -1}.get(text, 0)
-            if depth <= 0:
-                break
-        return text_of(self._tokens[start + 1 : self._place - 1])
 
     # Lists
 
@@ -147,31 +91,30 @@ class _Typesetter:
             raise InputError(TOO_DEEP)
         while True:
             self._cell(line, font, closers)
-            if self._peek() not in (ROW, COLUMN):
+            if self._tokens.peek() not in (ROW, COLUMN):
                 break
-            line.append(_atom(SYMBOL, self._peek(), self._next()))
+            line.append(atom_at(SYMBOL, self._tokens.peek(), self._tokens.next()))
             if line[-1].text == ROW:
-                self._match(re.compile(r"\*"))
-                self._match(_ROW_OPTION)
+                self._tokens.skip_options_of_row()
         self._depth -= 1
 
     def _cell(self, line: list[Atom], outer_font: str, closers: Sequence[str]) -> None:
         start, font = len(line), outer_font
         stacked: Atom | None = None
         word: Atom | None = None  # upright letters in a row are one word
-        while (text := self._peek()) and text not in closers and text not in (ROW, COLUMN):
-            token = self._next()
+        while (text := self._tokens.peek()) and text not in closers and text not in (ROW, COLUMN):
+            token = self._tokens.next()
             if text in known.FONTS:
                 font = known.FONTS[text]
             elif text in _BARS and stacked is None:
-                stacked = _atom(_BARS[text], "", token)
+                stacked = atom_at(_BARS[text], "", token)
                 stacked.parts = [line[start:]]
                 del line[start:]
             elif font in ("upright", "italic") and text.isascii() and text.isalpha():
                 if word and line[-1:] == [word] and not word.has_scripts:
-                    word.kind, word.text = WORDS, word.text + text
+                    line[-1] = word = atom_at(WORDS, word.text + text, token, font)
                 else:
-                    line.append(word := _atom(SYMBOL, text, token, font))
+                    line.append(word := atom_at(SYMBOL, text, token, font))
             else:
                 self._item(line, token, font)
         if font == "bold" != outer_font and any(atom.joins for atom in line[start:]):
@@ -186,28 +129,28 @@ class _Typesetter:
         if text in self._commands:
             self._commands[text](line, token, font)
         elif text in known.SPACES:
-            _add_space(line, known.SPACES[text], token)
+            add_space(line, known.SPACES[text], token)
         elif text.startswith(r"\begin{"):
             self._environment(line, token, font)
         elif text.startswith(PROBLEM):
-            line.append(_atom(UNREADABLE, text.removeprefix(PROBLEM), token))
+            line.append(atom_at(UNREADABLE, text.removeprefix(PROBLEM), token))
         elif not (text in known.CLOSING_BRACKETS and blocks.ends_with_system(line)):
-            line.append(_atom(SYMBOL, text, token, font))
+            line.append(atom_at(SYMBOL, text, token, font))
 
     def _close(self, line: list[Atom], opener: Token, closer: str) -> None:
-        if self._peek() == closer:
-            self._next()
+        if self._tokens.peek() == closer:
+            self._tokens.next()
         else:
-            line.append(_atom(UNREADABLE, f"{excerpt(opener.text)} is never closed", opener))
+            line.append(atom_at(UNREADABLE, f"{quoted(opener.text)} is never closed", opener))
 
     def _field(self, font: str) -> list[Atom]:
         """A group or one token, as a script or a root takes it."""
         atoms: list[Atom] = []
-        while self._peek() in known.FONTS:
-            font = known.FONTS[self._next().text]
-        if self._peek() in ("", "}", "^", "_", "'", ROW, COLUMN):
+        while self._tokens.peek() in known.FONTS:
+            font = known.FONTS[self._tokens.next().text]
+        if self._tokens.peek() in ("", "}", "^", "_", "'", ROW, COLUMN):
             return [Atom(UNREADABLE, "an argument is missing")]
-        self._item(atoms, self._next(), font)
+        self._item(atoms, self._tokens.next(), font)
         return atoms
 
     def _group(self, line: list[Atom], token: Token, font: str) -> None:
@@ -221,22 +164,22 @@ class _Typesetter:
             line[start:] = [Atom(GROUP, "", token.line, token.file, parts=[inside])]
 
     def _delimiter(self, line: list[Atom], token: Token, font: str) -> None:
-        if self._peek() == ".":
-            self._next()
-        elif self._peek() in _ANGLES:
-            line.append(_atom(SYMBOL, _ANGLES[self._next().text], token))
+        if self._tokens.peek() == ".":
+            self._tokens.next()
+        elif self._tokens.peek() in _ANGLES:
+            line.append(atom_at(SYMBOL, _ANGLES[self._tokens.next().text], token))
 
     def _sized_pair(self, line: list[Atom], token: Token, font: str) -> None:
         r"""`\left … \right` is a group, which matters to `\over`."""
-        if self._peek() in (".", *_ANGLES):
+        if self._tokens.peek() in (".", *_ANGLES):
             self._delimiter(line, token, font)
-        elif self._peek() not in ("", "{", "}", *known.OPENING_SIZES):
-            line.append(_atom(SYMBOL, self._peek(), self._next()))
+        elif self._tokens.peek() not in ("", "{", "}", *known.OPENING_SIZES):
+            line.append(atom_at(SYMBOL, self._tokens.peek(), self._tokens.next()))
         self.read(line, font, ["}", "$", *known.CLOSING_SIZES])
-        if self._peek() in known.CLOSING_SIZES:
-            self._delimiter(line, self._next(), font)
+        if self._tokens.peek() in known.CLOSING_SIZES:
+            self._delimiter(line, self._tokens.next(), font)
         else:
-            line.append(_atom(UNREADABLE, rf"{excerpt(token.text)} is never closed", token))
+            line.append(atom_at(UNREADABLE, rf"{quoted(token.text)} is never closed", token))
 
     def _environment(self, line: list[Atom], token: Token, font: str) -> None:
         closer = token.text.replace(r"\begin", r"\end")
@@ -252,22 +195,24 @@ class _Typesetter:
 
     def _script(self, line: list[Atom], token: Token, font: str) -> None:
         """It goes to whatever the page shows before it, whichever group that stands in."""
-        script = [_atom(SYMBOL, r"\prime", token)] if token.text == "'" else self._field(font)
+        script = [atom_at(SYMBOL, r"\prime", token)] if token.text == "'" else self._field(font)
         shown = visible(script)
         if not shown:
             return
         base = next((x for x in reversed(line) if x.kind != SPACE or x.is_gap), None)
-        if base is None or base.is_blank or (token.text == "_" and base.low):
-            line.append(base := _atom(UNREADABLE, "a script stands on no symbol", token))
+        if token.text == "'" and (base is None or base.sign == r"\prime"):  # as in x^{'}
+            line += script
+            return
+        is_stray = base and base.relation and all(x.letter or x.is_digit for x in shown)
+        if base is None or base.is_blank or is_stray or (token.text == "_" and base.low):
+            line.append(base := atom_at(UNREADABLE, "a script stands on no symbol", token))
         if token.text == "_":
             base.low = script
             return
         while shown and shown[0].sign == r"\prime" and not shown[0].has_scripts and not base.high:
             base.primes += 1
             script = shown = shown[1:]
-        if len(shown) > 0 and all(x.sign == r"\prime" and not x.has_scripts for x in shown):
-            base.high.append(shown)  # after another superscript; `symbols` sorts it out
-        elif shown:
+        if shown:
             base.high.append(script)
 
     def _root(self, line: list[Atom], token: Token, font: str) -> None:
@@ -275,7 +220,7 @@ class _Typesetter:
         line.append(Atom(ROOT, "", token.line, token.file, parts=parts))
 
     def _accent(self, line: list[Atom], token: Token, font: str) -> None:
-        name, inside = self._name(), self._field(font)
+        name, inside = self._tokens.name(), self._field(font)
         shown = visible(inside)
         if len(shown) == 1 and shown[0].letter and not shown[0].high:
             shown[0].accents += (name,)
@@ -283,7 +228,7 @@ class _Typesetter:
         elif name == "underline":
             line += inside
         else:
-            problem = f"the accent {excerpt(name)} is read only on one letter"
+            problem = f"the accent {quoted(name)} is read only on one letter"
             line.append(Atom(UNREADABLE, problem, token.line, token.file, parts=[inside]))
 
     def _annotated(self, line: list[Atom], token: Token, font: str) -> None:
@@ -298,10 +243,10 @@ class _Typesetter:
     def _braced(self, line: list[Atom], token: Token, font: str) -> None:
         """What is written under a brace is no part of the formula, but may be an equation."""
         start = len(line)
-        self._item(line, self._next(), font)
+        self._item(line, self._tokens.next(), font)
         inside = line[start:]
-        while self._peek() in ("^", "_"):
-            self._next()
+        while self._tokens.peek() in ("^", "_"):
+            self._tokens.next()
             remark = visible(self._field(font))
             if equates(remark):
                 self.asides.append([*inside, *remark] if remark[0].relation else remark)
@@ -309,37 +254,37 @@ class _Typesetter:
     # Spaces and words
 
     def _kern(self, line: list[Atom], token: Token, font: str) -> None:
-        if length := self._match(_GLUE):
-            _add_space(line, _width(length), token)
+        if length := self._tokens.glue():
+            add_space(line, width_of(length), token)
         else:
-            line.append(_atom(SYMBOL, token.text, token))
+            line.append(atom_at(SYMBOL, token.text, token))
 
     def _number_of_equation(self, line: list[Atom], token: Token, font: str) -> None:
-        self._place = len(self._tokens)
+        self._tokens.drop_rest()
 
     def _box(self, line: list[Atom], token: Token, font: str) -> None:
-        if self._next().text == "{":
+        if self._tokens.next().text == "{":
             self._words(line, font, "}")
 
     def _words(self, line: list[Atom], font: str, closer: str) -> None:
         """Text inside a formula, and the formulas inside that text."""
         letters: list[Token] = []
         depth = 0
-        while (token := self._raw()) is not _END and (depth > 0 or token.text != closer):
+        while (token := self._tokens.raw()).text and (depth > 0 or token.text != closer):
             text = token.text
             is_display = text.startswith(r"\begin{") and kind_of(text) in (DISPLAY, INLINE)
             if text in ("{", "}"):
                 depth += 1 if text == "{" else -1
             elif text == r"\@space":
-                self._name()
+                self._tokens.name()
                 letters.append(token.beside(" "))
             elif text in _NESTED or text in (ROW, COLUMN) or is_display or text.startswith(PROBLEM):
-                _add_words(line, letters, font)
+                add_words(line, letters, font)
                 letters = []
                 self._among_words(line, token)
             else:
                 letters.append(token)
-        _add_words(line, letters, font)
+        add_words(line, letters, font)
 
     def _among_words(self, line: list[Atom], token: Token) -> None:
         if token.text in _NESTED:
@@ -348,32 +293,7 @@ class _Typesetter:
         else:
             self._item(line, token, "")
             if token.text == ROW:
-                self._match(_ROW_OPTION)
-
-
-def _add_words(line: list[Atom], tokens: list[Token], font: str) -> None:
-    """Text without words, such as one letter or a sign, is mathematics in another font."""
-    texts = []
-    for token in tokens:
-        if token.text == " " or token.text in known.SPACES:
-            texts.append(" ")
-        elif not (token.text in known.INVISIBLE or token.text in known.FONTS):
-            texts.append("" if token.text in (r"\@text", r"\@reference") else token.text)
-    text = "".join(texts)
-    words = text.strip()
-    if text.startswith(" "):
-        _add_space(line, known.WORD_SPACE, tokens[0])
-    if not words:
-        return
-    if len(words) == 1 or words in known.LETTERS:
-        line.append(_atom(SYMBOL, words, tokens[0], font or "upright"))
-    elif not any(letter.isalpha() or is_command(letter) for letter in words):
-        for letter in words.replace("--", "-"):
-            line.append(_atom(SPACE if letter == " " else SYMBOL, letter.strip(), tokens[0]))
-    else:
-        line.append(_atom(WORDS, words, tokens[0], font or "upright"))
-    if text.endswith(" "):
-        _add_space(line, known.WORD_SPACE, tokens[-1])
+                self._tokens.skip_options_of_row()
 
 
 def lay_out(tokens: Sequence[Token]) -> Layout:

@@ -13,9 +13,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...errors import InputError, excerpt
+from ...errors import InputError
 from .source import Source, without_braces
-from .tokens import NOTE, Token, text_of, tokenised
+from .tokens import NOTE, Token, quoted, text_of, tokenised
 
 NO_VALUE, TRUE, FALSE = r"\NoValue", r"\BooleanTrue", r"\BooleanFalse"
 _DIGITS = frozenset("123456789")
@@ -160,7 +160,7 @@ def signature(letters: str | Sequence[Token], environment: str = "") -> tuple[Pa
         elif letter == "b" and environment:
             parameter = Parameter("u", (r"\end", "{", *environment, "}"))
         else:
-            raise InputError(f"an argument of the type {excerpt(letter)} is not read")
+            raise InputError(f"an argument of the type {quoted(letter)} is not read")
         if letter.isupper():
             parameter = parameter._replace(default=tuple(Word(x.text) for x in source.argument()))
         parameters.append(parameter)

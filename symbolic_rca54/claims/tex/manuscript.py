@@ -7,17 +7,18 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ...errors import InputError, excerpt
+from ...errors import InputError
 from ..statement import Statement, name_of
 from ..typed import formula as typed_formula
+from .arguments import Functions, declared_function
 from .atoms import UNREADABLE, descendants
-from .chains import Functions, abridged, chains, statement_of, statements_of
+from .chains import abridged, chains, statement_of, statements_of
 from .finding import find
-from .formula import Reading, declared_function
+from .formula import Reading
 from .layout import lay_out
 from .notes import attach, text_of_note
 from .passages import Passage, passages
-from .tokens import Token
+from .tokens import Token, quoted
 
 _OWN = re.compile(r"own\b[\s:]*(.*)")
 
@@ -38,7 +39,7 @@ def statements(text: str, path: str | os.PathLike[str] = "") -> Iterator[Stateme
     for passage in all_passages:
         yield from _statements_in(passage, functions)
     for token in loose:
-        problem = f"the comment {excerpt(text_of_note(token))} stands before no equation"
+        problem = f"the comment {quoted(text_of_note(token))} stands before no equation"
         yield Statement("", token.line, in_manuscript=True, problem=problem, file=token.file)
 
 
@@ -77,6 +78,7 @@ def _statements_in(passage: Passage, functions: Functions) -> Iterator[Statement
             problem=passage.problem or next(reasons, usual),
             file=start.file,
             displayed=passage.is_displayed and not is_inequality,
+            tagged=next((x.tag for x in passage.equations if x.tag), ""),
             skipped=passage.is_skipped,
         )
 
@@ -87,7 +89,7 @@ def _own_letters(note: Token) -> Statement:
     names = set()
     for letter in re.findall(r"(?:\{[^{}]*\}|[^,\s$])+", _OWN.sub(r"\1", text_of_note(note))):
         if (name := _name(letter)) is None:
-            return replace(statement, problem=f"{excerpt(letter)} after own is not a letter")
+            return replace(statement, problem=f"{quoted(letter)} after own is not a letter")
         names.add(name)
     if not names:
         return replace(statement, problem="no letter follows own")

@@ -8,6 +8,7 @@ from .tokens import Token
 
 # A macro, or the name of a token that is not expanded, such as \alpha, \def or one we do not know
 Meaning = Macro | str
+_MAX_GROUPS = 255  # TeX itself stops there
 
 
 class Meanings:
@@ -24,6 +25,7 @@ class Meanings:
     def __init__(self) -> None:
         self.authors: dict[str, Meaning] = {}
         self._to_restore: list[dict[str, Meaning | None]] = []  # for each open group
+        self._alignments: set[int] = set()  # the depths of the groups that have cells
 
     def of(self, token: Token) -> Meaning:
         name = token.text
@@ -33,7 +35,7 @@ class Meanings:
 
     def define(self, name: str, meaning: Meaning, is_global: bool = False) -> None:
         if is_global:
-            for saved in self._to_restore:
+            for saved in self._to_restore[-_MAX_GROUPS:]:
                 saved.pop(name, None)
         elif self._to_restore:
             self._to_restore[-1].setdefault(name, self.authors.get(name))
@@ -42,9 +44,20 @@ class Meanings:
     def open_group(self) -> None:
         self._to_restore.append({})
 
+    def divide_into_cells(self) -> None:
+        """The innermost group is an alignment, in which each cell is a group of its own."""
+        self._alignments.add(len(self._to_restore))
+
+    def end_cell(self) -> None:
+        if len(self._to_restore) in self._alignments:
+            self.close_group()
+            self.open_group()
+            self.divide_into_cells()
+
     def close_group(self) -> None:
         if not self._to_restore:
             return
+        self._alignments.discard(len(self._to_restore))
         for name, meaning in self._to_restore.pop().items():
             if meaning is None:
                 del self.authors[name]

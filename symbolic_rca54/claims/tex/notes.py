@@ -8,9 +8,8 @@ mere condition such as s = 0.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import islice
 
-from .atoms import equates
-from .equations import Equation, constrained
 from .finding import Note
 from .passages import Passage
 from .tokens import NOTE, Token
@@ -23,26 +22,14 @@ def text_of_note(note: Token) -> str:
     return note.text.removeprefix(NOTE).partition("%")[0].strip()
 
 
-def _lines(equation: Equation) -> range:
-    lines = [atom.line for atom in equation.atoms if atom.line] or [0]
-    return range(min(lines), max(lines) + 1)
-
-
 def _spans(passage: Passage, note: Token) -> bool:
     first, last = passage.formulas[0], passage.formulas[-1]
     return first.start.file == note.file and first.start.line <= note.line <= last.last_line
 
 
-def _claims(passage: Passage) -> list[Equation]:
-    """Its equations, without the conditions if there are others."""
-    equations = [x for x in passage.equations if equates(x.atoms) and not x.is_aside]
-    claims = [x for x in equations if constrained(x.atoms) is None]
-    return (claims or equations or passage.equations) if passage.is_displayed else claims
-
-
 def _owners(note: Token, earlier: Sequence[Passage], later: Sequence[Passage]) -> list[Passage]:
     beside = [x for x in (*earlier, *later[:_REACH]) if _spans(x, note)]
-    if any(x.is_displayed or _claims(x) or x.problem for x in beside):
+    if any(x.is_displayed or x.claims or x.problem for x in beside):
         return beside
     if text_of_note(note) == SKIP and any(x.equations or x.needs_row for x in beside):
         return beside
@@ -50,18 +37,19 @@ def _owners(note: Token, earlier: Sequence[Passage], later: Sequence[Passage]) -
     for passage in later:
         if passage.is_displayed:
             return [passage]
-        is_claim = _claims(passage) or (passage.needs_row and not passage.equations)
-        if is_claim and _spans(passage, next_line):
+        if _spans(passage, next_line) and (
+            passage.claims or (passage.needs_row and not passage.equations)
+        ):
             return [passage]
-    return [x for x in later if _claims(x)][:1]
+    return list(islice((x for x in later if x.claims), 1))
 
 
 def _apply(note: Token, owners: list[Passage]) -> None:
     text = text_of_note(note)
     equations = [x for passage in owners for x in passage.equations]
     is_inside = any(_spans(passage, note) for passage in owners)
-    beside = [x for x in equations if is_inside and note.line in _lines(x)]
-    below = [x for x in equations if _lines(x)[0] > note.line]
+    beside = [x for x in equations if is_inside and note.line in x.lines]
+    below = [x for x in equations if x.lines[0] > note.line]
     if text == SKIP:
         stands_between = is_inside and below and len(below) < len(equations)
         chosen = beside or (below[:1] if stands_between else equations)
@@ -70,8 +58,9 @@ def _apply(note: Token, owners: list[Passage]) -> None:
         for passage in owners:
             passage.is_skipped = all(equation.is_skipped for equation in passage.equations)
         return
-    claims = [x for passage in owners for x in _claims(passage)]
-    on_line, after = [x for x in claims if x in beside], [x for x in claims if x in below]
+    claims = [x for passage in owners for x in passage.claims]
+    on_line = [x for x in claims if note.line in x.lines]
+    after = [x for x in claims if x.lines[0] > note.line]
     for equation in (on_line[-1:] or after[:1] or claims[-1:]) if is_inside else claims[:1]:
         if equation.tag and equation.tag != text:
             equation.problem = "two comments give it different names"

@@ -5,14 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby, pairwise
 
 from ...errors import InputError
 from .atoms import SYMBOL, UNREADABLE, Atom, descendants, equates, last_visible, visible
-from .equations import Equation, constrained, equations
-from .finding import Formula
+from .conditions import constrained
+from .equations import equations
+from .finding import MAX_TOKENS, Formula
 from .layout import TOO_DEEP, lay_out
-from .phrases import words_of
+from .phrases import WrittenEquation, words_of
 from .tokens import is_command
 from .vocabulary import (
     COLUMN,
@@ -38,12 +40,19 @@ class Passage:
     atoms: list[Atom]
     asides: list[list[Atom]] = field(default_factory=list)
     problem: str = ""  # why none of it can be read
-    equations: list[Equation] = field(default_factory=list)
+    equations: list[WrittenEquation] = field(default_factory=list)
     is_skipped: bool = False
 
     @property
     def is_displayed(self) -> bool:
         return self.formulas[0].is_displayed
+
+    @cached_property
+    def claims(self) -> list[WrittenEquation]:
+        """What a comment may name: its equations, without the conditions if there are others."""
+        equations = [x for x in self.equations if equates(x.atoms) and not x.is_aside]
+        claims = [x for x in equations if constrained(x.atoms) is None]
+        return (claims or equations or self.equations) if self.is_displayed else claims
 
     @property
     def needs_row(self) -> bool:
@@ -175,6 +184,8 @@ def passages(formulas: Sequence[Formula], last_prose: str) -> list[Passage]:
     """The formulas with their equations. `last_prose` follows the last of them."""
     joined = _joined(formulas)
     for passage in joined:
+        if len(passage.atoms) > MAX_TOKENS:
+            passage.atoms, passage.problem = [], f"it has over {MAX_TOKENS:,} tokens, the limit"
         pieces = equations(passage.atoms)
         is_related = any(piece.has_relation for piece in pieces)
         passage.equations = pieces if is_related or passage.is_displayed else []

@@ -13,6 +13,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from .atoms import SPACE, WORDS, Atom, last_visible, outside_brackets, partners, visible
@@ -45,6 +46,38 @@ class Phrase:
     after: list[Atom] = field(default_factory=list)
     is_aligned: bool = False  # a column starts or ends at its first relation
     has_relation: bool = False
+
+
+@dataclass(eq=False)
+class WrittenEquation:
+    """Sides with relations between them; or, until it is sorted out, a piece of mathematics."""
+
+    phrases: list[Phrase]
+    problem: str = ""  # why it cannot be judged
+    doubt: str = ""  # why it cannot fail
+    fixed: set[str] = field(default_factory=set)  # the variables that a condition beside it fixes
+    is_aside: bool = False  # it is such a condition, or is written under a brace
+    tag: str = ""
+    is_skipped: bool = False
+    has_relation: bool = False
+
+    @cached_property
+    def atoms(self) -> list[Atom]:
+        """All of them, once no more phrases are added."""
+        return [atom for x in self.phrases for atom in (*x.atoms, Atom(SPACE))][:-1]
+
+    @cached_property
+    def lines(self) -> range:
+        lines = [atom.line for atom in self.atoms if atom.line] or [0]
+        return range(min(lines), max(lines) + 1)
+
+    @property
+    def row(self) -> int:
+        return self.phrases[0].row
+
+    @property
+    def last_row(self) -> int:
+        return self.phrases[-1].row
 
 
 class Remark(NamedTuple):

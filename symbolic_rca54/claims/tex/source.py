@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...errors import InputError, excerpt
+from ...errors import InputError
 from ...language.cells import read_text
 from ..statement import MAX_BYTES
-from .tokens import NOTE, Scanner, Token
+from .tokens import NOTE, Scanner, Token, quoted
 
 _MAX_MOVED = 6_000_000  # tokens that are put back, in all; arguments in arguments cost a square
 _SUFFIXES = (".tex", ".sty")
@@ -99,10 +99,10 @@ class Source:
         if self._moved > _MAX_MOVED:
             raise InputError(f"arguments have moved over {_MAX_MOVED:,} tokens, which is the limit")
         tokens: list[Token] = []
-        depth, length = 0, len(closer)
+        depth, length, depth_of_last = 0, len(closer), closer[:-1].count("{")  # as in \end{name}
         while depth >= 0 and (token := self.next_in_file()):
             tokens.append(token)
-            is_last = depth == 0 and token.text == closer[-1]
+            is_last = depth == depth_of_last and token.text == closer[-1]
             if is_last and tuple(x.text for x in tokens[-length:]) == closer:
                 return tokens[:-length]
             if token.text == "{":
@@ -110,7 +110,7 @@ class Source:
             elif token.text == "}":
                 depth -= 1
         self.push(tokens)
-        raise InputError(f"an argument is never closed by {excerpt(''.join(closer))}")
+        raise InputError(f"an argument is never closed by {quoted(''.join(closer))}")
 
     def argument(self) -> list[Token]:
         """A group without its braces, or one token."""
@@ -138,17 +138,17 @@ class Source:
         Only .tex and .sty files in or below the manuscript's folder are opened.
         """
         if not name.endswith(_SUFFIXES) and not self.has_file(name + ".tex") and "." in name[-9:]:
-            raise InputError(f"{excerpt(name)} is not followed: it is no .tex or .sty file here")
+            raise InputError(f"{quoted(name)} is not followed: it is no .tex or .sty file here")
         if self._folder is None or "\0" in name:
-            raise InputError(f"{excerpt(name)} is not followed: there is no such file")
+            raise InputError(f"{quoted(name)} is not followed: there is no such file")
         name = name if name.endswith(_SUFFIXES) else name + ".tex"
         path = os.path.normpath(self._folder / name)
         real = os.path.realpath(path)
         if not Path(real).is_relative_to(self._folder.resolve()) or not real.endswith(_SUFFIXES):
-            raise InputError(f"{excerpt(name)} is not followed: it is outside the folder")
+            raise InputError(f"{quoted(name)} is not followed: it is outside the folder")
         open_files = [self.scanner, *(scanner for scanner, _ in self._outer)]
         if real in (os.path.realpath(scanner.file) for scanner in open_files):
-            raise InputError(f"{excerpt(name)} is not followed: the files include each other")
+            raise InputError(f"{quoted(name)} is not followed: the files include each other")
         if real in self._opened:
             return False
         text = self._text_of(name, real)
@@ -160,15 +160,15 @@ class Source:
 
     def _text_of(self, name: str, path: str) -> str:
         if not os.path.isfile(path):  # noqa: PTH113 (Path refuses long names)
-            raise InputError(f"{excerpt(name)} is not followed: there is no such file")
+            raise InputError(f"{quoted(name)} is not followed: there is no such file")
         try:
             text = read_text(path, MAX_BYTES)
         except (OSError, ValueError) as error:
             reason = error.strerror if isinstance(error, OSError) else error
-            raise InputError(f"{excerpt(name)} is not followed: {reason}") from None
+            raise InputError(f"{quoted(name)} is not followed: {reason}") from None
         if self._size + len(text) > MAX_BYTES:
             limit = f"{MAX_BYTES >> 20} MB"
-            raise InputError(f"{excerpt(name)} is not followed: the files have over {limit} in all")
+            raise InputError(f"{quoted(name)} is not followed: the files have over {limit} in all")
         self._size += len(text)
         return text
 

@@ -11,14 +11,14 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 
-from ...errors import InputError, excerpt
+from ...errors import InputError
+from ...results.entries import TYPESET_AS
 from .atoms import SYMBOL, WORDS, Atom, latex, nucleus_latex, partners, script_latex, visible
+from .tokens import quoted
 
 BIT = re.compile("[nm]'*")
 _BITS = re.compile("(?:[01]|[nm]'*)+")
 _ARROWS = {r"\to": "right", r"\leftarrow": "left"}
-_RENAMED = {"A": "round_trip", "A_prime": "round_trip_odd"}
-_RENAMED |= {"K_L_prime": "K_left_odd"}
 
 
 def is_letter(atom: Atom) -> bool:
@@ -54,7 +54,7 @@ def superscripts(atom: Atom) -> tuple[int, list[list[Atom]]]:
         else:
             others.append(script)
     if primes > atom.primes and not is_site(others[0]):
-        raise InputError(f"the prime in {excerpt(latex([atom]), 30)} stands after a power")
+        raise InputError(f"the prime in {quoted(latex([atom]), 30)} stands after a power")
     return primes, others
 
 
@@ -83,7 +83,7 @@ def name_of_letter(atom: Atom, bits: Mapping[str, str]) -> str:
     if stem in set("tuyzY") and index:  # `show` would take the index for a site
         index = f"{{{index}}}"
     name = "_".join(filter(None, [stem, index, *marks]))
-    return _RENAMED.get(name, name)
+    return name if name == "Lambda" else TYPESET_AS.get(name, name)  # an author may have a z
 
 
 def name_at_site(atom: Atom, bits: Mapping[str, str]) -> str:

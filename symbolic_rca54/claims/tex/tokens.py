@@ -13,6 +13,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ...errors import excerpt
+
 PARAGRAPH = r"\par"
 # Two kinds of token are ours. No other starts with %, since that starts a comment.
 NOTE = "%note "  # then what follows `% rca54:`
@@ -55,6 +57,11 @@ def is_command(text: str) -> bool:
 def text_of(tokens: Iterable[Token]) -> str:
     """The tokens as one name, without the spaces around it."""
     return "".join(token.text for token in tokens if not token.text.startswith(NOTE)).strip()
+
+
+def quoted(latex: str, width: int = 60) -> str:
+    """The author's text on one short line for a message, with its backslashes as they stand."""
+    return excerpt(latex, width).replace("\\\\", "\\")
 
 
 class Scanner:
@@ -101,9 +108,10 @@ class Scanner:
         return match[0]
 
     def skip_past(self, closer: str) -> bool:
-        """Pass over verbatim text. If the closer never comes, nothing is passed over."""
+        """Pass over verbatim text. If the closer never comes, that is all the rest."""
         place = self._text.find(closer, self._place)
         if place < 0:
+            self._place = len(self._text)
             return False
         self._line += self._text.count("\n", self._place, place)
         self._place = place + len(closer)

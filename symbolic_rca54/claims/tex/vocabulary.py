@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from string import ascii_letters
+
 from ...language.expression import FUNCTIONS
 from ...printing.markup import GREEK
 from .commands import ENVIRONMENTS
@@ -47,10 +49,14 @@ SPELLINGS = _table(
     }
 ) | {rf"\up{name}": "\\" + name for name in GREEK}
 
-LETTERS = {"\\" + name: name for name in GREEK} | {
-    rf"\var{name}": name
-    for name in ("epsilon", "rho", "phi", "kappa", "sigma", "Delta", "Lambda", "Gamma", "Omega")
-}
+LETTERS = (
+    {letter: letter for letter in ascii_letters}
+    | {"\\" + name: name for name in GREEK}
+    | {
+        r"\var" + name: name
+        for name in _all("epsilon rho phi kappa sigma Delta Lambda Gamma Omega")
+    }
+)
 FONTS = _table(
     {
         r"\rm \sf \tt": "upright",
