@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 import symengine as se
 
@@ -104,27 +105,28 @@ class Claim:
         hint = f"try {', '.join(near)}" if near else "see `rca54 show`"
         raise InputError(f"the comment names {excerpt(self._tag.name)}, which is no result; {hint}")
 
+    @cached_property
+    def _sources(self) -> list[Statement]:
+        """The statement, and the definitions that it rests on."""
+        definitions = self._scope.definitions
+        behind = names_behind(self._statement.formulas, definitions)
+        return [self._statement, *(x.statement for name in behind for x in definitions[name])]
+
     def _comparer(self, context: Context) -> Comparer:
         self._require_no_pole(context)
-        return Comparer(self._prover, self._notation, context, self._statement.fixed)
+        fixed = sorted({name for source in self._sources for name in source.fixed})
+        return Comparer(self._prover, self._notation, context, fixed)
 
     def _require_no_pole(self, context: Context) -> None:
         """What it divides by, or its definitions do, must not vanish in the stated model."""
-        if context and self._derived.catalogue.poles:
-            return  # our own formula has a pole at these rates, and is meant as a limit
-        statement, definitions = self._statement, self._scope.definitions
-        sides = [x for x in statement.cases[0] if x is not None]
-        behind = (name for side in sides for name in names_behind(side, definitions))
-        sources = [statement, *(x.statement for name in behind for x in definitions[name])]
-        for divisor in dict.fromkeys(x for source in sources for x in source.divisors):
-            try:
-                value = self._scope.resolve(divisor)
-            except InputError:  # it holds the index of a product, say
-                continue
-            if not shape(value) and self._prover.vanishes(value, context):
+        written = (divisor for source in self._sources for divisor in source.divisors)
+        for divisor in self._scope.divisors(written, {}):
+            if self._prover.vanishes(divisor, context):
+                if context and self._derived.catalogue.poles:
+                    return  # our own formula has a pole at these rates, and is meant as a limit
                 raise InputError("it has 0/0, or another division by zero, in the stated model")
-            if value.free_symbols == {N} and not self._derived.chain.size:
-                self._poles.update(_sizes_among_the_roots(value))
+            if divisor.free_symbols == {N} and not self._derived.chain.size:
+                self._poles.update(_sizes_among_the_roots(divisor))
 
     # A named result
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -21,7 +21,7 @@ from .notation import Notation, as_read
 from .prover import Prover
 from .recognition import Recogniser
 from .remainders import expansion, limit_of
-from .scope import Scope, names_behind, names_in
+from .scope import Definition, Scope, names_behind, names_in
 from .sites import K
 from .statement import DEFINED, FAILS, HOLDS, UNREAD, Row, Statement, key_of, name_of
 from .vocabulary import Vocabulary, is_letter
@@ -30,7 +30,13 @@ _RECOGNISED_UP_TO = 1000  # parts of a formula; a longer one is not sought among
 
 
 class Judge:
-    """Gives verdicts against the solution of one model, and keeps what it derives for the next."""
+    """Gives verdicts against the solution of one model, and keeps what it derives for the next.
+
+    >>> from .. import derive
+    >>> claims = typed.statements("B = 1 + p + q \\n mean = a + (b*p + c*q)/B \\n d_L = alpha")
+    >>> [row.verdict for row in Judge(derive()._results).rows(list(claims))]
+    ['defined', 'holds', 'fails']
+    """
 
     def __init__(self, results: Results) -> None:
         derived = Derived(results)
@@ -61,7 +67,10 @@ class Judge:
 
 
 class Interpretation:
-    """A document, read with some letters of ours as the author's `own`."""
+    """A document, read with some letters of ours as the author's `own`.
+
+    `letters` tries several interpretations, and the one that it settles on makes the rows.
+    """
 
     def __init__(self, judge: Judge, document: Document, own: frozenset[str]) -> None:
         self._vocabulary, self._prover = judge.vocabulary, judge.prover
@@ -75,12 +84,8 @@ class Interpretation:
     def _notation(self, statement: Statement) -> Notation:
         if statement.in_manuscript:
             return self._latex
-        written = {name: name for name in self._written(statement) if not name.startswith("@")}
-        return replace(self._latex, latex=False, spellings=written)
-
-    @staticmethod
-    def _written(statement: Statement) -> set[str]:
-        return {name for side in statement.cases[0] if side is not None for name in names_in(side)}
+        symbols = (x for side in statement.cases[0] if side is not None for x in side.free_symbols)
+        return replace(self._latex, latex=False, spellings={x.name: x.name for x in symbols})
 
     def row(self, statement: Statement) -> Row:
         outcome = self._outcome(statement)
@@ -100,6 +105,7 @@ class Interpretation:
         return replace(statement, cases=[(typed.formula(statement.tagged), statement.right)])
 
     def _outcome(self, statement: Statement) -> Outcome:
+        """An equation for an own letter is tried as a claim first, since it may hold as well."""
         if self._document.defines(statement):
             return self._guarded(self._definition, statement)
         outcome = self.as_claim(statement)
@@ -113,6 +119,7 @@ class Interpretation:
         return outcome
 
     def _guarded(self, judge: Callable[[Statement], Outcome], statement: Statement) -> Outcome:
+        """What `judge` cannot decide is unread."""
         self._prover.budget.renew()
         try:
             if statement.problem:
@@ -126,6 +133,8 @@ class Interpretation:
     # Claims
 
     def as_claim(self, statement: Statement) -> Outcome:
+        """The outcome of a statement if it is taken for a claim, whether it is one or not."""
+
         def judge(statement: Statement) -> Outcome:
             notation, tags = self._notation(statement), self._document.tags
             return Claim(statement, self._scope, self._prover, notation, tags).outcome()
@@ -136,33 +145,34 @@ class Interpretation:
 
     def _explained(self, statement: Statement, failure: Outcome) -> Outcome:
         """A failure with what it rests on. It is unread if any of that is in doubt."""
-        notation, key = self._notation(statement), key_of(statement.left)
-        sides = [statement.right] if key or statement.left is None else list(statement.cases[0])
-        behind = list(
-            dict.fromkeys(x for side in sides for x in names_behind(side, self._definitions))
-        )
+        notation, evidence = self._notation(statement), failure.evidence
+        behind = names_behind(statement.formulas, self._definitions)
         definitions = [x for name in behind for x in self._definitions[name]]
-        doubts = [statement.doubt]
-        for source in (x.statement for x in definitions if x.statement.doubt):
-            doubts.append(f"it rests on line {source.line}, where {source.doubt}")
-        formulas = [*sides, *(x.value for x in definitions if x.value is not None)]
-        letters = {name for x in formulas for name in names_in(x)}
-        if statement.left is not None and name_of(statement.left):
-            letters -= names_in(statement.left)
-        if key in self._document.letters:  # it may be a definition itself, and is told so below
-            letters = set()
-        for letter in sorted(filter(self._is_in_doubt, letters)):
-            doubts.append(f"{notation.quoted(letter)} may be your own, and its equation is unread")
-        if doubt := next(filter(None, doubts), ""):
+        if doubt := next(self._doubts(statement, definitions), ""):
             return Outcome(UNREAD, f"as read it would fail, but {doubt}", failure.name)
-        evidence = failure.evidence
         if behind:
             evidence += f" It rests on your definition of {', '.join(map(notation.name, behind))}."
-        if key is not None and key in self._document.letters and not key.startswith("@"):
+        if (key := key_of(statement.left) or "") in self._document.letters and key[0] != "@":
             letter = notation.name(key)
             how = f"% rca54: own {letter}" if statement.in_manuscript else ":= in place of ="
             evidence += f" If {letter} is your own letter, write {how}."
         return replace(failure, evidence=evidence)
+
+    def _doubts(self, statement: Statement, definitions: list[Definition]) -> Iterator[str]:
+        """Why a claim that rests on these definitions may mean something else than was read."""
+        if statement.doubt:
+            yield statement.doubt
+        for source in (x.statement for x in definitions if x.statement.doubt):
+            yield f"it rests on line {source.line}, where {source.doubt}"
+        if key_of(statement.left) in self._document.letters:
+            return  # it may be a definition itself, and its evidence says so
+        formulas = [*statement.formulas, *(x.value for x in definitions if x.value is not None)]
+        letters = {name for formula in formulas for name in names_in(formula)}
+        if statement.left is not None and name_of(statement.left):
+            letters -= names_in(statement.left)  # the k of a site 2k
+        for letter in sorted(filter(self._is_in_doubt, letters)):
+            quoted = self._notation(statement).quoted(letter)
+            yield f"{quoted} may be your own, and its equation is unread"
 
     def _is_in_doubt(self, letter: str) -> bool:
         """Whether the author gives this letter of ours a meaning that cannot be compared."""
@@ -213,15 +223,15 @@ class Interpretation:
     @cached_property
     def _used(self) -> set[str]:
         """The author's names that some claim rests on."""
-        used = set[str]()
-        for claim in self._document.statements:
-            if not self._document.defines(claim) and self.as_claim(claim).verdict != UNREAD:
-                sides = [claim.right] if name_of(claim.left) else claim.cases[0]
-                for side in (x for x in sides if x is not None):
-                    used.update(names_behind(side, self._definitions))
-        return used
+        claims = (x for x in self._document.statements if not self._document.defines(x))
+        judged = (x for x in claims if self.as_claim(x).verdict != UNREAD)
+        return {name for x in judged for name in names_behind(x.formulas, self._definitions)}
 
     def _definition(self, statement: Statement) -> Outcome:
+        """It must agree with the other definitions of its name. Its row says what is notable.
+
+        One that no claim uses is unread if its name is nearly ours, as it was likely meant to be.
+        """
         left, right = statement.cases[0]
         assert left is not None
         key, name = key_of(left) or "", name_of(left) or ""

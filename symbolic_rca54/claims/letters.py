@@ -27,10 +27,7 @@ def own_letters(document: Document, holds: Holds) -> frozenset[str]:
     for claim in document.statements:
         if document.defines(claim) or claim.problem or claim.right is None:
             continue
-        written = (
-            claim.right if key_of(claim.left) or claim.left is None else claim.left - claim.right
-        )
-        behind = set(names_behind(written, definitions)) - own - {key_of(claim.left)}
+        behind = set(names_behind(claim.formulas, definitions)) - own - {key_of(claim.left)}
         letters = frozenset(x for x in behind if x in document.letters and definitions[x])
         contested = {x for x in letters if not all(holds(y, own) for y in document.letters[x])}
         if not contested or holds(claim, own):

@@ -147,7 +147,9 @@ class Notation:
 
     def formula(self, tree: Term) -> str:
         """One of our formulas."""
-        if type(tree.only) is Given and not tree.only.expr.is_Symbol:  # it is known only as a formula
+        if (
+            type(tree.only) is Given and not tree.only.expr.is_Symbol
+        ):  # it is known only as a formula
             shown = typed_formula(from_fmpq(tree.coefficient) * tree.only.expr)
         else:
             if any(map(self._is_taken, tree.names())):

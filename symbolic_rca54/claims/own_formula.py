@@ -52,13 +52,8 @@ def read_formula(results: Results, source: Any) -> OwnFormula:
     unknown = (x for x in formula.free_symbols if not judge.vocabulary.knows(x.name))
     kept = {} if isinstance(source, str) else {x: x for x in unknown}
     value = scope.resolve(formula, kept)
-    for divisor in arithmetic.divisors:
-        try:
-            resolved = scope.resolve(divisor, kept)
-        except InputError:  # it holds the index of a product
-            continue
-        if judge.prover.vanishes(resolved, {}):
-            raise InputError("it divides by zero in the stated model")
+    if any(judge.prover.vanishes(x, {}) for x in scope.divisors(arithmetic.divisors, kept)):
+        raise InputError("it divides by zero in the stated model")
     return OwnFormula(name, _Trees(derived).tree(value, {}))
 
 

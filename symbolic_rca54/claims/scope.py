@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
@@ -42,9 +42,11 @@ def names_in(formula: Expr) -> frozenset[str]:
     return frozenset(keys).union(filter(None, map(key_of, at_sites)))
 
 
-def names_behind(formula: Expr, definitions: Mapping[str, Sequence[Definition]]) -> list[str]:
-    """The defined names that a formula rests on, directly or through others."""
-    names, waiting = list[str](), [formula]
+def names_behind(
+    formulas: Iterable[Expr], definitions: Mapping[str, Sequence[Definition]]
+) -> list[str]:
+    """The defined names that some formulas rest on, directly or through others."""
+    names, waiting = list[str](), list(formulas)
     while waiting:
         for name in sorted(names_in(waiting.pop()).intersection(definitions).difference(names)):
             names.append(name)
@@ -77,6 +79,16 @@ class Scope:
         """The formula in our own names. `bound` gives values to indices."""
         self.size = 0
         return self._walk(formula, bound or {})
+
+    def divisors(self, divisors: Iterable[Expr], bound: Mapping[Expr, Expr]) -> Iterator[Expr]:
+        """Those divisors resolved that can be. One that holds the index of a product cannot."""
+        for divisor in dict.fromkeys(divisors):
+            try:
+                value = self.resolve(divisor, bound)
+            except InputError:
+                continue
+            if not is_matrix(value):
+                yield value
 
     def _grow(self, by: int) -> None:
         self.size += by

@@ -80,6 +80,13 @@ class Statement:
         return self.cases[0][1]
 
     @property
+    def formulas(self) -> list[Expr]:
+        """The sides that say what is claimed. A name on the left only says of what."""
+        names_the_result = name_of(self.left) and self.right != 0
+        sides = [self.right] if names_the_result else [self.left, self.right]
+        return [side for side in sides if side is not None]
+
+    @property
     def is_equation(self) -> bool:
         """Whether its sides are equal, and not only in a limit."""
         return self.relation in ("=", "equiv")

@@ -159,6 +159,7 @@ def test_typed_claims(verdicts, text, expected):
         (r"$p = q$, $d_L = d_R$, $d = d_L$ \[ p = q \]", "unread unread fails fails"),
         ("$\\alpha = 1/2$.\n\n" r"\[ d_L = 2\alpha(\alpha+\beta-1) \]", "unread fails"),
         (r"For $\alpha = \beta$, \[ d_L = 2\alpha-1 \]", "unread unread"),
+        ("For $\\alpha = \\beta$, $x = 2\\alpha$.\n\n$d_L = x-1$", "unread defined unread"),
         (r"At $s = 0$, $\tilde\alpha = 1-\alpha$ and \[ d_L = 7 \]", "unread unread fails"),
         (r"$x = 0.3$ \[ x = 1-\alpha \] \[ d_L = \beta - x \]", "unread defined holds"),
         (TAGGED + "\\[ J = a+\\Delta \\]\n$J=-3/142$ \\[ \\Delta=J-a \\]", "holds unread holds"),

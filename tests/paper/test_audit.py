@@ -1,3 +1,4 @@
+import json
 import pickle
 import re
 from fractions import Fraction
@@ -59,13 +60,13 @@ def test_the_matrix_confirms_that_the_printed_support_is_too_small():
     assert close((slopes[1] - slopes[0]) / 2, Fraction(3, 2), 10)
 
 
-def test_the_text_leads_with_the_count_and_the_failures(run, data, result):
+def test_the_text_leads_with_the_count_and_the_failures(run, result):
     code, out, _ = run("audit")
     assert code == 0
     assert f"{len(result.rows) - len(result.failures)} of {len(result.rows)}" in out[:300]
     assert out.index("mp_01[2]") < out.index("l_0[2]")
     keys = {"id", "where", "holds", "printed", "corrected", "evidence"}
-    assert all(keys <= set(row) for row in data("audit")["rows"])
+    assert all(keys <= set(row) for row in json.loads(result.report("json"))["rows"])
 
 
 def test_the_errata_name_exactly_the_rows_that_fail(root, result):
