@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 from ..algebra.ratio import Ratio
 from ..model.driving import Kernel
 from ..model.rule import Bits, spell, words
-from .tiles import NotEstablished, Tokens
+from ..model.tokens import NotEstablished, Tokens
+from .tiles import tile_width
 
 Matrix = tuple[tuple[Ratio, ...], ...]  # by row and column: the outgoing and the incoming bit
 # The weight of the end's sites, read inward, after the site with this index has moved
@@ -18,8 +20,9 @@ Weigh = Callable[[Bits, int], Ratio]
 
 @dataclass(frozen=True)
 class End:
-    """`bond` is the outermost bond whose history is tokens, counted from this end.
+    """An end as a mirror for bits.
 
+    `bond` is the outermost bond whose history is tokens, counted from this end.
     `matrices` holds K(out | in). If 0 and 1 are alike there is a second one, in which each flip
     of the end site counts −1.
     """
@@ -28,52 +31,89 @@ class End:
     matrices: tuple[Matrix, ...]
 
 
-def _histories(
-    tokens: Tokens, kernel: Kernel, weigh: Weigh, start: Bits, bit: int
-) -> Iterator[tuple[Ratio, Bits, Bits]]:
-    """Each way from one rest of the bond's outer site to its next, with a token coming in.
+class Draw(NamedTuple):
+    """One move of the end site: the end's sites, read inward, before and after its half step."""
 
-    It gives the weight, the sites at the end, and the bond's history. The bond is that of the last
-    two sites. Its inner site makes the first move, which is free, and all its later ones are
-    forced.
+    before: Bits
+    after: Bits
+
+
+class History(NamedTuple):
+    """One way in which an end answers a token, or the beginning of one."""
+
+    weight: Ratio
+    sites: Bits  # as they are now
+    values: Bits = ()  # the new values of the bond's two sites, which move in turn
+    draws: tuple[Draw, ...] = ()
+
+
+def _half_step(
+    tokens: Tokens, kernel: Kernel, weigh: Weigh, history: History, bit: int
+) -> Iterator[History]:
+    """The history one half step longer, for each value that the end site may take."""
+    before, inner = history.sites, len(history.sites) - 1
+    mover = inner - len(history.values) % 2
+    moved = list(before)
+    if not history.values:  # the free move, which brings the bit in
+        moved[inner] = before[inner - 1] ^ bit
+    elif mover == inner:
+        moved[inner] = tokens.forced(before[inner], before[inner - 1])
+    elif mover > 0:
+        moved[mover] = tokens.rule(*before[mover - 1 : mover + 2])
+
+    # The end site moves in the same half step as every second site from it.
+    is_drawn = mover % 2 == 0
+    chances = {n: kernel(before, n) for n in (0, 1)} if is_drawn else {before[0]: 1}
+    for end_site, chance in chances.items():
+        if chance:
+            after = (end_site, *moved[1:])
+            draws = (*history.draws, Draw(before, after)) if is_drawn else history.draws
+            weight = history.weight * (chance * weigh(after, mover))
+            yield History(weight, after, (*history.values, after[mover]), draws)
+
+
+def histories(
+    tokens: Tokens, kernel: Kernel, weigh: Weigh, start: Bits, bit: int
+) -> Iterator[History]:
+    """Each way from one rest of a bond's outer site to its next, while the `bit` comes in.
+
+    `start` has the sites from the end inward, and the bond is that of the last two. Its inner site
+    makes the first move, which is free, and all its later ones are forced. A history that is
+    longer than two tokens is cut off, since it can be no answer.
     """
-    inner, longest = len(start) - 1, 2 * max(map(tokens.length, (0, 1)))
-    open_ways: list[tuple[Ratio, Bits, Bits]] = [(Ratio.of(1), start, ())]
-    while open_ways:
-        weight, sites, history = open_ways.pop()
-        mover = inner - len(history) % 2
-        if (
-            mover == inner
-            and history
-            and (sites[inner - 1] in tokens.rests or len(history) > longest)
-        ):
-            yield weight, sites, history
-            continue
-        new = list(sites)
-        if mover == inner:
-            new[inner] = tokens.forced(sites[-1], sites[-2]) if history else sites[-2] ^ bit
-        elif mover:
-            new[mover] = tokens.rule(*sites[mover - 1 : mover + 2])
-        # The end site moves in the same half step as every second site from it.
-        draws = [(kernel(sites, n), n) for n in (0, 1)] if mover % 2 == 0 else [(1, sites[0])]
-        for probability, new[0] in draws:
-            if probability:
-                step = probability * weigh(tuple(new), mover)
-                open_ways.append((weight * step, tuple(new), (*history, new[mover])))
+    longest = 2 * max(tokens.length(0), tokens.length(1))
+    unfinished = [History(Ratio.of(1), start)]
+    while unfinished:
+        for history in _half_step(tokens, kernel, weigh, unfinished.pop(), bit):
+            outer_has_moved = len(history.values) % 2 == 0
+            is_over = history.sites[-2] in tokens.rests or len(history.values) > longest
+            if outer_has_moved and is_over:
+                yield history
+            else:
+                unfinished.append(history)
+
+
+def starts(tokens: Tokens, bond: int) -> list[Bits]:
+    """The states of an end's sites in which a token may come in over this bond."""
+    return [sites for sites in words(bond + 1) if sites[-2] in tokens.rests]
 
 
 def _reflection(
     tokens: Tokens, kernel: Kernel, weigh: Weigh, start: Bits
 ) -> tuple[Matrix, ...] | None:
-    """K from one state of the end's sites, summed over the states that it leads to."""
-    signs = (1, -1)[: len(tokens.rests)]
+    """K from one state of the end's sites, summed over the states that it leads to.
+
+    It is None if some answer is no token.
+    """
+    signs = (1, -1) if len(tokens.rests) == 2 else (1,)
     sums = dict.fromkeys(product(signs, (0, 1), (0, 1)), Ratio.of(0))
     for bit in (0, 1):
-        for weight, sites, history in _histories(tokens, kernel, weigh, start, bit):
-            if (out := tokens.answer(start[-2], bit, history)) is None:
+        for history in histories(tokens, kernel, weigh, start, bit):
+            if (out := tokens.answer(start[-2], bit, history.values)) is None:
                 return None
+            has_flipped = history.sites[-2] != start[-2]
             for sign in signs:
-                sums[sign, out, bit] += weight * (sign if sites[-2] != start[-2] else 1)
+                sums[sign, out, bit] += history.weight * (sign if has_flipped else 1)
     return tuple(
         tuple(tuple(sums[sign, out, bit] for bit in (0, 1)) for out in (0, 1)) for sign in signs
     )
@@ -87,17 +127,18 @@ def reflecting_end(tokens: Tokens, kernel: Kernel, weigh: Callable[[int], Weigh]
     depends on the state that it starts from, these matrices have rank one and share the vector
     (1, …, 1). The trace of a product of them is then a product of numbers K(out | in).
     """
-    for bond in range(kernel.reads - 1, 4 - len(tokens.rests)):
-        starts = [sites for sites in words(bond + 1) if sites[-2] in tokens.rests]
-        found = [_reflection(tokens, kernel, weigh(bond), sites) for sites in starts]
-        if None in found:
+    for bond in range(kernel.reads - 1, tile_width(tokens)):
+        answers = {x: _reflection(tokens, kernel, weigh(bond), x) for x in starts(tokens, bond)}
+        first, *others = answers
+        matrices = answers[first]
+        if matrices is None or None in answers.values():
             continue  # the end site breaks this bond's tokens, so look at the next
-        for sites, matrices in zip(starts, found, strict=True):
-            if matrices != found[0]:
+        for start in others:
+            if answers[start] != matrices:
                 raise NotEstablished(
                     "ends",
                     f"the {side} end does not forget: it answers differently after "
-                    f"{spell(starts[0])} and after {spell(sites)}",
+                    f"{spell(first)} and after {spell(start)}",
                 )
-        return End(bond, found[0] or ())
+        return End(bond, matrices)
     raise NotEstablished("ends", f"the {side} kernel reads too far into the chain")

@@ -13,6 +13,7 @@ from ..algebra.ratio import Ratio, total
 from ..model.driving import Kernel
 from ..model.observable import Head
 from ..model.rule import Bits, words
+from ..model.tokens import NotEstablished, Tokens, tokens
 from ..scheme.derivation import Derivation
 from ..scheme.matrices import Bulk
 from ..scheme.variables import (
@@ -29,7 +30,7 @@ from ..scheme.variables import (
     written_out,
 )
 from .ends import End, Matrix, Weigh, reflecting_end
-from .tiles import NotEstablished, Tokens, tiles, tokens
+from .tiles import tile_width, tiles
 
 BITS = (0, 1)
 
@@ -50,6 +51,10 @@ class DelayLine:
     vacuum: Monomial
     rightward: Monomial
     leftward: Monomial
+
+    @property
+    def ends(self) -> dict[Anchor, End]:
+        return {LEFT: self.left, RIGHT: self.right}
 
     @property
     def missing_bonds(self) -> int:
@@ -110,7 +115,11 @@ def _over_the_chain(cell: Monomial) -> Monomial:
 
 
 def _product_relations(bulk: Bulk, more: dict[Name, Monomial]) -> dict[Name, Monomial]:
-    """How products over the chain, `more` of them first, are made of each other."""
+    """How products over the chain, `more` of them first, are made of each other.
+
+    Each name equals its pattern of weights, and each condition equals 1. Eliminating the weights
+    from these equations leaves those among the names alone, such as trip = b_N f_N² g_N².
+    """
     named = more | bulk.chains
     rows = [pattern / Monomial.of(name) for name, pattern in named.items()]
     rows += map(_over_the_chain, bulk.conditions)
@@ -130,16 +139,19 @@ class _Weights:
 
     def __init__(self, bulk: Bulk) -> None:
         self._bulk, self._width = bulk, bulk.scheme.width
-        self._rests = tokens(bulk.scheme.rule).rests
-        self._tiles, self._flip = tiles(bulk.scheme.rule)
-        if self._width > 4 - len(self._rests):
+        bond = tokens(bulk.scheme.rule)
+        self._rests, self._flip, self._tiles = bond.rests, bond.flip, tiles(bulk.scheme.rule)
+        if self._width > tile_width(bond):
             raise NotEstablished("weights", f"a tile does not hold a word of {self._width} sites")
         conditions = bulk.nearby_conditions(BULK)
         for site in (Site(BULK, 0), Site(BULK, 1)):
             none, left, right, both = (self.of_tile(site, *bits) for bits in words(2))
             if not _follows(both * none / (left * right), conditions):
                 raise NotEstablished("weights", "a tile's weight is no product over its two bits")
-            if self._rests[1:] and (bulk.root % 2 or not _follows(self._field(site), conditions)):
+            if len(self._rests) == 1:
+                continue
+            # Where 0 and 1 are alike, a weight is a geometric mean, which needs square roots.
+            if bulk.root % 2 or not _follows(self._field(site), conditions):
                 raise NotEstablished("weights", "they tell 0 from 1")
 
     def _field(self, site: Site) -> Monomial:
@@ -161,35 +173,40 @@ class _Weights:
         return Monomial.of(*(Weight(Head(letter, x), first) for x in images)) ** power
 
     def of_tile(self, site: Site, rightward: int, leftward: int) -> Monomial:
-        """Bits are named by their values on the odd bonds, in case sites flip them."""
-        is_odd, first = site.offset % 2, site.shifted(2 - self._width)
-        bits = rightward ^ (self._flip & is_odd), leftward ^ (self._flip & ~is_odd)
-        found = Monomial()
-        for i, frame in enumerate(self._tiles[bits].frames):
-            found *= self._of_word(frame[-self._width :], first, site.shifted(i + 1))
-        return found
+        """The weight of the tile in which two bits meet on a site.
+
+        Bits are named by their values on the odd bonds, in case sites flip them.
+        """
+        if site.offset % 2:  # the bit from the left has come over an even bond
+            rightward ^= self._flip
+        else:
+            leftward ^= self._flip
+        weight, first = Monomial(), site.shifted(2 - self._width)
+        for i, frame in enumerate(self._tiles[rightward, leftward].frames):
+            weight *= self._of_word(frame[-self._width :], first, site.shifted(i + 1))
+        return weight
 
     def of_end(self, end: Anchor, bond: int) -> Weigh:
         """The weights of the words that no tile holds."""
 
         def weigh(sites: Bits, mover: int) -> Ratio:
-            found, width = Monomial(), self._width
+            weight, width = Monomial(), self._width
             if end == LEFT:
                 for i in range(bond + 2 - width):
-                    found *= self._of_word(
+                    weight *= self._of_word(
                         sites[i : i + width], Site(LEFT, i + 1), Site(LEFT, mover + 1)
                     )
             elif bond == 2:
-                found = self._of_word(
+                weight = self._of_word(
                     sites[:width][::-1], Site(RIGHT, 1 - width), Site(RIGHT, -mover)
                 )
-            return Ratio.of(found)
+            return Ratio.of(weight)
 
         return weigh
 
-    def beyond_tiles(self, end: Anchor, found: End) -> End:
+    def beyond_tiles(self, end: Anchor, mirror: End) -> End:
         """K without the weights that the end's sites would have as tiles, which D has anyway."""
-        sites = range(1, found.bond + 1) if end == LEFT else range(1 - found.bond, 1)
+        sites = range(1, mirror.bond + 1) if end == LEFT else range(1 - mirror.bond, 1)
 
         def entry(value: Ratio, out: int, bit: int) -> Ratio:
             bits = (out, bit) if end == LEFT else (bit, out)
@@ -198,31 +215,32 @@ class _Weights:
             return value
 
         matrices = (
-            tuple(tuple(entry(k[o][i], o, i) for i in BITS) for o in BITS) for k in found.matrices
+            tuple(tuple(entry(k[o][i], o, i) for i in BITS) for o in BITS) for k in mirror.matrices
         )
-        return End(found.bond, tuple(matrices))
+        return End(mirror.bond, tuple(matrices))
 
     def across(self, rightward: int, leftward: int) -> Monomial:
         """The weight of a round trip through the bulk, in the scheme's products over the chain."""
         cell = self.of_tile(Site(BULK, 0), rightward, leftward)
         cell *= self.of_tile(Site(BULK, 1), rightward, leftward)
-        found = _product_relations(self._bulk, {"trip": _over_the_chain(cell)})
-        if "trip" not in found:
+        products = _product_relations(self._bulk, {"trip": _over_the_chain(cell)})
+        if "trip" not in products:
             raise NotEstablished("weights", "the scheme has no product for a token's weight")
-        return found["trip"]
+        return products["trip"]
 
 
 @lru_cache(maxsize=64)
 def delay_line(bulk: Bulk, left: Kernel, right: Kernel) -> DelayLine:
     """Establish the steps for one rule and two kernels, or raise NotEstablished with the step."""
-    own, weights, ends = tokens(bulk.scheme.rule), _Weights(bulk), []
+    bond, weights, ends = tokens(bulk.scheme.rule), _Weights(bulk), []
     for end, kernel in ((LEFT, left), (RIGHT, right)):
-        found = reflecting_end(own, kernel, partial(weights.of_end, end), SIDE[end])
-        ends.append(weights.beyond_tiles(end, found))
+        mirror = reflecting_end(bond, kernel, partial(weights.of_end, end), SIDE[end])
+        ends.append(weights.beyond_tiles(end, mirror))
     vacuum = weights.across(0, 0)
     rightward, leftward = weights.across(1, 0) / vacuum, weights.across(0, 1) / vacuum
-    return DelayLine(bulk, own, ends[0], ends[1], vacuum, rightward, leftward)
+    return DelayLine(bulk, bond, ends[0], ends[1], vacuum, rightward, leftward)
 
 
 def established(derivation: Derivation) -> DelayLine:
+    """The delay line of a solved model. Raises NotEstablished if it has none."""
     return delay_line(derivation.bulk, derivation.left.kernel, derivation.right.kernel)

@@ -49,3 +49,14 @@ def variance(p: Any, q: Any, B: Any, C: Any, d_L: Any, d_R: Any, d: Any, steps: 
     rightward = B * p * (1 - p) * (B * (1 + d) + 2 * C * d_R)
     leftward = C * q * (1 - q) * (C * (1 + d) + 2 * B * d_L)
     return (rightward + leftward) / ((1 - d) * steps)
+
+
+def covariance(
+    p: Any, q: Any, first: Any, second: Any, d_L: Any, d_R: Any, d: Any, steps: Any
+) -> Any:
+    """The `variance` made bilinear. `first` and `second` are the B and C of two observables."""
+    (B, C), (B2, C2) = first, second
+    mixed = B * C2 + B2 * C
+    rightward = p * (1 - p) * (B * B2 * (1 + d) + mixed * d_R)
+    leftward = q * (1 - q) * (C * C2 * (1 + d) + mixed * d_L)
+    return (rightward + leftward) / ((1 - d) * steps)
