@@ -11,6 +11,7 @@ from ..formula.names import cumulant_name
 from ..printing.notation import math
 from ..printing.tree import term
 from ..scheme.variables import LEFT, RIGHT, SIDE, Anchor, Letter
+from .currents import OF_THE_CURRENTS
 from .kernels import kernel_table
 from .result import Result
 
@@ -148,7 +149,7 @@ OF_THE_ROUND_TRIP = (
         is_optional=True,
     ),
 )
-ENTRIES = (*OF_THE_POLYNOMIAL, *DOOB, *OF_THE_ROUND_TRIP)
+ENTRIES = (*OF_THE_POLYNOMIAL, *DOOB, *OF_THE_ROUND_TRIP, *OF_THE_CURRENTS)
 
 # The name that a symbol in a manuscript stands for, where the two differ
-TYPESET_AS = {"Lambda": "z"} | {x: entry.name for entry in ENTRIES for x in entry.typeset_as}
+TYPESET_AS = {x: entry.name for entry in ENTRIES for x in entry.typeset_as}

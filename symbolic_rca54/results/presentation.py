@@ -33,6 +33,7 @@ class Presentation:
     tree: Term
     definitions: Definitions
     note: str
+    constraints: list[list[Term]]  # the equations off which it is infinite
 
     @property
     def equations(self) -> list[list[Term]]:
@@ -53,18 +54,18 @@ def present(results: Results, result: Result, expand: bool, alone: bool = False)
         tree = Refolder(_usable(results, result, tree))(tree)
     densities, note = _densities(results, [tree, *definitions.needed([tree]).values()])
     definitions = definitions.extended(densities)
+    constraints = result.constraints(catalogue) if result.constraints else []
     if expand:
         tree = definitions.unfolded(tree)
-        return Presentation(
-            result, tree if result.polynomial_in else _flat(tree), definitions, note
-        )
+        tree = tree if result.polynomial_in else _flat(tree)
+        return Presentation(result, tree, definitions, note, constraints)
     (tree,), kept = definitions.without_needless(tree)
     definitions = definitions.extended(kept)
     if result.is_written_out and not alone and tree.length > _ONE_LINE:
         names = catalogue.unused_sum_names({spelling(name).code for name in tree.names()})
         (tree,), sums = name_sums([tree], names, partial(_is_worth_a_name, tree, kept))
         definitions = definitions.extended(sums)
-    return Presentation(result, tree, definitions, note)
+    return Presentation(result, tree, definitions, note, constraints)
 
 
 def _usable(results: Results, result: Result, tree: Term) -> dict[Name, Term]:

@@ -31,4 +31,7 @@ class Result:
     is_written_out: bool = False  # no abbreviations were chosen for it, so `show` names its sums
     is_refolded: bool = False  # `show` first looks for the solution's own abbreviations in it
     is_optional: bool = False  # it is listed only for a model that has it
+    precondition: Callable[[Catalogue], object] | None = None  # a quick way to `formula`'s refusal
+    constraints: Callable[[Catalogue], list[list[Term]]] | None = None  # it is infinite off these
+    is_tagged: bool = False  # its left side is free for authors, so pasted LaTeX has a comment
     json_key: str = ""  # its place in the JSON of `derive`, if it has a key of its own

@@ -10,7 +10,9 @@ from types import MappingProxyType
 
 from ..algebra.monomial import Name
 from ..errors import InputError, NoSolutionError, excerpt
+from ..formula.asides import value_of
 from ..formula.catalogue import Catalogue
+from ..formula.definitions import Definitions
 from ..formula.names import free_letter, without_hat
 from ..formula.parsing import parse_name
 from ..printing.tree import Term, term
@@ -33,7 +35,8 @@ class Results:
     """
 
     def __init__(self, catalogue: Catalogue) -> None:
-        self.catalogue, self.definitions = catalogue, catalogue.definitions
+        self.catalogue = catalogue
+        self.definitions = Definitions(lambda x: value_of(x) or catalogue.definitions.get(x))
         rows = [
             *of_an_eigenvector(catalogue, dual=False),
             *OF_THE_POLYNOMIAL,
@@ -102,7 +105,11 @@ class Results:
     def has(self, result: Result | str) -> bool:
         """Whether the model has a value for it."""
         try:
-            self.value(result)
+            result = self[result] if isinstance(result, str) else result
+            if result.precondition:
+                result.precondition(self.catalogue)
+            else:
+                self.value(result)
         except (InputError, NoSolutionError):
             return False
         return True
