@@ -55,7 +55,11 @@ def _equation(shown: Presentation, width: str) -> str:
     room = WIDTHS[width]
     chains = [x for chain in shown.equations for x in _within(chain, room - 30)]
     lines = [f"% {comment}" for comment in _comments(shown, "infinity")]
+    if shown.result.is_tagged:
+        lines.append(f"% rca54: {shown.result.name}")
     lines.append(align(chains, room, ""))
+    if shown.constraints:
+        lines.append(align(shown.constraints, room))
     if definitions := definitions_for([shown.tree], shown.definitions, outermost_first=True):
         lines.append(align(definitions, room))
     if sum(line.count("\n") for line in lines) > _UNBROKEN:
@@ -69,6 +73,8 @@ def remark(results: Results, result: Result, expand: bool) -> str:
     used = shown.definitions.needed([shown.tree])
     names = [f"{x.code} (Δ)" if x.text == "Δ" else x.code for x in map(spelling, used)]
     sentences = [result.meaning, shown.note]
+    if shown.constraints:
+        sentences.insert(0, "It is infinite off its constraints; --equation adds those.")
     if names:
         uses = f"It uses the abbreviations {listed(names)}; --equation adds their definitions."
         sentences.insert(0, uses)
@@ -84,12 +90,17 @@ def show(results: Results, result: Result, style: str, expand: bool, width: str 
         return latex(shown.tree) + "\n" if width is None else _equation(shown, width)
     if style == "json":
         data = {"name": result.name, "value": to_json(shown.definitions.unfolded(shown.tree))}
+        if result.constraints:
+            data["constraints"] = to_json(shown.constraints)
         if result.meaning:
             data["meaning"] = result.meaning
         return Report("", [], data).render(style)
     if style == "mathematica":
         formulas = definitions_of(shown.definitions, [shown.tree])
         formulas[result.name] = portable(shown.definitions, shown.tree)
+        if shown.constraints:  # each entry must vanish
+            zeros = (left - right for left, right in shown.constraints)
+            formulas[f"{result.name}_constraints"] = node("ket", *zeros)
         plain = (
             x.replace("`", "").replace("*)", "* )").replace("(*", "( *")
             for x in _comments(shown, "Infinity")
@@ -99,5 +110,7 @@ def show(results: Results, result: Result, style: str, expand: bool, width: str 
         ).render(style)
     sheet = Sheet(results, definitions=shown.definitions)
     sheet.show("", [[shown.tree] if result.left is None else [words(result.name), shown.tree]])
+    if shown.constraints:
+        sheet.show("", shown.constraints, "It is infinite unless")
     notes = [Paragraph(Quoted(x)) for x in (result.meaning, shown.note)]
     return Report("", [*sheet.blocks, *notes]).render(style)
