@@ -14,6 +14,7 @@ from ..errors import InputError, excerpt
 from .reading import (
     Atom,
     RatioReader,
+    check_independent,
     entries,
     read_equations,
     read_expression,
@@ -98,12 +99,10 @@ def _polynomial(item: Any, what: str, unknowns: list[Atom], budget: Budget) -> R
 
 def _check_symbols(unknowns: list[Atom], present: set[Atom]) -> None:
     """Refuse what would wrongly pass for a generic symbol, and say which assumptions go unused."""
-    expressions = {x.expr for x in unknowns}
+    check_independent(present.union(unknowns), unknowns)
     absent = {str(x) for x in unknowns if x not in present}
-    for atom in sorted(present.union(unknowns), key=str):
-        if any(argument.has(*expressions) for argument in atom.expr.args):
-            raise InputError(f"{excerpt(atom)} is not polynomial in the unknowns; give it a symbol")
-        if atom.expr not in expressions and str(atom) in absent:
+    for atom in present.difference(unknowns):
+        if str(atom) in absent:
             raise InputError(
                 f"the unknown {excerpt(atom)} is not the symbol of that name in the equations: "
                 "they were made with different assumptions"

@@ -16,7 +16,7 @@ from ..algebra.ratio import Ratio
 from ..algebra.systems import SystemSolver
 from ..errors import InputError, NoSolutionError, excerpt
 from .polynomials import SECONDS
-from .reading import Atom, RatioReader, read_equations, read_variables, to_sympy
+from .reading import Atom, RatioReader, check_independent, read_equations, read_variables, to_sympy
 
 _SECONDS_TO_WARN = 2  # spent on whether a locus was left out
 
@@ -74,6 +74,8 @@ def lose_rank(
     free = [Atom(x) for x in read_variables(parameters, "parameters")]
     reader = RatioReader(Budget(inf))
     rows = {i: _row(x, columns, reader) for i, x in enumerate(read_equations(equations))}
+    if nonlinear:
+        check_independent({x for row in rows.values() for c in row.values() for x in c.names}, free)
     poles = dict.fromkeys(p for x in reader.divisors for p in factors_of(x) if p.size > 2)
     search = NullSpaceSearch(rows, columns, free, nonzero=poles)
 

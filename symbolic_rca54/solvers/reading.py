@@ -45,7 +45,7 @@ def entries(items: Any) -> Iterator[Any]:
         if not all(sympy.sympify(length).is_Integer for length in items.shape):
             raise InputError(f"matrix {excerpt(items)}: its shape must be two numbers")
         yield from sympy.Matrix(items)
-    elif isinstance(items, Iterable) and not isinstance(items, str | bytes | dict):
+    elif isinstance(items, Iterable) and not isinstance(items, str | bytes):
         for item in items:
             yield from entries(item)
     else:
@@ -64,6 +64,8 @@ def read_expression(item: Any, what: str) -> Any:
 
 def read_equations(items: Any) -> list[Any]:
     """Expressions and `Eq`s, without those that hold trivially."""
+    if isinstance(items, dict):
+        raise InputError("equations: give a list, not a dictionary")
     equations = []
     for item in entries(items):
         if item is sympy.false:  # SymPy has decided an Eq by itself
@@ -86,6 +88,16 @@ def read_variables(items: Any, what: str) -> list[Any]:
                 f"{what} {excerpt(x)}: it must be a symbol, or a function such as w(j)"
             )
     return variables
+
+
+def check_independent(present: Iterable[Atom], solved_for: Iterable[Atom]) -> None:
+    """Refuse a function such as f(x), which would pass for a generic symbol, if x is solved for."""
+    expressions = [x.expr for x in solved_for]
+    for atom in sorted((x for x in present if x.expr.args), key=str):
+        if any(argument.has(*expressions) for argument in atom.expr.args):
+            raise InputError(
+                f"{excerpt(atom)} is not polynomial in what is solved for; give it a symbol"
+            )
 
 
 class RatioReader:

@@ -234,7 +234,7 @@ def test_assumptions_on_unknowns_are_not_used_and_a_warning_says_so():
         (([sympy.Function("f")(x) - x], [x]), "not polynomial"),
         (([x > 1], [x]), "expression"),
         ((["x - 1"], [x]), "expression"),
-        (({x: 1}, [x]), "expression"),
+        (({x: 1}, [x]), "dictionary"),
         (([x], [x, x]), "once"),
         (([x], [x + 1]), "symbol"),
         (([x * symbols("D", commutative=False)], [x]), "commute"),

@@ -9,6 +9,7 @@ import pytest
 import sympy
 from sympy import Matrix, symbols
 
+from symbolic_rca54 import InputError
 from symbolic_rca54.solvers import lose_rank
 
 x, y, z, lam, rho, a = symbols("x y z lam rho a")
@@ -38,6 +39,11 @@ def test_a_nonlinear_locus_has_conditions_and_a_basis_and_pickles():
         sympy.Poly(b.conditions[0], lam).monic().as_expr(): len(b.basis) for b in branches[1:]
     }
     assert (len(branches), nullities) == (3, {lam**2 - a: 2, lam**3 - 2: 1})
+
+
+def test_the_list_is_not_called_complete_if_a_function_of_a_parameter_stands_in_it():
+    with pytest.raises(InputError, match="not polynomial"):
+        lose_rank([(sympy.Function("f")(lam) - 1) * x], [x], [lam], nonlinear=True)
 
 
 @pytest.mark.parametrize("seed", range(12))
