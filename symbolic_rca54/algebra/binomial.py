@@ -57,7 +57,7 @@ def row_reduce(equations: Iterable[Monomial], names: Sequence[Name]) -> dict[Nam
 
 
 def _without(row: Row, column: int, pivot: Row) -> Row:
-    """The systems are far too sparse for FLINT's dense elimination."""
+    """A row with one column eliminated. The systems are far too sparse for FLINT's matrices."""
     shared = gcd(pivot[column], row[column]) * (1 if pivot[column] > 0 else -1)
     scale, times = pivot[column] // shared, row[column] // shared
     row = dict(row) if scale == 1 else {i: k * scale for i, k in row.items()}
@@ -112,15 +112,13 @@ def rescaling(monomials: Iterable[Monomial], names: Sequence[Name]) -> dict[Name
     rank = {name: i for i, name in enumerate(names)}
     solved: dict[Name, Monomial] = {}
     for rest in monomials:
-        while not solved.keys().isdisjoint(rest):
-            rest = rest.subs(solved)
+        rest = rest.subs(solved)
         if simple := [name for name, k in rest.items() if name in rank and abs(k) == 1]:
             name = min(simple, key=rank.__getitem__)
-            solved[name] = solved_for(name, rest)
-    values = dict.fromkeys(names, Monomial())
-    for name in reversed(solved):
-        values[name] = solved[name].subs(values)
-    return values
+            root = {name: solved_for(name, rest)}
+            solved = {other: value.subs(root) for other, value in solved.items()} | root
+    ones = dict.fromkeys(names, Monomial())
+    return ones | {name: value.subs(ones) for name, value in solved.items()}
 
 
 def free_directions(equations: Iterable[Monomial], names: Sequence[Name]) -> list[Monomial]:
@@ -163,12 +161,12 @@ def modulo(monomial: Monomial, ones: Sequence[Monomial]) -> Monomial:
     basis = [row for row in _exponents(ones, [*names, None]).hnf().tolist() if any(row)]
     mark = 100 * monomial.length  # so heavy that the monomial is taken just once
     rows = fmpz_mat([*basis, [*(monomial[name] for name in names), mark]]).lll().tolist()
-    found = (
+    candidates = (
         Monomial(dict(zip(names, map(int, powers), strict=True))) ** int(last // mark)
         for *powers, last in rows
         if abs(last) == mark
     )
-    return min(monomial, *found, key=lambda m: m.length)
+    return min(monomial, *candidates, key=lambda m: m.length)
 
 
 def shorten(
@@ -184,9 +182,13 @@ def shorten(
     taken = Monomial()
     while True:
         best, step = gain - 1, None
+        present = set(monomial)
         for name, unit in units.items():
-            for sign in (1, -1) if any(monomial[v] for v in unit) else ():
-                saved = sum(abs(monomial[v]) - abs(monomial[v] - sign * k) for v, k in unit.items())
+            if present.isdisjoint(unit):
+                continue
+            pairs = [(monomial[x], k) for x, k in unit.items()]
+            for sign in (1, -1):
+                saved = sum(abs(own) - abs(own - sign * k) for own, k in pairs)
                 if saved > best:
                     best, step = saved, Monomial({name: sign})
         if step is None:

@@ -10,6 +10,8 @@ Name = Any  # a variable: any hashable value whose `sort_key`, or else repr, is 
 
 
 class _Interned(type):
+    """A metaclass that makes each instance only once."""
+
     @cache  # noqa: B019 (variables are kept for good)
     def __call__(cls, *fields: Any) -> Any:
         return super().__call__(*fields)
@@ -121,12 +123,14 @@ class Monomial:
 
     def only(self, keep: Callable[[Name], object]) -> Monomial:
         """The part in the variables that `keep` accepts."""
-        return Monomial({name: k for name, k in self.items() if keep(name)})
+        return Monomial({name: k for name, k in self._powers.items() if keep(name)})
 
     def rename(self, new_name: Callable[[Name], Name]) -> Monomial:
         return Monomial.collect((new_name(name), k) for name, k in self.items())
 
     def subs(self, values: Mapping[Name, Monomial]) -> Monomial:
+        if values.keys().isdisjoint(self._powers):
+            return self
         total: dict[Name, int] = {}
         for name, k in self._powers.items():
             if name in values:

@@ -94,6 +94,7 @@ class Ratio:
         return projected(self.num, context), below
 
     def _with(self, other: Any) -> tuple[fmpq_mpoly, ...]:
+        """The numerator and denominator of this value, then those of the other, in one ring."""
         if isinstance(other, Ratio) and other.num.context() is self.num.context():
             return self.num, self.den, other.num, other.den
         if type(other) in (int, fmpq):
@@ -186,8 +187,8 @@ class Ratio:
     def names(self) -> frozenset[Name]:
         """The variables that occur."""
         names = variables(self.num)
-        found = frozenset(compress(names, self.num.degrees()) if self else ())
-        return found if self.den.is_one() else found.union(compress(names, self.den.degrees()))
+        above = frozenset(compress(names, self.num.degrees()) if self else ())
+        return above if self.den.is_one() else above.union(compress(names, self.den.degrees()))
 
     @property
     def size(self) -> int:
@@ -361,13 +362,16 @@ class Ratio:
 
 
 def _factored(polynomial: fmpq_mpoly) -> Factored:
-    """The same few polynomials recur, times different monomials and in different rings."""
+    """The factors, through a cache: the same few polynomials recur, times different monomials."""
     if polynomial.is_constant():
         return polynomial.leading_coefficient(), {}
     content = polynomial.term_content()
-    ((monomial, _),) = terms_of(content)
+    powers = zip(variables(content), content.degrees(), strict=True)
+    single = {_variable(name): int(k) for name, k in powers if k}
+    if len(polynomial) == 1:
+        return polynomial.leading_coefficient(), single
     constant, factors = _irreducible(Ratio(polynomial / content))
-    return constant, {Ratio.of(name): k for name, k in monomial.items()} | factors
+    return constant, single | factors
 
 
 @lru_cache(maxsize=4096)
@@ -417,10 +421,13 @@ def factored_product(powers: Iterable[tuple[Ratio, int]]) -> Ratio:
         factors.update({p: k * power for p, k in value.factors()[1].items()})
     if not constant:
         return Ratio.of(0)
-    parts = (
-        product(p ** (k * side) for p, k in factors.items() if k * side > 0) for side in (1, -1)
-    )
-    above, _, below, _ = Ratio._with(*parts)
+    context = ring_of(name for p, k in factors.items() if k for name in p.names)
+    above = below = one(context)
+    for p, k in factors.items():
+        if k > 0:
+            above = above * projected(p.num, context) ** k
+        elif k < 0:
+            below = below * projected(p.num, context) ** -k
     lead = below.leading_coefficient()
     result = _reduced(above * (constant / lead), below / lead)
     result.__dict__["_factors"] = constant, {p: k for p, k in factors.items() if k}

@@ -19,11 +19,12 @@ from .monomial import Monomial, Name
 
 
 @dataclass(frozen=True)
-class Recurrence:
-    """`values` has each unknown of cell 0, in terms of the state and of known variables.
+class CellSolution:
+    """The solution of a recurrence, on one cell.
 
-    `steps` has the same for the successor of each variable of the state. Exponents may be
-    fractions. All this holds if each of `conditions` is 1, in every cell.
+    `values` has each unknown of cell 0, in terms of the state and of known variables. `steps` has
+    the same for the successor of each variable of the state. Exponents may be fractions. All this
+    holds if each of `conditions` is 1, in every cell.
     """
 
     values: dict[Name, Monomial]
@@ -38,7 +39,7 @@ def solve_recurrence(
     span: int,
     windows: Sequence[range],
     known_order: Callable[[Name], Any],
-) -> Recurrence | None:
+) -> CellSolution | None:
     """All positive solutions, or None if new unknowns stay free in every cell.
 
     `unknowns` are those of cell 0; later ones stay free if there is a choice. `shift` moves any
@@ -52,7 +53,7 @@ def solve_recurrence(
     ...     return f"{name[0]}{int(name[1:]) + by}"
     >>> v0, w0, w1, f0 = map(Monomial.of, ["v0", "w0", "w1", "f0"])
     >>> solve_recurrence([w1 / w0 / f0, w1 * w0 / v0], ["v0", "w0"], shift, 1, [range(-1, 2)], str)
-    Recurrence(values={'v0': f0*w0^2, 'w0': w0}, steps={'w0': f0*w0}, conditions=[])
+    CellSolution(values={'v0': f0*w0^2, 'w0': w0}, steps={'w0': f0*w0}, conditions=[])
     """
     shift = cache(shift)
 
@@ -66,8 +67,8 @@ def solve_recurrence(
         known = sorted({name for x in window for name in x}.difference(names), key=known_order)
         rows = row_reduce(window, [*names, *known])
         near = [[shift(name, cell) for name in unknowns] for cell in range(span + 1)]
-        if found := _closed(rows, near, set(names), equations, moved):
-            return found
+        if solution := _closed(rows, near, set(names), equations, moved):
+            return solution
     return None
 
 
@@ -77,7 +78,7 @@ def _closed(
     unknown: set[Name],
     equations: Sequence[Monomial],
     moved: Callable[[Monomial, int], Monomial],
-) -> Recurrence | None:
+) -> CellSolution | None:
     """The solution that one window gives, if it holds on the whole chain.
 
     `near` has the unknowns of the cells that one equation spans.
@@ -99,7 +100,7 @@ def _closed(
     residuals = [whole_powers(x.subs(everywhere)) for x in equations]
     if any(not unknown.isdisjoint(x) for x in residuals):
         return None
-    return Recurrence(values, steps, _without_translates(residuals, moved, len(near) + 2))
+    return CellSolution(values, steps, _without_translates(residuals, moved, len(near) + 2))
 
 
 def _without_translates(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
-from itertools import compress, count, islice
+from itertools import compress, count, islice, starmap
 from math import gcd, lcm
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -45,24 +45,36 @@ def union(first: fmpq_mpoly_ctx, second: fmpq_mpoly_ctx) -> fmpq_mpoly_ctx:
     return ring_of(VARIABLES[first] + VARIABLES[second])
 
 
+@cache
+def _position_of(context: fmpq_mpoly_ctx) -> dict[Name, int]:
+    return {name: i for i, name in enumerate(VARIABLES[context])}
+
+
 @lru_cache(maxsize=4096)
 def _images(source: fmpq_mpoly_ctx, target: fmpq_mpoly_ctx) -> list[fmpq_mpoly]:
-    known, unused = generators(target), target.constant(0)
-    return [known.get(name, unused) for name in VARIABLES[source]]
+    position, unused = _position_of(target), target.constant(0)
+    return [target.gen(position[x]) if x in position else unused for x in VARIABLES[source]]
+
+
+@lru_cache(maxsize=4096)
+def _positions(source: fmpq_mpoly_ctx, target: fmpq_mpoly_ctx) -> dict[int, int]:
+    position = _position_of(target)
+    return {i: position[name] for i, name in enumerate(VARIABLES[source]) if name in position}
 
 
 def projected(polynomial: fmpq_mpoly, context: fmpq_mpoly_ctx) -> fmpq_mpoly:
+    """The same polynomial in another ring, which has all the variables that occur in it."""
     if polynomial.context() is context:
         return polynomial
     if polynomial.is_constant():
         return context.constant(polynomial.leading_coefficient())
-    images = _images(polynomial.context(), context)
-    if (
-        len(images) == 1
-        and polynomial == generators(polynomial.context())[variables(polynomial)[0]]
-    ):
+    source = polynomial.context()
+    if len(polynomial) > 8:
+        return polynomial.project_to_context(context, _positions(source, context))
+    images = _images(source, context)
+    if len(images) == 1 and polynomial == source.gen(0):
         return images[0]
-    return polynomial.compose(*images, ctx=context)  # quicker than FLINT's own projection
+    return polynomial.compose(*images, ctx=context)  # quicker for a few terms
 
 
 def terms_of(polynomial: fmpq_mpoly) -> Iterator[tuple[Monomial, fmpq]]:
@@ -73,10 +85,12 @@ def terms_of(polynomial: fmpq_mpoly) -> Iterator[tuple[Monomial, fmpq]]:
 
 
 def spelled(polynomial: fmpq_mpoly, most: int = 8) -> str:
-    terms = (
-        f"{c}*{monomial}".removesuffix("*1") if abs(c) != 1 else f"{'-' * (c < 0)}{monomial}"
-        for monomial, c in islice(terms_of(polynomial), most)
-    )
+    def term(monomial: Monomial, coefficient: fmpq) -> str:
+        if abs(coefficient) != 1:
+            return f"{coefficient}*{monomial}".removesuffix("*1")
+        return f"-{monomial}" if coefficient < 0 else str(monomial)
+
+    terms = starmap(term, islice(terms_of(polynomial), most))
     shown = " + ".join(terms).replace("+ -", "- ") or "0"
     return shown if len(polynomial) <= most else f"{shown} + … ({len(polynomial):,} terms)"
 
@@ -96,5 +110,6 @@ def factorise(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]
         return polynomial.factor()
     coefficients = polynomial.coeffs()
     content = fmpq(gcd(*(int(c.p) for c in coefficients)), lcm(*(int(c.q) for c in coefficients)))
-    content *= 1 if coefficients[0] > 0 else -1
+    if coefficients[0] < 0:
+        content = -content
     return content, [(polynomial / content, 1)]

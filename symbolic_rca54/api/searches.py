@@ -51,6 +51,8 @@ class Family:
 
 @dataclass(frozen=True, repr=False)
 class _Listing:
+    """The result of a search, which prints as its report."""
+
     _report: Report = field(compare=False)
 
     def report(self, format: str = "text") -> str:
@@ -63,8 +65,9 @@ class _Listing:
 
 @dataclass(frozen=True, repr=False)
 class Drivings(_Listing):
-    """`pairs` has the positions in `left` and `right` of the families that were verified together.
+    """The solvable families of kernels at each end.
 
+    `pairs` has the positions in `left` and `right` of the families that were verified together.
     `undecided` lists the loci that the search could not follow, as in the command's JSON.
     """
 
@@ -80,9 +83,10 @@ class Drivings(_Listing):
 
 @dataclass(frozen=True, repr=False)
 class Charges(_Listing):
-    """`charges` are formulas in n[k] and j; each of `observables` has a model's `f` and `g`.
+    """The conserved charges of a rule, and the observables that the scheme solves.
 
-    They are solved with the named `driving`. If that is None, only the bulk is known to close.
+    `charges` are formulas in n[k] and j, and each of `observables` has a model's `f` and `g`. They
+    are solved with the named `driving`. If that is None, only the bulk is known to close.
     """
 
     charges: tuple[str, ...]
@@ -96,8 +100,8 @@ def drivings(rule: Any = 54, forbid: Any = None, reads: Any = 2) -> Drivings:
     >>> drivings(150).left[0].kernel
     {'00': 'a', '01': 'b', '10': '1 - b', '11': '1 - a'}
     """
-    found = census(read_rule(rule, forbid), whole_number(reads, "reads", 2, MAX_READS))
-    report = drivings_report(found)
+    solvable = census(read_rule(rule, forbid), whole_number(reads, "reads", 2, MAX_READS))
+    report = drivings_report(solvable)
     left, right = (
         tuple(
             Family(x["kernel"], tuple(x["parameters"]), x["name"], tuple(x["range"]))
@@ -105,7 +109,7 @@ def drivings(rule: Any = 54, forbid: Any = None, reads: Any = 2) -> Drivings:
         )
         for side in ("left", "right")
     )
-    return Drivings(report, left, right, tuple(found.pairs), tuple(report.data["undecided"]))
+    return Drivings(report, left, right, tuple(solvable.pairs), tuple(report.data["undecided"]))
 
 
 def charges(rule: Any = 54, forbid: Any = None, reads: Any = None) -> Charges:
@@ -126,10 +130,10 @@ def charges(rule: Any = 54, forbid: Any = None, reads: Any = None) -> Charges:
         observables = conserved.solvable(automaton, width, solved.conditions_at)
     except NoSolutionError as error:
         obstacle = str(error)
-    found = conserved.charges(automaton, width)
+    densities = conserved.charges(automaton, width)
     return Charges(
-        charges_report(automaton, width, found, observables, obstacle, driving),
-        tuple(found),
+        charges_report(automaton, width, densities, observables, obstacle, driving),
+        tuple(densities),
         tuple(observables),
         driving,
     )

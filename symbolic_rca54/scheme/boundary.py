@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from ..algebra.binomial import lattice, rescaling
@@ -22,6 +22,7 @@ from ..algebra.ratio import Ratio, factored_product, total
 from ..errors import NoSolutionError
 from ..model.driving import Kernel
 from ..model.rule import Bits
+from .caching import cached_with_refusals
 from .matrices import Bulk
 from .variables import (
     EIGENVALUE,
@@ -218,20 +219,9 @@ def solve_boundary(bulk: Bulk, end: Anchor, kernel: Kernel) -> Iterator[Boundary
         raise NoSolutionError(f"the {SIDE[end]} boundary {failure}", SIDE[end], search.obstacle)
 
 
+@cached_with_refusals(64)
 def generic_boundary(bulk: Bulk, end: Anchor, kernel: Kernel) -> Boundary:
-    outcome = _first_outcome(bulk, end, kernel)
-    if isinstance(outcome, NoSolutionError):
-        raise outcome.reworded(str(outcome))
-    return outcome
-
-
-@lru_cache(maxsize=64)
-def _first_outcome(bulk: Bulk, end: Anchor, kernel: Kernel) -> Boundary | NoSolutionError:
-    """A failure is kept too: it costs the most, and recurs with each kernel at the other end."""
-    try:
-        return next(solve_boundary(bulk, end, kernel))
-    except NoSolutionError as error:
-        return error.reworded(str(error))  # without the traceback, which holds the whole search
+    return next(solve_boundary(bulk, end, kernel))
 
 
 def _scaled_back(null: NullVector, system: System, blank: Boundary) -> Boundary:

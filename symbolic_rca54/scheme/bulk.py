@@ -12,16 +12,16 @@ sites, which scale X.
 
 from __future__ import annotations
 
-from functools import cache
 from math import lcm
 from typing import Any
 
 from ..algebra.binomial import row_reduce
 from ..algebra.monomial import Monomial, Name
-from ..algebra.recurrence import Recurrence, solve_recurrence
+from ..algebra.recurrence import CellSolution, solve_recurrence
 from ..errors import NoSolutionError
 from ..model.rule import words
 from .ansatz import forgetting, gauge
+from .caching import cached_with_refusals
 from .matrices import FAR, PARAMETERS, SCALES, Bulk
 from .relations import Scheme
 from .variables import BULK, Entry, Site, Weight, is_weight, moved
@@ -29,7 +29,7 @@ from .variables import BULK, Entry, Site, Weight, is_weight, moved
 CELL = Site(BULK, 0), Site(BULK, 1)
 
 
-@cache
+@cached_with_refusals(None)
 def solve_bulk(scheme: Scheme) -> Bulk:
     """Solve the bulk relations of the right eigenvector, with all weights symbolic.
 
@@ -47,23 +47,23 @@ def solve_bulk(scheme: Scheme) -> Bulk:
         if ansatz.column(letter, n, row) is not None
     ]
     unknowns = [entry for entry in cell if not is_gauged(scheme, entry)]
-    found = _solved(scheme, sorted(unknowns, key=lambda x: _wish_to_stay_free(x, ansatz.vacuum)))
+    solved = _solved(scheme, sorted(unknowns, key=lambda x: _wish_to_stay_free(x, ansatz.vacuum)))
 
     # Rules 105 and 150 need roots of the weights. A weight then stands for its root.
-    monomials = [*found.values.values(), *found.steps.values()]
+    monomials = [*solved.values.values(), *solved.steps.values()]
     root = lcm(*(k.denominator for m in monomials for name, k in m.items() if is_weight(name)))
 
     def in_roots(value: Monomial) -> Monomial:
         return Monomial({x: int(k * root if is_weight(x) else k) for x, k in value.items()})
 
-    steps = {name: in_roots(value) / Monomial.of(name) for name, value in found.steps.items()}
+    steps = {name: in_roots(value) / Monomial.of(name) for name, value in solved.steps.items()}
     labels = _labels(steps)
     named = {name: Monomial.of(*label) for name, label in labels.items()}
     return Bulk(
         scheme,
-        {name: in_roots(found.values.get(name, Monomial())).subs(named) for name in cell},
+        {name: in_roots(solved.values.get(name, Monomial())).subs(named) for name in cell},
         {label[-1]: steps[name] for name, label in labels.items()},
-        _shortest_conditions(found.conditions),
+        _shortest_conditions(solved.conditions),
         root,
     )
 
@@ -88,7 +88,7 @@ def _wish_to_stay_free(entry: Entry, vacuum: int) -> tuple[object, ...]:
     return is_scale, is_w, is_even, is_excited, entry.letter, entry.occupation, entry.row
 
 
-def _solved(scheme: Scheme, unknowns: list[Entry]) -> Recurrence:
+def _solved(scheme: Scheme, unknowns: list[Entry]) -> CellSolution:
     """The recurrence of a cell's equations, with whole powers of the free entries."""
     equations = []
     for equation in (x for site in CELL for x in scheme.bulk(site)):
@@ -113,10 +113,10 @@ def _solved(scheme: Scheme, unknowns: list[Entry]) -> Recurrence:
     # The effects of cutting the chain off reach no further than this.
     windows = [range(1 - scheme.memory, scheme.memory**2 // 2 + 2)]
     for _ in unknowns:
-        found = solve_recurrence(equations, unknowns, shift, 1, windows, far_weights_first)
-        if found is None or any(
+        solved = solve_recurrence(equations, unknowns, shift, 1, windows, far_weights_first)
+        if solved is None or any(
             set(step.only(lambda x: not is_weight(x)).items()) != {(name, 1)}
-            for name, step in found.steps.items()
+            for name, step in solved.steps.items()
         ):
             raise NoSolutionError(
                 "the bulk relations W W X = X V V and X V V = W W X do not close: they leave new "
@@ -126,11 +126,11 @@ def _solved(scheme: Scheme, unknowns: list[Entry]) -> Recurrence:
         roots = [
             (name, free, k)
             for name in sorted(unknowns, key=lambda x: (x.site, x.occupation, x.row), reverse=True)
-            for free, k in found.values[name].items()
+            for free, k in solved.values[name].items()
             if k.denominator > 1 and not is_weight(free)
         ]
         if not roots:
-            return found
+            return solved
         # If an entry of W is a root of a free entry, let it be free in that one's place.
         swaps = [
             (name, free) for name, free, k in roots if name.letter == "W" and abs(k.numerator) == 1
@@ -171,14 +171,17 @@ def _shortest_conditions(conditions: list[Monomial]) -> tuple[Monomial, ...]:
         rows = row_reduce(everywhere, outside_first)
         return {name: row for name, row in rows.items() if name.site.offset in bonds}
 
-    found: list[Monomial] = []
-    for length in range(1, FAR - 2) if conditions else ():
+    if not conditions:
+        return ()
+    shortest: list[Monomial] = []
+    for length in range(1, FAR - 2):
         for parity in (-1, 0):
             first = parity - length // 4 * 2  # so that the stretch stays near the cell
             bonds = range(first, first + length)
-            known = implied(found, bonds)
-            found += [row for name, row in implied(conditions, bonds).items() if name not in known]
-    return tuple(found)
+            known = implied(shortest, bonds)
+            rows = implied(conditions, bonds)
+            shortest += [row for name, row in rows.items() if name not in known]
+    return tuple(shortest)
 
 
 def with_states_merged(full: Bulk) -> Bulk:

@@ -44,7 +44,7 @@ FAR = 8  # cells; no step and no condition reaches this far
 
 
 class Total(NamedTuple):
-    """A running product over the whole chain is `name` to the power `power`.
+    """A running product over the whole chain, as `name` to the power `power`.
 
     `name` is the product of `pattern` over all cells. The pattern's weights stand on the bonds
     2k − 1 and 2k, as those of (S33) do.
@@ -88,8 +88,8 @@ class Bulk:
     @cached_property
     def parameters(self) -> list[str]:
         """ρ, κ, and any others."""
-        found = [name for name, running in PARAMETERS.items() if running in self.steps]
-        return sorted(found, key=lambda name: name != "rho")
+        names = [name for name, running in PARAMETERS.items() if running in self.steps]
+        return sorted(names, key=lambda name: name != "rho")
 
     @cached_property
     def dual(self) -> Bulk:

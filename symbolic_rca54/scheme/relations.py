@@ -20,7 +20,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from ..algebra.monomial import Monomial, Name
@@ -232,6 +232,7 @@ class Scheme:
         relation = from_odd if site.offset % 2 else from_even
         return (equation for _, equation in self._equations(relation, site))
 
+    @cache  # noqa: B019 (schemes are few, and kept with their solutions)
     def boundary(self, end: Anchor) -> list[Equation]:
         """The equations of one end, by the entry of the vectors."""
         by_entry: list[tuple[Any, Equation]] = []

@@ -29,6 +29,8 @@ from ..model.rule import Bits, spell
 
 
 class Anchor(StrEnum):
+    """A place from which sites are counted."""
+
     LEFT = ""
     BULK = "2k"
     RIGHT = "N"
@@ -41,6 +43,8 @@ SIDE = {LEFT: "left", RIGHT: "right"}
 
 
 class Site(NamedTuple):
+    """A site, such as N − 2, as an offset from an anchor."""
+
     anchor: Anchor
     offset: int
 

@@ -18,7 +18,7 @@ from ..model.observable import Head, Observable, heads
 from ..model.rule import Bits, Rule
 from ..scheme.derivation import Derivation
 
-Pattern = tuple[Head, int]  # a word of f or g, and 1 if it alternates with j
+Pattern = tuple[Head, int]  # a word of f or g, and the power of (−1)^j beside it, 0 or 1
 
 
 def formula(values: Mapping[Pattern, Any], letter: str) -> str:
@@ -31,9 +31,9 @@ def formula(values: Mapping[Pattern, Any], letter: str) -> str:
     for ((own, word), alternates), k in values.items():
         sites = [f"n[{i}]" if n else f"(1-n[{i}])" for i, n in enumerate(word)]
         factor = str(k) if se.sympify(k).is_Number else f"({k})"
-        text = "*".join([factor, *["(-1)^j"] * alternates, *sites])
+        text = "*".join([factor, "(-1)^j", *sites] if alternates else [factor, *sites])
         if own == letter and k != 0:
-            parts.append("-" + text[3:] if k == -1 else text.removeprefix("1*"))
+            parts.append("-" + text.removeprefix("-1*") if k == -1 else text.removeprefix("1*"))
     return " + ".join(parts).replace("+ -", "- ") or "0"
 
 
@@ -50,11 +50,12 @@ def _solutions(equations: Iterable[Monomial], names: Sequence[Name]) -> dict[Nam
 
 def _periodic(powers: Iterable[tuple[Head, int, int]], alternating: bool = True) -> Monomial:
     """A sum of count × pattern at j, in the patterns' uniform and alternating coefficients."""
-    return Monomial.collect(
-        ((head, a), k * (-1) ** (a * j % 2))
-        for head, j, k in powers
-        for a in range(1 + alternating)
-    )
+    coefficients: list[tuple[Pattern, int]] = []
+    for head, j, count in powers:
+        coefficients.append(((head, 0), count))
+        if alternating:
+            coefficients.append(((head, 1), -count if j % 2 else count))
+    return Monomial.collect(coefficients)
 
 
 def _rings(rule: Rule, width: int) -> Iterator[Bits]:
@@ -65,8 +66,11 @@ def _rings(rule: Rule, width: int) -> Iterator[Bits]:
         for shift in (0, 1)
         for n in (0, 1)
     )
-    rings = (*padded, *(word for size in (2, 4, 6, 8, 10) for word in rule.words(size)))
-    return (r for ring in rings if rule.allows((r := ring + ring[-1:] * (len(ring) % 2)) * 4))
+    short = (word for size in (2, 4, 6, 8, 10) for word in rule.words(size))
+    for word in (*padded, *short):
+        ring = (*word, word[-1]) if len(word) % 2 else word  # the two sublattices need an even size
+        if rule.allows(ring * 4):
+            yield ring
 
 
 def charges(rule: Rule, width: int) -> list[str]:
@@ -103,7 +107,7 @@ def _conditions(conditions_at: Any, alternating: bool) -> set[Monomial]:
 def solvable(rule: Rule, width: int, conditions_at: Any) -> list[dict[str, str]]:
     """A basis of the observables of period 2 that meet the conditions, the uniform ones first."""
     terms = [(head, a) for a in (0, 1) for head in heads(rule, width)]
-    rows = _solutions(_conditions(conditions_at, True), terms).values()
+    rows = _solutions(_conditions(conditions_at, alternating=True), terms).values()
     return [{letter: formula(row, letter) for letter in "fg"} for row in rows]
 
 
@@ -113,7 +117,7 @@ def nearest_solvable(derivation: Derivation, observable: Observable) -> str:
     with suppress(InputError):
         given = {(head, 0): observable.value(head, se.Integer(1)) for head in observable.columns}
     terms = sorted(given, key=lambda t: (given[t] != 0, t[0].letter, -sum(t[0].word), t))
-    conditions = _conditions(derivation.conditions_at, False)
+    conditions = _conditions(derivation.conditions_at, alternating=False)
 
     def mended(first: Pattern) -> dict[Pattern, Any]:
         """The given values, but for those that the conditions fix, beginning with `first`."""
@@ -123,7 +127,9 @@ def nearest_solvable(derivation: Derivation, observable: Observable) -> str:
     near = [mended(t) for t in terms if given[t] == 0 or t == terms[0]]
     bulk = derivation.bulk
     carried = (pattern for name, pattern in bulk.chains.items() if not bulk.drift[name])
-    currents = [_periodic(((x.head, 0, k) for x, k in p.items()), False) for p in carried]
+    currents = [
+        _periodic(((x.head, 0, k) for x, k in p.items()), alternating=False) for p in carried
+    ]
 
     def fluctuates(row: Mapping[Pattern, Any]) -> bool:
         return any(

@@ -11,6 +11,7 @@ from string import ascii_lowercase
 
 from flint import fmpq
 
+from ..algebra.cases import Case
 from ..algebra.monomial import order
 from ..algebra.ratio import Ratio, total
 from ..errors import InputError, NoSolutionError, VerificationError
@@ -26,11 +27,12 @@ from .solving import solve, symbolic_kernel, unmerged_bulk
 
 MAX_ENTRIES = 8  # unknown probabilities in a kernel
 _ATTEMPTS = 4
+_HALF = Ratio.of(fmpq(1, 2))
 _LETTERS = [letter for letter in ascii_lowercase if letter not in "fgijkmns"]
 
 
 @dataclass(frozen=True)
-class Undecided:
+class OpenLocus:
     """Kernels among which a solvable family may have been missed, and why."""
 
     end: Anchor
@@ -40,14 +42,22 @@ class Undecided:
 
 @dataclass(frozen=True)
 class Census:
-    """`pairs` lists the left and the right family, by position, of each verified derivation."""
+    """The outcome of the search for one rule.
+
+    `pairs` lists the left and the right family, by position, of each verified derivation.
+    `obstacle` says why the bulk does not close, if it does not.
+    """
 
     rule: Rule
     reads: int
     families: dict[Anchor, list[Kernel]]
     pairs: list[tuple[int, int]]
-    undecided: list[Undecided]
+    undecided: list[OpenLocus]
     obstacle: str = ""
+
+
+def _is_random(probability: Ratio) -> bool:
+    return probability != 0 and probability != 1
 
 
 def parameters(kernel: Kernel) -> list[str]:
@@ -60,7 +70,7 @@ def bounded_entries(kernel: Kernel) -> list[Ratio]:
     return [
         p
         for p in dict.fromkeys(kernel.values)
-        if p * (1 - p) and inner_sign(p * (1 - p), names) <= 0
+        if _is_random(p) and inner_sign(p * (1 - p), names) <= 0
     ]
 
 
@@ -87,6 +97,7 @@ def family_name(rule: Rule, end: Anchor, kernel: Kernel) -> str | None:
 
 
 def _lettered(kernel: Kernel, suffix: str = "") -> Kernel:
+    """The family with its free entries named a, b, c, … in order."""
     free = [x for p in kernel.values for x in p.names if p == Ratio.of(x)]
     names = {x: letter + suffix for x, letter in zip(dict.fromkeys(free), _LETTERS, strict=False)}
     return kernel.map(lambda p: p.subs(names))
@@ -105,7 +116,7 @@ def _simplest(locus: Locus) -> Locus:
 
 def _has_interior(kernel: Kernel) -> bool:
     """Whether a random search finds parameters at which each varying entry is strictly inside."""
-    random, varying = Random(0), [p for p in kernel.values if p * (1 - p)]
+    random, varying = Random(0), [p for p in kernel.values if _is_random(p)]
     names = sorted({x for p in varying for x in p.names}, key=order)
     for _ in range(2000):
         point = {x: fmpq(random.randrange(1, 10007), 10007) for x in names}
@@ -120,10 +131,8 @@ def _neutral(rule: Rule, reads: int) -> Kernel:
     words = rule.words(reads)
     if not all(map(rule.outcomes, words)):
         raise InputError(f"reads {reads}: a kernel must read more sites to keep this sector")
-    return Kernel(
-        tuple(words),
-        tuple(Ratio.of(int(0 in rule.outcomes(w))) / len(rule.outcomes(w)) for w in words),
-    )
+    chances = (fmpq(1, len(new)) if 0 in new else 0 for new in map(rule.outcomes, words))
+    return Kernel(tuple(words), tuple(map(Ratio.of, chances)))
 
 
 @cache
@@ -135,17 +144,21 @@ def _is_ergodic(rule: Rule, kernel: Kernel) -> bool:
     other = kernel if rule == rule.mirrored else _neutral(rule.mirrored, kernel.reads)
     kernels = [x.map(lambda p: p.constant) for x in (kernel, other)]
     matrix = Dynamics(8 if rule.forbidden else 6, rule, kernels).tilted(lambda *_: 1)
-    return any(p * (1 - p) for p in kernel.values) and len(classes(matrix)) == 1
+    return any(map(_is_random, kernel.values)) and len(classes(matrix)) == 1
 
 
 @cache
 def _search(rule: Rule, width: int, reads: int) -> tuple[list[Kernel], list[Kernel]]:
-    """The maximal families at the left end, and the loci that could not be followed."""
+    """The maximal families at the left end, and the loci that could not be followed.
+
+    An attempt that meets such a locus gives way to one with another order of elimination. The
+    families that it has settled are kept, and shorten the next attempt.
+    """
     # With a full memory every entry of a vector is a component of p, and so is positive.
     bulk = unmerged_bulk(rule, width, reads).shortened()
     unknowns, neutral = list(bulk.scheme.unknowns[LEFT]), _neutral(rule, reads)
-    free = {w: Transition(LEFT, w, 0) for w, p in neutral.table.items() if p * (1 - p)}
-    found: dict[bool, list[Kernel]] = {False: [], True: []}
+    free = {w: Transition(LEFT, w, 0) for w, p in neutral.table.items() if _is_random(p)}
+    settled: list[Kernel] = []
 
     def kernel(locus: Locus) -> Kernel:
         return Kernel(
@@ -154,47 +167,56 @@ def _search(rule: Rule, width: int, reads: int) -> tuple[list[Kernel], list[Kern
         )
 
     def wanted(locus: Locus) -> bool:
-        support = kernel(locus).map(lambda p: Ratio.of(1) / 2 if p * (1 - p) else p)
-        return _is_ergodic(rule, support) and not any(
-            contains(x, kernel(locus)) for x in found[False]
-        )
+        family = kernel(locus)
+        support = family.map(lambda p: _HALF if _is_random(p) else p)
+        return _is_ergodic(rule, support) and not any(contains(x, family) for x in settled)
 
     rows = end_system(bulk, LEFT).rows(kernel({name: Ratio.of(name) for name in free.values()}))
     equations = [
         total(c * x for x, c in row.items()).subs({unknowns[0]: 1}) for row in rows.values()
     ]
     for seed in tracked(range(_ATTEMPTS), "searching"):
-        found[True].clear()
-        for case in LocusSearch(
-            [*unknowns, *bulk.parameters], list(free.values()), wanted, seed
-        ).solve(equations):
-            # One equation that is left only makes an unknown algebraic.
-            left = [p for equation in case.equations for p in equation]
-            is_open = len(left) > 1 or any(p.names <= case.values.keys() for p in left)
+        stuck: list[Kernel] = []
+        search = LocusSearch([*unknowns, *bulk.parameters], list(free.values()), wanted, seed)
+        for case in search.solve(equations):
             family = kernel(_simplest(case.values))
-            found[is_open := is_open or not _has_interior(family)].append(family)
-            if is_open and seed + 1 < _ATTEMPTS:
+            if _is_settled(case) and _has_interior(family):
+                settled.append(family)
+                continue
+            stuck.append(family)
+            if seed + 1 < _ATTEMPTS:
                 break
-        if not found[True]:
+        if not stuck:
             break
+    maximal = _maximal(settled, [])
+    return maximal, _maximal(stuck, maximal)
 
-    def maximal(kernels: list[Kernel], others: list[Kernel]) -> list[Kernel]:
-        kept = list(others)
-        for candidate in sorted(
-            map(_lettered, kernels),
-            key=lambda x: (-len(parameters(x)), [p.sort_key for p in x.values]),
-        ):
-            if not any(contains(family, candidate) for family in kept):
-                kept.append(candidate)
-        return kept[len(others) :]
 
-    kept = maximal(found[False], [])
-    return kept, maximal(found[True], kept)
+def _is_settled(case: Case) -> bool:
+    """Whether no equation is left, or just one that makes an unknown algebraic."""
+    factors = [p for equation in case.equations for p in equation]
+    return len(factors) <= 1 and not any(p.names <= case.values.keys() for p in factors)
+
+
+def _maximal(kernels: list[Kernel], others: list[Kernel]) -> list[Kernel]:
+    """The families that lie in no larger one, nor in one of `others`."""
+
+    def largest_first(family: Kernel) -> tuple[int, list[str]]:
+        return -len(parameters(family)), [p.sort_key for p in family.values]
+
+    kept: list[Kernel] = []
+    for candidate in sorted(map(_lettered, kernels), key=largest_first):
+        if not any(contains(family, candidate) for family in (*others, *kept)):
+            kept.append(candidate)
+    return kept
 
 
 def census(rule: Rule, reads: int) -> Census:
-    """All families of ergodic kernels whose relations have a positive solution for a continuum of
-    eigenvalues, at the most general weights that the bulk allows."""
+    """All families of ergodic kernels that the scheme solves.
+
+    Their relations have a positive solution for a continuum of eigenvalues, at the most general
+    weights that the bulk allows. Each end is searched alone, and then each pair is derived.
+    """
     if (count := sum(len(rule.outcomes(word)) == 2 for word in rule.words(reads))) > MAX_ENTRIES:
         raise InputError(
             f"reads {reads}: such a kernel has {count} unknown entries; the limit is {MAX_ENTRIES}"
@@ -207,7 +229,7 @@ def census(rule: Rule, reads: int) -> Census:
         except NoSolutionError as error:
             return Census(rule, reads, {LEFT: [], RIGHT: []}, [], [], str(error))
         undecided += [
-            Undecided(end, x, "its remaining equations could not be solved") for x in stuck
+            OpenLocus(end, x, "its remaining equations could not be solved") for x in stuck
         ]
     verified, reasons = [], dict[tuple[Anchor, Kernel], str]()
     for left, right in tracked(list(product(*candidates.values())), "verifying"):
@@ -220,12 +242,10 @@ def census(rule: Rule, reads: int) -> Census:
             verified.append((left, right))
         except NoSolutionError as error:
             reasons |= {(LEFT, left): str(error), (RIGHT, right): str(error)}
-    kept = {
-        end: [x for x in candidates[end] if any(pair[end == RIGHT] == x for pair in verified)]
-        for end in SIDE
-    }
+    paired = {LEFT: [left for left, _ in verified], RIGHT: [right for _, right in verified]}
+    kept = {end: [x for x in candidates[end] if x in paired[end]] for end in SIDE}
     undecided += [
-        Undecided(end, x, f"its own relations close, but with each family at the other end {why}")
+        OpenLocus(end, x, f"its own relations close, but with each family at the other end {why}")
         for (end, x), why in reasons.items()
         if x not in kept[end]
     ]

@@ -78,10 +78,10 @@ def _ties(wide: Bulk, required: dict[Name, Monomial]) -> dict[Name, Monomial]:
     is_parameter = wide.parameters.__contains__
     rows = [row for name, row in required.items() if is_parameter(name)]
     rests = {i: row / row.only(is_parameter) for i, row in enumerate(rows)}
-    found = triangular(
+    solved = triangular(
         (row / rests[i] * Monomial.of(i) for i, row in enumerate(rows)), is_parameter
     )
-    return {name: value.subs(rests) for name, value in found.items() if is_parameter(name)}
+    return {name: value.subs(rests) for name, value in solved.items() if is_parameter(name)}
 
 
 def impossible_moves(bulk: Bulk, left: Kernel, right: Kernel) -> Moves:
@@ -103,9 +103,10 @@ def narrowed(wide: Bulk, narrow: Bulk, impossible: Moves) -> Bulk:
             for end in SIDE
         }
 
-    rows = (item for found in required(wide).values() for item in found.items())
+    rows = (item for products in required(wide).values() for item in products.items())
     conditions = tuple(row for name, row in rows if name not in wide.parameters)
     if not all(is_weight(x) for condition in conditions for x in condition):
         raise NoSolutionError("the boundary relations do not close for weights this wide", "left")
     held = replace(wide, at_ends=conditions)
-    return replace(held, ties={key: _ties(held, found) for key, found in required(held).items()})
+    ties = {end: _ties(held, products) for end, products in required(held).items()}
+    return replace(held, ties=ties)

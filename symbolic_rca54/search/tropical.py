@@ -6,12 +6,14 @@ each generic variable be a power of t, and look at t → 0 alone.
 
 from __future__ import annotations
 
+from collections import defaultdict
+from functools import lru_cache
 from typing import NamedTuple
 
 from flint import fmpq
 
 from ..algebra.cases import Equation, factors_of
-from ..algebra.monomial import Name
+from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio, total
 
 
@@ -22,27 +24,32 @@ class _Polygon(NamedTuple):
     edges: dict[fmpq, Ratio]
 
 
+@lru_cache(maxsize=16)
+def _terms(polynomial: Ratio, name: Name, generic: frozenset[Name]) -> dict[Monomial, Ratio]:
+    return polynomial.collect(lambda x: x == name or x in generic)
+
+
 def _polygon(polynomial: Ratio, name: Name, scale: dict[Name, int]) -> _Polygon:
     """The lower hull of the points (power of `name`, least power of t in its coefficient)."""
-    heights: dict[int, int] = {}
-    lowest_terms: dict[int, Ratio] = {}
-    for monomial, rest in polynomial.collect(lambda x: x == name or x in scale).items():
-        power, height = monomial[name], sum(k * scale.get(x, 0) for x, k in monomial.items())
-        term = rest * monomial.only(scale.__contains__)
-        if power not in heights or height < heights[power]:
-            heights[power], lowest_terms[power] = height, term
-        elif height == heights[power]:
-            lowest_terms[power] += term
+    terms = _terms(polynomial, name, frozenset(scale))
+    at_point = defaultdict(list)
+    for monomial in terms:
+        height = sum(k * scale.get(x, 0) for x, k in monomial.items())
+        at_point[monomial[name], height].append(monomial)
+    heights = dict(sorted(at_point, reverse=True))  # the least one of each power comes last
+
+    def lowest(power: int) -> Ratio:
+        return total(terms[m] * m.only(scale.__contains__) for m in at_point[power, heights[power]])
 
     corner = min(heights)
-    polygon = _Polygon([lowest_terms[corner]], {})
+    polygon = _Polygon([lowest(corner)], {})
     while later := sorted(k for k in heights if k > corner):
         slopes = {k: fmpq(heights[k] - heights[corner], k - corner) for k in later}
         least = min(slopes.values())
         edge = [corner, *(k for k in later if slopes[k] == least)]
-        polygon.edges[least] = total(lowest_terms[k] * Ratio.of(name) ** (k - corner) for k in edge)
+        polygon.edges[least] = total(lowest(k) * Ratio.of(name) ** (k - corner) for k in edge)
         corner = edge[-1]
-        polygon.corners.append(lowest_terms[corner])
+        polygon.corners.append(lowest(corner))
     return polygon
 
 

@@ -3,23 +3,37 @@
 import json
 import subprocess
 import sys
+from collections import ChainMap
 from fractions import Fraction
+from functools import cache
 from math import prod
 
 import pytest
 import symengine as se
 import sympy
-from flint import fmpq_mat, fmpq_poly
+from flint import fmpq_mat, fmpq_poly, nmod, nmod_mat, nmod_poly
 from oracle import close, configurations, exact, mp, pxp_chain, random_chain, rational_weights, real
 
 from symbolic_rca54 import Ansatz, Model, derive
 
+PRIME = 2**61 - 1
+
+
+def modular(fraction):
+    return nmod(fraction.p, PRIME) / nmod(fraction.q, PRIME)
+
+
+@cache
+def compiled(formula):
+    return compile(formula, "formula", "eval")
+
 
 def value(formula, known):
     """Formulas are arithmetic, so Python can evaluate them. Text in `known` is a definition."""
-    names = compile(formula, "formula", "eval").co_names
-    values = {n: value(known[n], known) if isinstance(known[n], str) else known[n] for n in names}
-    return eval(formula, {"__builtins__": {}}, values)
+    code = compiled(formula)
+    definitions = (name for name in code.co_names if isinstance(known[name], str))
+    values = {name: value(known[name], known) for name in definitions}
+    return eval(code, {"__builtins__": {}}, ChainMap(values, known))
 
 
 def known_values(derivation, chain, weights, number):
@@ -40,7 +54,11 @@ def test_polynomial_divides_the_characteristic_polynomial(data, size, driving):
     known = known_values(derivation, chain, weights, exact)
     ours = fmpq_poly([value(c, known) for c in reversed(derivation["polynomial"])])
     assert ours.degree() == 4
-    assert chain.matrix(weights, fmpq_mat, exact).charpoly() % ours == 0
+    matrix = chain.matrix(weights, fmpq_mat, exact)
+    if size > 6:  # over the rationals it would take seconds
+        matrix = nmod_mat(*[2**size] * 2, list(map(modular, matrix.entries())), PRIME)
+        ours = nmod_poly(list(map(modular, ours.coeffs())), PRIME)
+    assert matrix.charpoly() % ours == 0
     assert all(check["holds"] for check in derivation["checks"])
 
 
@@ -106,11 +124,13 @@ def test_formulas_that_use_the_conditions_multiply_out_to_an_eigenvector(chain):
     known |= {name: value(formula, known) for name, formula in derivation["left"].items()}
     first = 4 if chain.forbid else 1
 
+    number = cache(lambda formula: value(formula, known))
+
     def component(n):
         rows = [derivation["matrices"][f"W{n[j]}_{j + 1}"] for j in range(first, len(n) - 2)]
         bra, ket = (derivation["vectors"][key] for key in (f"l_{n[:first]}", f"r_{n[-2:]}"))
         factors = ([bra], *rows, [[x] for x in ket])
-        return prod(mp.matrix([[value(x, known) for x in row] for row in m]) for m in factors)[0]
+        return prod(mp.matrix([list(map(number, row)) for row in m]) for m in factors)[0]
 
     ours = list(map(component, chain.states))
     assert all(close(x / mp.fsum(ours), y, 9) for x, y in zip(ours, p, strict=True))

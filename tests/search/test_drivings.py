@@ -97,12 +97,16 @@ def test_a_refused_kernel_points_to_the_search(refusal):
 def test_a_small_leading_factor_means_a_listed_family_or_a_reducible_chain(rule):
     chain = random_chain(6, 1, rule, *["symmetric" if rule == 150 else "conditional"] * 2)
     weights, families = rational_weights(chain), drivings(rule).left
-    small = 0
+    small, reducible = 0, set()
     for kernel in product((0, Fraction(1, 3), Fraction(2, 3), 1), repeat=4):
+        possible_moves = tuple((p > 0, p < 1) for p in kernel)
+        if possible_moves in reducible:
+            continue
         chain.left = chain.right = kernel
         matrix = chain.matrix(weights, fmpq_mat, exact)
         floats = np.array(matrix.tolist(), float)
         if connected_components(floats, connection="strong")[0] > 1:
+            reducible.add(possible_moves)
             continue
         leading = max(np.linalg.eigvals(floats).real)
         factors = [p for p, _ in matrix.charpoly().factor()[1] if p.degree() <= 6]
