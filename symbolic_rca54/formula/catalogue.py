@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
-from importlib import import_module
 from itertools import count
-from types import SimpleNamespace
-from typing import Any
 
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio
@@ -16,7 +13,7 @@ from ..deviations.limit import derived_limit
 from ..errors import InputError, NoSolutionError
 from ..fitting.fit import Fit
 from ..language.expression import Expr, Given, symbols
-from ..printing.tree import Term, add, multiply, term
+from ..printing.tree import Term, add, is_sum, multiply, rebuilt, term
 from ..reflection.orbitals import factorisation
 from ..reflection.round_trip import established
 from ..reflection.tiles import NotEstablished
@@ -25,7 +22,7 @@ from ..scheme.variables import LAM, Anchor, Letter, untilted
 from . import asymptotics, orbitals, round_trip
 from .asymptotics import Asymptotics
 from .definitions import Abbreviated, Definitions
-from .general import End, General, abbreviate
+from .general import EndFormulas, General, abbreviate
 from .matrices import Matrices
 from .names import free_letter, free_variable, hatted, is_eigenvalue, is_sum_name, require_free
 from .order import is_positive, rank
@@ -33,6 +30,13 @@ from .round_trip import RoundTrip
 from .specialise import Specialiser
 from .sums import NamedSums
 from .tidy import Tidier
+
+
+def _with_lam_last(tree: Term) -> Term:
+    """Each power of λ stands behind its coefficient."""
+    factors = sorted(tree.factors, key=lambda pair: pair[0] == LAM)
+    ordered = Term(tree.coefficient, tuple(factors))
+    return ordered.with_bases(lambda x: rebuilt(x, _with_lam_last) if is_sum(x) else term(x))
 
 
 class Catalogue:
@@ -79,17 +83,17 @@ class Catalogue:
     def matrices(self) -> Matrices:
         return Matrices(self.fit, self.specialise)
 
-    def _end(self, boundary: Boundary) -> tuple[End, frozenset[Name]]:
+    def _end(self, boundary: Boundary) -> tuple[EndFormulas, frozenset[Name]]:
         fixed, vectors = self.general.ends[boundary.bulk.scheme.dual, boundary.end]
         trees, poles = self.specialise.around_poles(fixed | vectors, boundary)
-        return End({x: trees[x] for x in fixed}, {x: trees[x] for x in vectors}), poles
+        return EndFormulas({x: trees[x] for x in fixed}, {x: trees[x] for x in vectors}), poles
 
     @cached_property
-    def ends(self) -> dict[Anchor, End]:
+    def ends(self) -> dict[Anchor, EndFormulas]:
         return {end.end: self._end(end)[0] for end in (self.derivation.left, self.derivation.right)}
 
     @cached_property
-    def dual_ends(self) -> dict[Anchor, End]:
+    def dual_ends(self) -> dict[Anchor, EndFormulas]:
         dual = self.derivation.dual
         return {end.end: self._end(end)[0] for end in (dual.left, dual.right)}
 
@@ -142,7 +146,8 @@ class Catalogue:
 
     def factorisation(self) -> Term:
         """The polynomial at s = 0, in factors."""
-        return self.specialise(Tidier(is_eigenvalue).product(untilted(self.derivation.polynomial)))
+        at_rest = self.general.rate_sums.put_in(untilted(self.derivation.polynomial))
+        return _with_lam_last(self.specialise(Tidier(is_eigenvalue).product(at_rest)))
 
     @cached_property
     def characteristic(self) -> Abbreviated:
@@ -225,38 +230,3 @@ class Catalogue:
         """The letters Q after the solution's own, and apart from those that a formula has taken."""
         first = 1 + sum(map(is_sum_name, self.general.definitions))
         return (free_letter("Q", k, self.taken) for k in count(first) if f"Q_{k}" not in taken)
-
-    # Until claims/ and paper/ read the table of results
-
-    @cached_property
-    def _table(self):  # type: ignore[no-untyped-def]
-        return import_module("symbolic_rca54.results.table").Results(self)
-
-    def __getitem__(self, name: str) -> Term:
-        return self._table.value(name)
-
-    def entry_numbers(self, letter: str) -> dict[tuple[int, int], str]:
-        return self.matrices.entry_numbers(letter)
-
-    def __getattr__(self, name: str) -> Any:
-        old = {
-            "specialiser": lambda: SimpleNamespace(
-                taken=self.taken, variable=self.variable, ratios=self.specialise.ratios
-            ),
-            "definition": lambda: self.definitions.get,
-            "entries": lambda: self._table.names,
-            "nearest": lambda: self._table.nearest,
-            "entry": lambda: self.matrices.entry,
-            "entry_numbers": lambda: self.matrices.entry_numbers,
-            "matrix_at": lambda: self.matrices.at,
-            "abbreviation": lambda: lambda x: (r := self._table.get(x)) and r.variable,
-            "unfolded": lambda: self.definitions.unfolded,
-        }
-        if name not in old:
-            raise AttributeError(name)
-        return old[name]()
-
-
-CUMULANTS = ("mean", "variance", "cumulant3", "cumulant4")
-ALIASES = {"quartic": "polynomial", "quintic": "polynomial", "factorization": "factorisation"}
-ALIASES |= {"K_L": "K_left", "K_R": "K_right"}

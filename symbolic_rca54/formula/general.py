@@ -5,14 +5,15 @@
 1. Name the ratios of weights that the ends feel: τ, α̃ and α′ (`tilts`).
 2. In each end's vectors, call ε the entries in which others are written.
 3. Give a letter to each long coefficient of the polynomial: ω, ξ, η.
-4. Call Q the long sums that recur (`sums`), numbered in the order of the document.
+4. Call Q the long sums that recur (`sums`), and those of the rates at s = 0 (`rate_sums`). They
+   are numbered in the order of the document.
 
 Each shortened formula is then checked against the derived one.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, count
@@ -40,6 +41,7 @@ from ..scheme.variables import (
 )
 from .definitions import random_point
 from .names import DRIFT, Vector, free_letter, hatted, is_parameter
+from .rate_sums import RateSums, long_rate_sums
 from .sums import NamedSums, choose_sums, letters_saved, most_terms
 from .tidy import ratio_tree
 from .tilts import TiltTidier, find_tilts, is_entry, is_fugacity
@@ -48,7 +50,7 @@ _COEFFICIENTS = ("omega", "xi", "eta", "zeta", "psi", "upsilon")
 _WORTH_A_NAME = 22  # letters that a name for a sum must save
 
 
-class End(NamedTuple):
+class EndFormulas(NamedTuple):
     """The parameters that one end fixes, and its vectors."""
 
     fixed: dict[Name, Term]
@@ -66,7 +68,11 @@ class General:
     definitions: Mapping[Name, Term]
     tidier: TiltTidier
     sums: NamedSums
-    ends: Mapping[tuple[bool, Anchor], End]  # by whether they are the left eigenvector's
+    rate_sums: RateSums
+    at_rest: list[Term]  # the long sums of rates in the polynomial at s = 0
+    pivots: list[Term]  # those that vanish at the right end
+    matching: list[list[Term]]  # the equations that the resultant is of, lowest power first
+    ends: Mapping[tuple[bool, Anchor], EndFormulas]  # by whether they are the left eigenvector's
     assumed: Mapping[Anchor, list[Term]]  # what an end's elimination took to be non-zero
     factors: list[list[Term]]  # the coefficients of each, highest power first
     reflections: Mapping[Anchor, list[Term]]  # K, for each sector
@@ -113,17 +119,19 @@ class _Draft:
     def matrix(self, rows: tuple[tuple[Ratio, ...], ...]) -> Term:
         return node("matrix", *(self.formula(x) for row in rows for x in row), width=len(rows))
 
-    def end(self, boundary: Boundary) -> End:
-        """Those of the left eigenvector get hats."""
-        fixed, values = boundary.fixed, boundary.vectors
-        rename: Callable[[Name], Name] = lambda name: name  # noqa: E731
+    def parameters(self, boundary: Boundary) -> dict[Name, Term]:
+        """What an end fixes. Those of the left eigenvector get hats."""
+        fixed = boundary.fixed
+        names = [x for x in dict.fromkeys([*boundary.bulk.parameters, *fixed]) if x in fixed]
         if boundary.bulk.scheme.dual:
-            rename = hatted
-            fixed = {name: _with_hats(value) for name, value in fixed.items()}
-            values = {name: _with_hats(value) for name, value in values.items()}
-        in_turn = dict.fromkeys([*boundary.bulk.parameters, *fixed])
-        parameters = {rename(x): self.formula(fixed[x]) for x in in_turn if x in fixed}
+            return {hatted(x): self.formula(_with_hats(fixed[x])) for x in names}
+        return {x: self.formula(fixed[x]) for x in names}
 
+    def vectors(self, boundary: Boundary) -> dict[Name, Term]:
+        """An end's vectors. An entry in which others are written gets a letter ε."""
+        values, is_dual = boundary.vectors, boundary.bulk.scheme.dual
+        if is_dual:
+            values = {name: _with_hats(value) for name, value in values.items()}
         used = {name for value in values.values() for name in value.names}
         letters = {name: self._named_entry(value) for name, value in values.items() if name in used}
         vectors = {}
@@ -131,8 +139,9 @@ class _Draft:
             states = range(boundary.bulk.scheme.ansatz.states)
             entries = (Component(vector.name, vector.word, state) for state in states)
             cells = [self._entry(x, values[x], letters) if x in values else 0 for x in entries]
-            vectors[rename(vector)] = node("bra" if boundary.end == LEFT else "ket", *cells)
-        return End(parameters, vectors)
+            name = hatted(vector) if is_dual else vector
+            vectors[name] = node("bra" if boundary.end == LEFT else "ket", *cells)
+        return vectors
 
     def _named_entry(self, value: Ratio) -> Name:
         name = next(self._entry_names)
@@ -189,7 +198,7 @@ def _shows_structure(name: Name) -> bool:
     return name == LAM or is_parameter(name) or is_entry(name) or is_fugacity(name)
 
 
-def _is_worth_a_name(short: Term, uses: int) -> bool:
+def _saves_enough(short: Term, uses: int) -> bool:
     """A sum that shows the structure of a formula stays open. Any other needs three terms."""
     if any(map(_shows_structure, short.names())) or most_terms(short) <= 2:
         return False
@@ -206,28 +215,57 @@ def abbreviate(
     """
     tidier = TiltTidier(find_tilts(derivation, letters, taken))
     draft = _Draft(derivation, tidier, taken)
+    left, right, matching = derivation.left, derivation.right, derivation.matching
     reflections, ends, assumed, chances = {}, {}, {}, {}
+
+    # The formulas are drafted in the order of the document, which is then that of the Q's.
+    factors = list(map(draft.coefficients, matching.factors))
+    at_rest = long_rate_sums(matching.factors)
+    draft.written += [(tree, tree.evaluate(Ratio.of)) for tree in at_rest]
+    pivots = [draft.formula(pivot.factor) for pivot in right.pivots]
+    fixed = {end.end: draft.parameters(end) for end in (right, left)}
+    equations = [
+        list(map(draft.formula, equation.coefficients(matching.free)))
+        for equation in (matching.equations if len(matching.equations) == 2 else ())
+    ]
     with suppress(NotEstablished):
         line = established(derivation)
         for anchor, mirror in ((LEFT, line.left), (RIGHT, line.right)):
             reflections[anchor] = list(map(draft.matrix, mirror.matrices))
-    for end in (derivation.left, derivation.right):
-        ends[False, end.end] = draft.end(end)
-        pivots = (p for value in end.assumed for p in value.factors()[1] if p.size > 2)
-        assumed[end.end] = list(map(draft.formula, pivots))
-    factors = list(map(draft.coefficients, derivation.matching.factors))
+    for end in (left, right):
+        ends[False, end.end] = EndFormulas(fixed[end.end], draft.vectors(end))
+        non_zero = (p for value in end.assumed for p in value.factors()[1] if p.size > 2)
+        assumed[end.end] = list(map(draft.formula, non_zero))
     with suppress(NoSolutionError):  # that comes up again if the left eigenvector is asked for
         for end in (derivation.dual.left, derivation.dual.right):
-            ends[True, end.end] = draft.end(end)
+            ends[True, end.end] = EndFormulas(draft.parameters(end), draft.vectors(end))
         for anchor in (LEFT, RIGHT):
             odds = doob.odds(derivation, anchor).items()
             chances[anchor] = {word: draft.chance_of_zero(*weights) for word, weights in odds}
 
     trees = [tree for tree, _ in draft.written]
-    sums, named = choose_sums(trees, draft.definitions, draft.sum_names, _is_worth_a_name)
+
+    def is_worth_a_name(short: Term, uses: int) -> bool:
+        return short in at_rest or _saves_enough(short, uses)
+
+    sums, named = choose_sums(trees, draft.definitions, draft.sum_names, is_worth_a_name)
     definitions = {name: sums.put_in(tree) for name, tree in draft.definitions.items()} | named
     _check([(sums.put_in(tree), value) for tree, value in draft.written], definitions)
-    return General(definitions, tidier, sums, ends, assumed, factors, reflections, chances, trees)
+    return General(
+        definitions=definitions,
+        tidier=tidier,
+        sums=sums,
+        rate_sums=RateSums(at_rest, sums),
+        at_rest=at_rest,
+        pivots=pivots,
+        matching=equations,
+        ends=ends,
+        assumed=assumed,
+        factors=factors,
+        reflections=reflections,
+        doob=chances,
+        written=trees,
+    )
 
 
 def _check(written: list[tuple[Term, Ratio]], definitions: Mapping[Name, Term]) -> None:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..printing.notation import math
 from ..printing.tree import Term
@@ -29,12 +30,16 @@ Part = str | Term
 
 @dataclass(frozen=True)
 class Heading:
+    """The title of a section, or of a `minor` part of one."""
+
     title: str
     minor: bool = False
 
 
 @dataclass(frozen=True, init=False)
 class Paragraph:
+    """Running text: prose and formulas, joined with nothing between them."""
+
     parts: tuple[Part, ...]
 
     def __init__(self, *parts: Part) -> None:
@@ -43,10 +48,17 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Equations:
-    """Each is a chain of equal things. Short ones may share a line. A label gives them a number."""
+    """A display. Each equation is a chain of equal things, and short ones may share a line.
+
+    A `label` gives the display a number. One that `is_special` holds only in the case that the text
+    names, such as with all weights 1, and tells `rca54 check` to leave it out. One that
+    `is_small` holds definitions, and is set in smaller type.
+    """
 
     chains: Sequence[Sequence[Term]]
     label: str = ""
+    is_special: bool = False
+    is_small: bool = False
 
     def lines(
         self, width: Callable[[Term], float], gap: float, room: float
@@ -65,7 +77,7 @@ class Equations:
 
 @dataclass(frozen=True)
 class Table:
-    """Cells are data, and the header is our prose."""
+    """A table. Its cells are data, and its header is our prose."""
 
     header: Sequence[Part]
     rows: Sequence[Sequence[Part]]
@@ -78,10 +90,46 @@ class HalfSteps:
     rule: dict[str, int]
 
 
-Block = Heading | Paragraph | Equations | Table | HalfSteps
+class Step(NamedTuple):
+    """One line of a calculation: an `equation`, where it comes from, and what it `gives`."""
+
+    source: str
+    equation: Sequence[Term]
+    gives: Sequence[Term]
+
+
+@dataclass(frozen=True)
+class Calculation:
+    """Numbered lines that hold only in the case that the text names. The first has number 0."""
+
+    header: tuple[str, str, str]
+    steps: Sequence[Step]
+
+
+class Panel(NamedTuple):
+    """A piece of space-time. Each row is a half step, the earliest first.
+
+    A row has the new values of the sites that move, and None for the others. Each of `bonds` is
+    the left column of a bond to be traced.
+    """
+
+    rows: Sequence[Sequence[int | None]]
+    bonds: Sequence[int]
+    caption: Sequence[str]
+
+
+@dataclass(frozen=True)
+class SpaceTime:
+    """A picture of some panels side by side, in which time runs upward."""
+
+    panels: Sequence[Panel]
+
+
+Block = Heading | Paragraph | Equations | Table | HalfSteps | Calculation | SpaceTime
 
 
 def numbering(blocks: Sequence[Block]) -> dict[str, int]:
+    """The number of each display that has a label."""
     labels = (block.label for block in blocks if isinstance(block, Equations) and block.label)
     return {label: number for number, label in enumerate(labels, 1)}
 
@@ -89,12 +137,24 @@ def numbering(blocks: Sequence[Block]) -> dict[str, int]:
 def prose(
     text: str, plain: Callable[[str], str], formula: Callable[[Term], str], cite: dict[str, str]
 ) -> str:
-    """Markup in one format. A reference to an equation that is not in the report drops out."""
+    """Our markup in one format. A reference to an equation that is not in the report drops out.
+
+    >>> from ..printing.printers import text
+    >>> prose("By $λ_L$ <<ends>> and more <<absent>>.", str.upper, text, {"ends": "(4)"})
+    'BY λ_L (4) AND MORE.'
+    """
     if isinstance(text, Quoted):
         return plain(text)
-    text = re.sub(" ?<<(.*?)>>", lambda m: m[0] * (m[1] in cite), text)
-    pieces = re.split(r"(\$[^$]*\$|<<.*?>>)", text)
-    return "".join(
-        (formula(math(x[1:-1])) if x[0] == "$" else cite[x[2:-2]]) if i % 2 else plain(x)
-        for i, x in enumerate(pieces)
-    )
+
+    def if_cited(reference: re.Match[str]) -> str:
+        return reference[0] if reference[1] in cite else ""
+
+    def piece(source: str) -> str:
+        if source.startswith("$"):
+            return formula(math(source.strip("$")))
+        if source.startswith("<<"):
+            return cite[source.strip("<>")]
+        return plain(source)
+
+    text = re.sub(" ?<<(.*?)>>", if_cited, text)
+    return "".join(map(piece, re.split(r"(\$[^$]*\$|<<.*?>>)", text)))

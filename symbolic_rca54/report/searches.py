@@ -22,6 +22,7 @@ def _entries(kernel: Kernel) -> dict[str, Term]:
 
 
 def family_data(rule: Rule, end: Anchor, kernel: Kernel) -> dict[str, Any]:
+    """One family of kernels, for JSON."""
     limits = [*parameters(kernel), *(code(Tidier().sum(p)) for p in bounded_entries(kernel))]
     return {
         "kernel": {word: code(p) for word, p in _entries(kernel).items()},
@@ -32,12 +33,13 @@ def family_data(rule: Rule, end: Anchor, kernel: Kernel) -> dict[str, Any]:
 
 
 def _family(census: Census, end: Anchor, kernel: Kernel, title: str) -> list[Block]:
+    """A heading, the kernel, and a paragraph on its range."""
     name, bounds = family_name(census.rule, end, kernel), list[Part]()
     for p in bounded_entries(kernel):
         bounds += [", and $0 ≤$ ", Tidier().sum(p), " $≤ 1$"]
     typed = ",".join(f"{word}={code(p)}" for word, p in _entries(kernel).items()).replace(" ", "")
     return [
-        Heading(f"{title}{f': {name}' if name else ''}", minor=True),
+        Heading(f"{title}: {name}" if name else title, minor=True),
         Equations(kernel_equations("L" if end == LEFT else "R", _entries(kernel))),
         Paragraph(
             f"It is a probability if $0 ≤ {', '.join(parameters(kernel))} ≤ 1$",
@@ -61,19 +63,19 @@ def drivings_report(census: Census) -> Report:
         for number, kernel in enumerate(census.families[end], 1):
             blocks += _family(census, end, kernel, f"{side.title()} family {number}")
     for case in census.undecided:
-        blocks += [
-            *_family(census, case.end, case.kernel, f"Undecided at the {SIDE[case.end]} end")[:2],
-            Paragraph(Quoted(f"Here {case.reason}.")),
-        ]
+        title = f"Undecided at the {SIDE[case.end]} end"
+        heading, equations, _ = _family(census, case.end, case.kernel, title)
+        blocks += [heading, equations, Paragraph(Quoted(f"Here {case.reason}."))]
     if census.pairs:
         pairs = listed(f"({left + 1}, {right + 1})" for left, right in census.pairs)
         verdict = (
             "These pairs (left, right) were derived with symbolic rates and checked against the "
             f"matrix: {pairs}."
         )
+    elif census.obstacle:
+        verdict = f"No solvable driving was found: {census.obstacle}."
     else:
-        verdict = f"No solvable driving was found{': ' * bool(census.obstacle)}{census.obstacle}."
-        verdict += " With --reads, kernels read more sites." * (not census.obstacle)
+        verdict = "No solvable driving was found. With --reads, kernels read more sites."
     complete = (
         "The list may be incomplete: see the undecided loci."
         if census.undecided
@@ -111,11 +113,9 @@ def charges_report(
     driving: str | None,
 ) -> Report:
     def table(header: list[str], rows: list[list[str]]) -> Block:
-        return (
-            Table(["", *header], [[str(i), *row] for i, row in enumerate(rows, 1)])
-            if rows
-            else Paragraph("There are none.")
-        )
+        if not rows:
+            return Paragraph("There are none.")
+        return Table(["", *header], [[str(i), *row] for i, row in enumerate(rows, 1)])
 
     scope = (
         f"With the driving {driving}, the scheme solves"
@@ -134,14 +134,15 @@ def charges_report(
         Heading(
             "Solvable observables" if driving or obstacle else "Observables that the bulk allows"
         ),
-        Paragraph(
-            Quoted(f"The scheme solves none: {obstacle}.")
-            if obstacle
-            else f"{scope} every linear combination of these, which are a basis of those with "
-            "period 2. They include constants and total time derivatives, which do not fluctuate."
-        ),
-        *[table(["$f$", "$g$"], [list(x.values()) for x in observables])] * (not obstacle),
     ]
+    if obstacle:
+        blocks.append(Paragraph(Quoted(f"The scheme solves none: {obstacle}.")))
+    else:
+        lead = (
+            f"{scope} every linear combination of these, which are a basis of those with "
+            "period 2. They include constants and total time derivatives, which do not fluctuate."
+        )
+        blocks += [Paragraph(lead), table(["$f$", "$g$"], [list(x.values()) for x in observables])]
     model = {"rule": rule.number, "forbid": list(map(spell, rule.forbidden)), "reads": reads}
     rows = [{"kind": "charge", "f": x, "g": "0"} for x in charges] + [
         {"kind": "observable", **x} for x in observables

@@ -26,6 +26,15 @@ def listed(items: Iterable[str], last: str = " and ") -> str:
     return ", ".join(others) + last + final if others else final
 
 
+def letters(names: Iterable[Name]) -> list[Part]:
+    """Some letters or formulas as in a sentence: ω, ξ and η."""
+    *others, last = map(term, names)
+    parts: list[Part] = []
+    for tree in others:
+        parts += [", ", tree] if parts else [tree]
+    return [*parts, " and ", last] if parts else [last]
+
+
 def definitions_for(
     trees: Iterable[Term],
     definitions: Definitions,
@@ -54,28 +63,35 @@ def definitions_for(
     names = sorted(values, key=place)
     if not outermost_first:
         # Q's are numbered by their first use, which is also an order of dependence.
-        sums = iter(sorted(filter(is_sum_name, names), key=lambda x: int(x.index)))
-        names = [next(sums) if is_sum_name(x) else x for x in names]
-        names = list(Definitions(values.get).needed(map(term, names)))
+        among_these = Definitions(values.get)
+        sums = sorted(filter(is_sum_name, names), key=lambda x: int(x.index))
+        plain = (x for x in names if not any(map(is_sum_name, among_these.needed([term(x)]))))
+        names = list(among_these.needed(map(term, [*plain, *sums, *values])))
     return [[term(name), values[name]] for name in names]
 
 
 class Sheet:
-    """A report in the writing. `defined` has the label of the equation that defines each
-    abbreviation, and `paper` says which of the paper's formulas a result reproduces."""
+    """A report in the writing, which defines each abbreviation before its first use.
+
+    `defined` holds the abbreviations so far. `paper` says which of the paper's formulas a result
+    reproduces, and `explain` gives the words that stand before some definitions.
+    """
 
     def __init__(
         self,
         results: Results,
-        paper: Callable[[str], str] = lambda _: "",
+        paper: Callable[[str], str] = lambda result: "",
         definitions: Definitions | None = None,
+        explain: Callable[[list[Name]], list[Part]] = lambda names: ["Define"],
     ) -> None:
-        self.results, self.catalogue, self._paper = results, results.catalogue, paper
+        self.results, self.catalogue = results, results.catalogue
+        self._paper, self._explain = paper, explain
         self._definitions = definitions or results.definitions
         self.blocks: list[Block] = []
-        self.defined: dict[Name, str] = {}
+        self.defined: set[Name] = set()
 
     def say(self, *parts: Part) -> None:
+        """A paragraph, unless it would be empty."""
         if any(parts):
             self.blocks.append(Paragraph(*parts))
 
@@ -87,25 +103,29 @@ class Sheet:
         """A named result with its left side."""
         return [self.results[name].left or term(0), self.results.value(name)]
 
-    def write(self, label: str, chains: Chains) -> None:
-        """Equations, with a number if they have a label."""
-        self.blocks.append(Equations([list(map(term, chain)) for chain in chains], label))
+    def write(self, label: str, chains: Chains, is_special: bool = False) -> None:
+        """Equations as they are, with a number if they have a label."""
+        self.blocks.append(Equations([list(map(term, x)) for x in chains], label, is_special))
 
-    def definitions(self, trees: list[Term]) -> list[list[Term]]:
-        """Those that the trees need, and that this sheet has not given."""
+    def missing(self, trees: Iterable[Term]) -> list[list[Term]]:
+        """The definitions that the trees need, and that have not been given."""
         return definitions_for(trees, self._definitions, self.defined)
 
-    def define(self, label: str, trees: list[Term], lead: str = "Define") -> None:
-        if chains := self.definitions(trees):
-            label = label and f"{label}-notation"
-            self.defined |= {name.only: label for name, _ in chains}
-            self.say(lead)
-            self.write(label, chains)
+    def write_definitions(self, label: str, chains: list[list[Term]]) -> None:
+        """Definitions as they are. They belong to the display with this label."""
+        self.defined.update(name.only for name, _ in chains)
+        self.blocks.append(Equations(chains, f"{label}-notation" if label else "", is_small=True))
+
+    def define(self, label: str, trees: Iterable[Term]) -> None:
+        """The missing definitions, after the words that explain them."""
+        if chains := self.missing(trees):
+            self.say(*self._explain([name.only for name, _ in chains]))
+            self.write_definitions(label, chains)
 
     def show(self, label: str, chains: Chains, *lead: Part) -> None:
         """Equations, after the definitions that they need and then the words `lead`."""
-        lefts = (term(chain[0]) for chain in chains if len(chain) > 1)
-        self.defined = {x.only: label for x in lefts if x == term(x.only)} | self.defined
+        lefts = (term(left) for left, *rights in chains if rights)
+        self.defined |= {left.only for left in lefts if left == term(left.only)}
         self.define(label, [term(side) for chain in chains for side in chain])
         self.say(*lead)
         self.write(label, chains)

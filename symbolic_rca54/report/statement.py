@@ -44,17 +44,34 @@ def _terms(chain: Chain) -> list[Part]:
     return [Quoted(f"observable {label}"), ", with $f$ = ", f, " and $g$ = ", g]
 
 
+def _kernel(kernel: Kernel) -> list[Part]:
+    """Its chances, each after its word unless the kernel reads two sites."""
+    parts: list[Part] = []
+    for word, probability in kernel.table.items():
+        if parts:
+            parts.append(", ")
+        if not kernel.is_plain:
+            parts.append(f"{spell(word)}: ")
+        tree = expression_tree(probability)
+        parts.append(tree if tree.factors else code(tree))
+    return parts
+
+
 def introduce(chain: Chain, in_full: bool = False) -> Paragraph:
+    """The model in one sentence. `in_full` adds the f and g of a named observable."""
     parts: list[Part] = [f"{str(chain.rule).capitalize()} on {chain.size or '$N$'} sites"]
     for side, kernel in zip(SIDES, chain.kernels, strict=True):
-        parts.append(f"; {side} kernel ")
-        for i, (word, probability) in enumerate(kernel.table.items()):
-            tree = expression_tree(probability)
-            parts += [
-                ", " * bool(i) + f"{spell(word)}: " * (not kernel.is_plain),
-                tree if tree.factors else code(tree),
-            ]
-    return Paragraph(*parts, "; ", *_terms(chain)[: None if in_full else 1], ".")
+        parts += [f"; {side} kernel ", *_kernel(kernel)]
+    name, *formulas = _terms(chain)
+    return Paragraph(*parts, "; ", name, *(formulas if in_full else ()), ".")
+
+
+def in_brief(chain: Chain, width: int) -> Paragraph:
+    """The model, and what λ and the weights are."""
+    meaning = " The sum $O_T$ of $f$ and $g$ over $T$ steps has $⟨e^{−s O_T}⟩ ∼ λ^T$."
+    if not chain.observable:
+        meaning += f" A weight at site $j$ is $f^{{(j)}}_{{{_word(width)}}} = e^{{−s f_j}}$."
+    return Paragraph(*introduce(chain, in_full=True).parts, meaning)
 
 
 def _arguments(width: int, time: str) -> str:
@@ -62,63 +79,65 @@ def _arguments(width: int, time: str) -> str:
     return f"n_j^{time}{between}n_{{j+{width - 1}}}^{time}"
 
 
-def bits(width: int) -> str:
+def _word(width: int) -> str:
     """A word as the index of a weight."""
     return "nn′" if width == 2 else "n…n′"
 
 
-def model(chain: Chain, width: int) -> list[Block]:
-    rule, size = (
-        chain.rule,
-        f"$N = {chain.size}$ sites" if chain.size else "$N$ sites, with $N$ even,",
-    )
-    sector = (
-        f", and never the word {listed(map(spell, rule.forbidden), ' or ')}"
-        if rule.forbidden
-        else ""
-    )
-    tables = [
-        {spell(w): expression_tree(p) for w, p in kernel.table.items()} for kernel in chain.kernels
+def _dynamics(chain: Chain) -> list[Block]:
+    rule = chain.rule
+    size = f"$N = {chain.size}$ sites" if chain.size else "$N$ sites, with $N$ even,"
+    sector = ""
+    if rule.forbidden:
+        sector = f", and never the word {listed(map(spell, rule.forbidden), ' or ')}"
+    kernels = []
+    for letter, kernel in zip("LR", chain.kernels, strict=True):
+        table = {spell(word): expression_tree(p) for word, p in kernel.table.items()}
+        kernels += kernel_equations(letter, table)
+    return [
+        Paragraph(
+            f"A chain of {size} holds the bits $n_1, …, n_N${sector}. A time step has two halves. "
+            "In the first, $M_e$, each even site $j$ becomes $χ(n_{j−1}, n_j, n_{j+1})$, by the "
+            "rule in the table, but site $N$ is drawn at random. In the second, $M_o$, the odd "
+            "sites move, and site 1 is drawn."
+        ),
+        HalfSteps({spell(word): rule(*word) for word in rule.words(3)}),
+        Paragraph(
+            "The rates $L$ and $R$ are the chances that site 1 or $N$ becomes 0, given the old "
+            "sites from that end inward:"
+        ),
+        Equations(kernels, "kernels"),
     ]
+
+
+def _observable(chain: Chain, width: int) -> list[Block]:
     given: list[Part] = []
     if chain.observable:
         sites = "$n$ and $m$" if chain.observable.width == 2 else "$n_0, n_1, …$"
         given = ["Here we take the ", *_terms(chain), f"; the sites from $j$ on are {sites}. "]
-    word, arguments = bits(width), "n, n′" if width == 2 else "n, …, n′"
+    word, arguments = _word(width), "n, n′" if width == 2 else "n, …, n′"
+    total = (
+        f"∑_{{t=0}}^{{T−1}} ∑_{{j=1}}^{{N−{width - 1}}} "
+        f"[f_j({_arguments(width, 't')}) + g_j({_arguments(width, '{t+1/2}')})]"
+    )
     return [
         Paragraph(
-            f"A chain of {size} holds the bits $n_1, …, n_N${sector}. A time step has two halves. "
-            "In the first, $M_e$, each even site becomes $χ(n_{j−1}, n_j, n_{j+1})$, but site $N$ "
-            "is drawn at random. In the second, $M_o$, the odd sites move, and site 1 is drawn."
+            "The observable $O_T$ adds up functions $f_j$ and $g_j$ of neighbouring sites, over "
+            "the times $t$ of $T$ steps:"
         ),
-        HalfSteps({spell(word): rule(*word) for word in rule.words(3)}),
-        Paragraph(
-            "The kernels give the chance that site 1 or $N$ becomes 0, from the old sites read "
-            "from that end inward:"
-        ),
-        Equations(
-            [*kernel_equations("L", tables[0]), *kernel_equations("R", tables[1])], "kernels"
-        ),
-        Paragraph("Over $T$ steps we add up functions $f_j$ and $g_j$ of neighbouring sites:"),
-        Equations(
-            [
-                [
-                    math("O_T"),
-                    math(
-                        f"∑_{{t=0}}^{{T−1}} ∑_{{j=1}}^{{N−{width - 1}}} "
-                        f"[f_j({_arguments(width, 't')}) + "
-                        f"g_j({_arguments(width, '{t+1/2}')})]"
-                    ),
-                ]
-            ],
-            "observable",
-        ),
+        Equations([[math("O_T"), math(total)]], "observable"),
         Paragraph(
             *given,
-            f"The weights $f_{{{word}}}^{{(j)}} = e^{{−s f_j({arguments})}}$ and "
-            f"$g_{{{word}}}^{{(j)}}$, multiplied over $j$, make the diagonal matrices $F$ and $G$. "
-            "For large $T$, $⟨e^{−s O_T}⟩ ∼ λ^T$, where $λ = e^{θ(s)}$ is the largest eigenvalue "
-            "of",
+            "A counting field $s$ gives the weights "
+            f"$f_{{{word}}}^{{(j)}} = e^{{−s f_j({arguments})}}$ and $g_{{{word}}}^{{(j)}}$, whose "
+            "products over $j$ are the diagonal matrices $F$ and $G$. For large $T$, "
+            "$⟨e^{−s O_T}⟩ ∼ λ^T$, where $λ = e^{θ(s)}$ is the largest eigenvalue of the tilted "
+            "matrix",
         ),
         Equations([[math("M(s)"), math("M_o G M_e F")]], "tilted"),
     ]
+
+
+def model(chain: Chain, width: int) -> list[Block]:
+    """The model in full, for weights that read `width` sites."""
+    return [*_dynamics(chain), *_observable(chain, width)]

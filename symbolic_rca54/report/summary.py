@@ -1,96 +1,130 @@
-"""The result, complete in itself: page one of the document, and all of `--brief`."""
+"""The result, complete in itself: page one of the document, and all of `--brief`.
+
+Every letter is first explained in words, then defined, and only then used.
+"""
 
 from __future__ import annotations
 
+from ..algebra.monomial import Name
+from ..algebra.ratio import Ratio
 from ..errors import InputError
-from ..formula.names import cumulant_name, spelling
-from ..formula.round_trip import RoundTrip
+from ..formula.names import DRIFT, spelling
+from ..formula.tilts import is_fugacity
 from ..printing.tree import Term, term
-from ..results.table import Results
 from ..scheme.variables import WholeChainProduct
 from .blocks import Part, Quoted
-from .sheet import Sheet, listed
+from .delay_line import signal
+from .glossary import meanings
+from .sheet import Sheet, letters, listed
 
 
-def _with_definitions(sheet: Sheet, label: str, chains: list[list[Term]]) -> None:
-    """The formulas first, and then all that they use."""
-    definitions = sheet.definitions([chain[-1] for chain in chains])
-    sheet.defined |= {name.only: label for name, _ in definitions}
-    sheet.write(label, chains + definitions)
+def _products_in(sheet: Sheet, trees: list[Term]) -> list[Name]:
+    """The products along the chain that some formulas rest on."""
+    names = sheet.results.definitions.needed(trees)
+    return sorted((x for x in names if type(x) is WholeChainProduct), key=lambda x: x.letter)
 
 
-def _round_trip(sheet: Sheet, trip: RoundTrip, label: str) -> None:
-    line = trip.line
-    bit = "a soliton or none" if line.delay else "a domain wall or none"
-    letters = (
-        "Here $𝔞_N$ weighs a step of vacuum, $𝔟_N$ and $𝔠_N$ a soliton's way to the right and "
-        "back, and each $τ$ what it does at an end. "
-        if line.delay
-        else "Here $𝔞_N$ weighs a step without walls, and $𝔟_N$ and $𝔠_N$ give a wall's weight. "
-    )
-    sheet.say(
-        f"Each bond carries a bit, {bit}. The matrices $D$ take a bit across the chain, with $1/λ$ "
-        "for each step, and $K_L$ and $K_R$ reflect it, from the column's bit to the row's. "
-        f"{letters}For a round trip $A = K_L D_← K_R D_→$, $λ$ is the largest root of "
-        "$det(1 − A)$, with"
-    )
-    names = ("K_left", "K_right", "D_right", "D_left")
-    _with_definitions(sheet, label, list(map(sheet.equation, names)))
+def _weights_of_signals(sheet: Sheet) -> tuple[list[Part], list[Term]]:
+    """What the products mean in a delay line, and the formulas in that sentence."""
+    line = sheet.catalogue.require_trip().line
+    waiting = line.vacuum**line.delay  # what the steps that a signal adds would weigh anyway
+    monomials = line.vacuum, line.rightward / waiting, line.leftward / waiting
+    trees = [sheet.catalogue.formula(Ratio.of(x)) for x in monomials]
+    vacuum, rightward, leftward = trees
+    name = signal(line)
+    return [
+        f"The rule carries signals across the chain, called {name}s. A step without any weighs ",
+        vacuum,
+        f". Against that, a {name} gains the factor ",
+        rightward,
+        " on its way right and ",
+        leftward,
+        " on its way left",
+    ], trees
 
 
-def _cumulants(sheet: Sheet, label: str) -> None:
-    asymptotics = sheet.catalogue.asymptotics
-    trees, limit = asymptotics.cumulants[:2], asymptotics.limit
-    used = {
-        name
-        for tree in (*trees, *sheet.results.definitions.needed(trees).values())
-        for name in tree.names()
-    }
-    parts: list[Part] = [
-        "For large $N$, the mean of $O_T$ is $C₁^∞ N T$ and its variance is $C₂^∞ N² T$. "
-    ]
-    if free := [
-        x
-        for x, name in asymptotics.letters.items()
-        if name in used and limit.densities[x] == name.expr
-    ]:
-        letters = [spelling(asymptotics.letters[x]).text for x in free]
-        products = listed(
-            f"${spelling(WholeChainProduct(x, False)).text} → e^{{−{y}Ns}}$"
-            for x, y in zip(free, letters, strict=True)
-        )
-        parts.append(f"The densities are those of {products}. ")
-    if asymptotics.short_variance and (trip := sheet.catalogue.trip):
-        p, q, d = (spelling(trip.letters[x]).text for x in "pqd")
-        parts.append(
-            f"At $s = 0$, ${p}$ and ${q}$ are the chances that a bit moving right or left is 1, "
-            f"and ${d}$ is what a round trip remembers of a bit."
-        )
-    elif not asymptotics.is_numeric:
-        parts.append("The sums $S$ are derivatives of the polynomial at $s = 0$.")
-    sheet.say(*parts)
-    chains = [[term(cumulant_name(k, True)), x] for k, x in enumerate(trees, 1)]
-    extra = sheet.definitions([term(WholeChainProduct(x, False)) for x in free])
-    sheet.defined |= {name.only: label for name, _ in extra}
-    _with_definitions(sheet, label, chains + extra)
+def _weights_of_any_model(products: list[Name]) -> list[Part]:
+    parts: list[Part] = ["A long trajectory gains from the bulk "]
+    fugacities = list(filter(is_fugacity, products))
+    if DRIFT in products:
+        parts += ["the factor ", term(DRIFT), " at each step"]
+    if DRIFT in products and fugacities:
+        parts.append(", and ")
+    if fugacities:
+        parts += ["powers of ", *letters(fugacities), ", which count what crosses the chain"]
+    return parts
 
 
-def summary(results: Results, closing: str, numbered: bool) -> Sheet:
-    catalogue, sheet, result = results.catalogue, Sheet(results), "result" if numbered else ""
-    if catalogue.trip:
-        _round_trip(sheet, catalogue.trip, result)
+def _products(sheet: Sheet, polynomial: Term, opening: list[Part]) -> None:
+    """The products of weights along the chain, with what they weigh."""
+    products, trees = _products_in(sheet, [polynomial]), list[Term]()
+    if not products:
+        sheet.say(*opening)
+        return
+    if sheet.catalogue.trip:
+        words, trees = _weights_of_signals(sheet)
     else:
-        sheet.say("The eigenvalue $λ$ is the largest root of")
-        _with_definitions(sheet, result, [sheet.equation("leading")])
+        words = _weights_of_any_model(products)
+    products = _products_in(sheet, [polynomial, *trees])
+    if halves := [x for x in products if x != DRIFT and not is_fugacity(x)]:
+        words += [". The half steps' shares of ", term(DRIFT), " are ", *letters(halves)]
+    sheet.say(*opening, *words, ":")
+    in_turn = sorted(products, key=lambda x: (x == DRIFT, is_fugacity(x)))
+    sheet.write_definitions("result-products", [sheet.missing([term(x)])[-1] for x in in_turn])
+
+
+def _polynomial(sheet: Sheet, opening: list[Part]) -> None:
+    polynomial, factorisation = sheet.equation("polynomial"), sheet.equation("factorisation")
+    _products(sheet, polynomial[-1], opening)
+    sums_of_rates = map(sheet.catalogue.specialise, sheet.catalogue.general.at_rest)
+    sheet.define("result", [polynomial[-1], *sums_of_rates, factorisation[-1]])
+    sheet.show("result", [polynomial], "The eigenvalue $λ$ is the largest root of the polynomial")
+    sheet.show(
+        "result-factorisation",
+        [factorisation],
+        "At $s = 0$ every weight is 1, and it factors, with the stationary state's root 1:",
+    )
+
+
+def _densities(sheet: Sheet, trees: list[Term]) -> tuple[str, list[Term]]:
+    """A sentence on the densities that stay letters in the trees, and the products in it."""
+    asymptotics, needed = sheet.catalogue.asymptotics, sheet.results.definitions.needed(trees)
+    used = {name for tree in (*trees, *needed.values()) for name in tree.names()}
+    free = {
+        WholeChainProduct(letter, False): density
+        for letter, density in asymptotics.letters.items()
+        if density in used and asymptotics.limit.densities[letter] == density.expr
+    }
+    if not free:
+        return "", []
+    names = "the densities " if len(free) > 1 else "the density "
+    names += listed(f"${spelling(density).text}$" for density in free.values())
+    limits = listed(
+        f"${spelling(product).text} → e^{{−{spelling(density).text}Ns}}$"
+        for product, density in free.items()
+    )
+    return f"The limits {limits} define {names}. ", list(map(term, free))
+
+
+def _cumulants(sheet: Sheet) -> None:
     try:
-        _cumulants(sheet, result and "result-cumulants")
+        equations = [sheet.equation("mean"), sheet.equation("variance")]
     except InputError as error:
         sheet.say(Quoted(f"There are no asymptotic cumulants: {error}."))
-    derivation = catalogue.derivation
-    if (
-        derivation.bulk.conditions or derivation.end_conditions
-    ) and not catalogue.fit.chain.observable:
-        where = "<<conditions>>" if numbered else "that the whole derivation states"
-        closing = f"The observable must obey the conditions {where}. {closing}"
-    sheet.say(closing)
-    return sheet
+        return
+    trees = [value for _, value in equations]
+    densities, products = _densities(sheet, trees)
+    sheet.define("result-densities", products)
+    opening = "For large $N$, the mean of $O_T$ is $C₁^∞ N T$ and its variance is $C₂^∞ N² T$. "
+    definitions = sheet.missing(trees)
+    explanation = meanings([name.only for name, _ in definitions]) if definitions else []
+    sheet.say(opening, densities, *explanation)
+    if definitions:
+        sheet.write_definitions("result-cumulants", definitions)
+    sheet.write("result-cumulants", equations)
+
+
+def summary(sheet: Sheet, *opening: Part) -> None:
+    """The polynomial, its factorisation at s = 0, the mean and the variance, after some words."""
+    _polynomial(sheet, list(opening))
+    _cumulants(sheet)

@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import zip_longest
 
 from ..printing.breaking import align, inline
 from ..printing.latex import latex
 from ..printing.markup import escaped
 from ..printing.printers import text
 from ..printing.tree import Term
+from . import pictures
 from .blocks import (
     NUMBER,
     Block,
+    Calculation,
     Equations,
     HalfSteps,
     Heading,
     Paragraph,
     Part,
     Quoted,
+    SpaceTime,
     Table,
     numbering,
     prose,
@@ -47,15 +49,18 @@ _FIRST_RUN = r"""\makeatletter
 \makeatother
 """
 LINE = 470  # points
+_SMALL_TYPE, _SMALL_LINE = r"\begingroup\fontsize{9}{11}\selectfont\jot=1pt", 505
+_SKIP = "% rca54: skip"
 
 
 def _in_text(words: str) -> str:
     """Text, in which a long word may break."""
-    pieces = re.findall(r"\S{8}(?=\S{13})|\S{1,20}|\s+", words)
-    pairs = zip_longest(pieces, pieces[1:], fillvalue=" ")
-    return "".join(
-        escaped(a) + r"\allowbreak{}" * (not (a.isspace() or b.isspace())) for a, b in pairs
-    )
+
+    def breakable(word: str) -> str:
+        pieces = re.findall(r"\S{8}(?=\S{13})|\S{1,20}|\s+", word)
+        return r"\allowbreak{}".join(map(escaped, pieces))
+
+    return "".join(map(breakable, re.split(r"(\s+)", words)))
 
 
 def _prose(part: Part, cite: dict[str, str]) -> str:
@@ -64,13 +69,18 @@ def _prose(part: Part, cite: dict[str, str]) -> str:
     return prose(part, _in_text, lambda x: f"${latex(x)}$", cite).replace(r" \eqref", r"~\eqref")
 
 
+def _number(decimal: str) -> str:
+    """A number that may break after every five digits."""
+    mantissa, _, exponent = decimal.partition("e")
+    mantissa = re.sub(r"(\d{5})(?=\d\d)", r"\1\\allowbreak ", mantissa).replace("inf", r"\infty")
+    if exponent:
+        return rf"${mantissa}\times 10^{{{exponent.lstrip('+')}}}$"
+    return f"${mantissa}$"
+
+
 def _cell(cell: Part) -> str:
     if isinstance(cell, str) and NUMBER.fullmatch(cell):
-        mantissa, _, exponent = cell.partition("e")
-        mantissa = re.sub(r"(\d{5})(?=\d\d)", r"\1\\allowbreak ", mantissa).replace(
-            "inf", r"\infty"
-        )
-        return rf"${mantissa}\times 10^{{{exponent.lstrip('+')}}}$" if exponent else f"${mantissa}$"
+        return _number(cell)
     return _prose(Quoted(cell) if type(cell) is str else cell, {})
 
 
@@ -94,86 +104,93 @@ def _table(table: Table) -> str:
     return "\n".join([start, r"\toprule", header, r"\midrule\endhead", *body, r"\bottomrule", end])
 
 
-def _picture(block: HalfSteps) -> str:
-    """Eight sites at three times. A full circle has just moved; a square was drawn at random."""
-    parts = []
-    for step, time in enumerate(("t", r"t+\frac12", "t+1")):
-        y = 14 + 20 * step
-        parts.append(rf"\put(26,{y}){{\makebox(0,0)[r]{{\footnotesize${time}$}}}}")
-        for site in range(1, 9):
-            x, moves = 20 + 20 * site, step and site % 2 != step % 2
-            moved = r"\tiny$\blacksquare$" if site in (1, 8) else r"\large$\bullet$"
-            shape = moved if moves else r"\large$\circ$"
-            parts.append(rf"\put({x},{y}){{\makebox(0,0){{{shape}}}}}")
-            for side in (-1, 0, 1) if moves else ():
-                if 1 <= site + side <= 8:
-                    parts.append(rf"\put({x + 17 * side},{y - 17}){{\line({-side},1){{14}}}}")
-            if not step and site in (1, 2, 3, 8):
-                parts.append(
-                    rf"\put({x},3){{\makebox(0,0){{\footnotesize${'N' if site == 8 else site}$}}}}"
-                )
-    table = (
-        " & ".join(block.rule)
-        + r" \\ \midrule $\chi$ & "
-        + " & ".join(map(str, block.rule.values()))
-    )
-    return "\n".join(
-        [
-            r"\quad\begin{picture}(195,62)",
-            *parts,
-            r"\put(190,44){\footnotesize$\bullet$ by the rule}",
-            r"\put(190,32){\footnotesize{\tiny$\blacksquare$} at random}",
-            r"\end{picture}\hfill\raisebox{30pt}{\small\setlength{\tabcolsep}{3pt}",
-            rf"\begin{{tabular}}{{l{'c' * len(block.rule)}}} sites & {table}",
-            r"\end{tabular}}",
-        ]
-    )
+def _for_no_check(line: str) -> str:
+    return f"{line} {_SKIP}"
+
+
+def _equations(block: Equations) -> str:
+    room = _SMALL_LINE if block.is_small else LINE
+    label = f"eq:{block.label}" if block.label else None
+    begin, *rows, end = align(block.chains, room, label).split("\n")
+    if block.is_special:
+        rows = list(map(_for_no_check, rows))
+    if block.is_small:
+        return "\n".join([_SMALL_TYPE, begin, *rows, end, r"\endgroup"])
+    return "\n".join([begin, *rows, end])
+
+
+def _calculation(block: Calculation, cite: dict[str, str]) -> str:
+    def equation(chain: Sequence[Term]) -> str:
+        return rf"$\displaystyle {' = '.join(map(inline, chain))}$" if chain else ""
+
+    rows = []
+    for number, step in enumerate(block.steps):
+        cells = [str(number), _prose(step.source, cite), *map(equation, step[1:])]
+        rows.append(_for_no_check(" & ".join(cells) + r" \\ \addlinespace[2pt]"))
+    wrapping = r">{\raggedright\arraybackslash}p{%.2f\linewidth}"
+    header = " & ".join(["", *(_prose(cell, cite) for cell in block.header)])
+    columns = "".join(wrapping % share for share in (0.02, 0.15, 0.37, 0.35))
+    start = rf"\begin{{longtable}}{{{columns}}}"
+    top = [start, r"\toprule", header + r" \\", r"\midrule\endhead"]
+    return "\n".join([*top, *rows, r"\bottomrule", r"\end{longtable}"])
 
 
 def _block(block: Block, cite: dict[str, str]) -> str:
-    if isinstance(block, Heading):
-        return rf"\{'sub' * block.minor}subsection*{{\boldmath {_prose(block.title, cite)}}}"
-    if isinstance(block, Paragraph):
-        return "".join(_prose(part, cite) for part in block.parts)
-    if isinstance(block, Table | HalfSteps):
-        return _table(block) if isinstance(block, Table) else _picture(block)
-    return align(block.chains, LINE, f"eq:{block.label}" if block.label else None)
+    match block:
+        case Heading(title, minor):
+            command = "subsubsection" if minor else "subsection"
+            return rf"\{command}*{{\boldmath {_prose(title, cite)}}}"
+        case Paragraph():
+            return "".join(_prose(part, cite) for part in block.parts)
+        case Table():
+            return _table(block)
+        case Calculation():
+            return _calculation(block, cite)
+        case HalfSteps():
+            return pictures.half_steps_in_latex(block)
+        case SpaceTime():
+            return pictures.space_time_in_latex(block)
+    return _equations(block)
 
 
 def notebook(blocks: Sequence[Block], markdown: bool) -> str:
     """Paragraphs and equations for MathJax, as Markdown or as LaTeX."""
 
     def plain(words: str) -> str:
-        return (
-            re.sub(r"[\\`*_{}\[\]<>$#&|~]", lambda m: f"&#{ord(m[0])};", words)
-            if markdown
-            else escaped(words)
-        )
+        if markdown:
+            return re.sub(r"[\\`*_{}\[\]<>$#&|~]", lambda m: f"&#{ord(m[0])};", words)
+        return escaped(words)
+
+    def formula(tree: Term) -> str:
+        return f"${latex(tree)}$"
 
     def part(x: Part) -> str:
-        return (
-            f"${latex(x)}$"
-            if isinstance(x, Term)
-            else prose(x, plain, lambda y: f"${latex(y)}$", {})
-        )
+        return formula(x) if isinstance(x, Term) else prose(x, plain, formula, {})
 
-    return "\n\n".join(
-        "".join(map(part, block.parts))
-        if isinstance(block, Paragraph)
-        else "\n".join(f"$${' = '.join(map(latex, chain))}$$" for chain in block.chains)
-        for block in blocks
-        if isinstance(block, Paragraph | Equations)
-    )
+    pieces = []
+    for block in blocks:
+        if isinstance(block, Paragraph):
+            pieces.append("".join(map(part, block.parts)))
+        elif isinstance(block, Equations):
+            pieces.append("\n".join(f"$${' = '.join(map(latex, x))}$$" for x in block.chains))
+    return "\n\n".join(pieces)
+
+
+def _in_short_lines(line: str) -> str:
+    """TeX's input lines are finite. One that ends in a comment about itself stays whole."""
+    if line.endswith(_SKIP):
+        return line
+    return re.sub(r"(.{90}[^ ]*) +(?=[^ ])", "\\1\n", line)
 
 
 def document(title: str, blocks: Sequence[Block]) -> str:
+    """A whole LaTeX file."""
     numbers = numbering(blocks)
     cite = {label: rf"\eqref{{eq:{label}}}" for label in numbers}
-    heading = rf"{{\centering\Large\bfseries\boldmath {_prose(title, {})}\par}}"
-    body = heading
+    body = rf"{{\centering\Large\bfseries\boldmath {_prose(title, {})}\par}}"
     for before, block in zip([None, *blocks], blocks, strict=False):
         runs_on = isinstance(block, Equations) and isinstance(before, Paragraph | Equations)
         body += ("\n" if runs_on else "\n\n") + _block(block, cite)
-    body = re.sub(r"([^\n]{90}[^\n ]*) +(?=[^\n ])", "\\1\n", body)  # TeX's input lines are finite
+    body = "\n".join(map(_in_short_lines, body.split("\n")))
     first_run = _FIRST_RUN % ",%\n".join(numbers) if numbers else ""
     return f"{_PREAMBLE}{first_run}\\begin{{document}}\n{body}\n\\end{{document}}\n"

@@ -1,143 +1,170 @@
-"""One step of each solver, as it would be done by hand. All come from the solvers' own records."""
+"""The right end, worked line by line with all weights 1, and then what the weights change."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
 
-from ..algebra.binomial import solved_for
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio
-from ..formula.names import spelling
-from ..formula.order import in_order
+from ..formula.by_hand import ByHand, by_hand, coefficient
+from ..formula.names import is_eigenvalue, is_parameter
+from ..formula.order import in_order, rank
+from ..formula.tidy import Tidier
 from ..printing.notation import math
-from ..printing.tree import Term, add, term
-from ..scheme.boundary import Summand, summands
-from ..scheme.bulk import is_gauged
-from ..scheme.relations import Equation
-from ..scheme.variables import BULK, RIGHT, Entry, Site, is_weight
-from .sheet import Sheet, listed
+from ..printing.tree import Term, add, node, term
+from ..scheme.boundary import Boundary, Summand, end_system
+from ..scheme.notation import Local
+from ..scheme.variables import EIGENVALUE, RIGHT, Entry, Site, is_tilt
+from .blocks import Calculation, Part, Step
+from .poles import introduce_letters
+from .relations import place_of
+from .sheet import Sheet, letters, listed
 
-_EXAMPLES = 3
+# The matrices that the right end's relations hold, with their distance from site N
+_MATRICES = (("W", -2), ("X", -2), ("V", -1), ("X", -1))
+_DRAWN_UP_TO = 5  # rows; larger matrices are given by their entries
 
 
-def _where(equation: Equation) -> str:
-    word, row = re.findall(r"\d+", equation.name.partition(" for ")[2])
-    return f"row {row} for the sites {word}"
+def _matrices(sheet: Sheet, boundary: Boundary) -> Iterator[list[Term]]:
+    """Those of the last sites, with all weights 1."""
+    bulk, matrices = boundary.bulk, sheet.catalogue.matrices
+    ties = bulk.ties.get((False, RIGHT), {})
+
+    def value(letter: str, n: int, row: int, site: Site) -> Term:
+        entry = bulk.reduced(Entry(letter, n, row, site)).subs(ties)
+        return in_order(term(entry.only(lambda name: not is_tilt(name))))
+
+    for letter, offset in _MATRICES:
+        site = Site(RIGHT, offset)
+        if bulk.scheme.ansatz.states > _DRAWN_UP_TO:
+            for (n, row), number in matrices.entry_numbers(letter).items():
+                yield [term(Local(letter.lower(), number, site)), value(letter, n, row, site)]
+            continue
+        for n in (0, 1):
+            matrix = matrices.pattern(letter, n, lambda row: value(letter, n, row, site))  # noqa: B023
+            yield [term(Local(letter, str(n), site)), matrix]
 
 
-def bulk(sheet: Sheet, label: Callable[[Entry], Name]) -> None:
-    """The equations with the fewest unknowns, each solved for one."""
-    catalogue = sheet.catalogue
-    scheme, root = catalogue.scheme, catalogue.derivation.bulk.root
+class _Trees:
+    """The formulas of a worked end, at the given rates if no line divides by 0 there.
 
-    def unknowns(monomial: Monomial) -> list[Entry]:
-        return [x for x in monomial if type(x) is Entry and not is_gauged(scheme, x)]
+    Otherwise some rates stay letters.
+    """
 
-    def shown(monomial: Monomial) -> Term:
-        letters = Monomial({label(x): monomial[x] for x in unknowns(monomial)})
-        return in_order(
-            catalogue.specialise.weights(monomial.only(is_weight) ** root, in_ratios=False)
-            * letters
-        )
+    def __init__(self, sheet: Sheet, boundary: Boundary, worked: ByHand) -> None:
+        self._catalogue, self._boundary, self._worked = sheet.catalogue, boundary, worked
+        self._tidier = Tidier(is_parameter, is_eigenvalue)
+        values = [x for line in worked.lines for x in (line.value, 1 / line.divisor)]
+        general = dict(enumerate(map(self._general, values)))
+        _, self._letters = self._catalogue.specialise.around_poles(general, boundary)
 
-    chosen: dict[Name, Equation] = {}
-    equations = [x for site in (Site(BULK, -1), Site(BULK, 0)) for x in scheme.bulk(site)]
-    for equation in sorted(equations, key=lambda x: len(unknowns(x.quotient))):
-        # The last unknown along the chain, and of those the one furthest down its matrix
-        order = sorted(unknowns(equation.quotient), key=lambda x: (x.site, x.occupation, x.row))
-        is_new = order and all(
-            (x.letter, x.occupation, x.row)
-            != (order[-1].letter, order[-1].occupation, order[-1].row)
-            for x in chosen
-        )
-        if is_new and len(chosen) < _EXAMPLES:
-            chosen[order[-1]] = equation
+    def _general(self, value: Ratio) -> Term:
+        return self._tidier.product(self._catalogue.general.rate_sums.put_in(value))
+
+    def plain(self, value: Ratio) -> Term:
+        """A formula without weights."""
+        return self._catalogue.specialise(self._general(value), self._letters)
+
+    def tilted(self, value: Ratio) -> Term:
+        catalogue = self._catalogue
+        return catalogue.specialise(catalogue.general.tidier.formula(value), self._letters)
+
+    def equation(self, name: str, with_weights: bool) -> list[Term]:
+        """Its two sides, in the rescaled unknowns if it is `with_weights`."""
+        formula = self.tilted if with_weights else self.plain
+        summands = sorted(self._worked.equations[name], key=lambda x: rank(x.unknown))
+
+        def tree(summand: Summand) -> Term:
+            return formula(coefficient(self._boundary, summand, with_weights)) * summand.unknown
+
+        return [add(tree(x) for x in summands if x.sign == sign) for sign in (1, -1)]
+
+
+def _source(name: str, summands: Sequence[Summand]) -> str:
+    relation = "first" if any(x.transition for x in summands) else "second"
+    word, entry = place_of(name)
+    return f"{relation}, {word}, {entry}"
+
+
+def _with_all_weights_one(sheet: Sheet, boundary: Boundary, worked: ByHand, trees: _Trees) -> None:
+    steps = [Step("our choice", [], [term(worked.first), term(1)])]
+    for line in worked.lines:
+        source = _source(line.equation, worked.equations[line.equation])
+        gives = [term(line.name), trees.plain(line.value)]
+        steps.append(Step(source, trees.equation(line.equation, with_weights=False), gives))
+
+    sheet.say("First let all weights be 1. The matrices of the last sites are then")
+    sheet.write("right-matrices", list(_matrices(sheet, boundary)), is_special=True)
+    formulas = [side for step in steps for side in (*step.equation, *step.gives)]
+    introduce_letters(sheet, RIGHT, formulas)
+    sheet.define("right-lines", formulas)
+    everything = boundary.bulk.scheme.boundary(RIGHT)
     sheet.say(
-        "For example, take ",
-        listed(
-            f"{_where(x)} in the {'first' if x.name[0] == 'W' else 'second'} relation"
-            for x in chosen.values()
-        ),
-        ", at $j = 2k$. Each product of three matrices has one non-zero entry there, so they read",
+        f"The two right relations <<right-relations>> give {len(everything)} equations, one for "
+        f"each value of the sites and each entry, for {len(boundary.vectors)} unknowns. The "
+        f"{len(worked.lines)} below are enough; each is named by its relation, its sites and its "
+        "entry. The vectors have a free scale, so one entry may be 1. Into each equation put all "
+        "that the lines above it gave. Most then give one more entry. One that has no entry left "
+        "to give is a condition, and fixes ",
+        *_one_of([pivot.parameter for pivot in boundary.pivots]),
+        ". The equations that are not listed give the other entries, or then hold by themselves.",
     )
-    sheet.write(
-        "bulk-example",
-        [[shown(Monomial.of(*x.lhs[0])), shown(Monomial.of(*x.rhs[0]))] for x in chosen.values()],
+    sheet.blocks.append(Calculation(("From", "Equation", "It gives"), steps))
+
+
+def _one_of(parameters: list[Name]) -> list[Part]:
+    return [" or " if part == " and " else part for part in letters(parameters)]
+
+
+def _what_the_weights_change(
+    sheet: Sheet, boundary: Boundary, worked: ByHand, trees: _Trees
+) -> None:
+    scales, replacements = end_system(boundary.bulk, RIGHT).scales, []
+    for name in (*boundary.bulk.parameters, EIGENVALUE[RIGHT]):
+        rescaled = trees.tilted(Ratio.of(Monomial.of(name) / scales[name]))
+        if rescaled != term(name):
+            replacements.append([node("row", name, math(" → "), rescaled)])
+    changed = {}
+    for number, line in enumerate(worked.lines, 1):
+        equation = trees.equation(line.equation, with_weights=True)
+        if equation != trees.equation(line.equation, with_weights=False):
+            changed[number] = equation
+
+    sheet.define("right-system", [x for chain in (*changed.values(), *replacements) for x in chain])
+    opening = (
+        "Now restore the weights. Each term gains a product of them, but nearly all can be "
+        "absorbed: multiply each equation, each entry and each parameter by a suitable product. "
     )
-    sheet.say("Each gives one entry in terms of earlier ones:")
-    sheet.write(
-        "", [[label(name), shown(solved_for(name, x.quotient))] for name, x in chosen.items()]
-    )
-
-
-def end(sheet: Sheet) -> None:
-    """The equations of the right end that its vanishing pivots come from, and those pivots."""
-    catalogue, boundary = sheet.catalogue, sheet.catalogue.derivation.right
-    used = frozenset().union(*(pivot.rows for pivot in boundary.pivots))
-    rows: dict[str, list[Summand]] = {}
-    for summand in summands(boundary.bulk, RIGHT):
-        rows.setdefault(summand.equation, []).append(summand)
-
-    def side(row: list[Summand], sign: int) -> Term:
-        def coefficient(x: Summand) -> Ratio:
-            chance = boundary.kernel(x.transition.word, x.transition.new) if x.transition else 1
-            return Ratio.of(x.monomial) * chance
-
-        terms = (x for x in row if x.sign == sign)
-        return add(catalogue.formula(coefficient(x)) * x.unknown for x in terms)
-
-    sheet.show(
-        "right-system",
-        [[side(row, 1), side(row, -1)] for name, row in rows.items() if name in used],
-        f"Take the right end. It has {len(rows)} equations for {len(boundary.vectors)} unknowns, "
-        f"and these {len(used)} are enough to fix the parameters:",
-    )
-    general = {i: catalogue.general.tidier.formula(x.factor) for i, x in enumerate(boundary.pivots)}
-    pivots = catalogue.specialise.around_poles(general, boundary)[0].values()
-    names = listed(f"${spelling(x.parameter).text}$" for x in boundary.pivots)
-    sheet.show(
-        "right-pivots",
-        [[_without_monomials(pivot), 0] for pivot in pivots],
-        "An equation with two terms trades one unknown for another, at no cost. Do that as long as "
-        "it goes, and put the results into the others. In the end an equation says that a pivot "
-        "times one unknown is 0. Unless the whole vector vanishes, the pivot must. That happens "
-        f"for {names}{' in turn' if boundary.pivots[1:] else ''}:",
-    )
-
-
-def _without_monomials(tree: Term) -> Term:
-    """The longest factor, which is the one that can vanish."""
-    return max(
-        (term(base) for base, k in tree.factors if k > 0), key=lambda x: x.length, default=tree
-    )
-
-
-def resultant(sheet: Sheet) -> None:
-    """The two equations in one unknown, by its powers."""
-    catalogue, matching = sheet.catalogue, sheet.catalogue.derivation.matching
-    if len(matching.equations) < 2:
-        sheet.say("Put $λ_R = λ/λ_L$ and clear the denominators.")
-        return
-    unknown, names, definitions = term(matching.free), [], []
-    for letter, equation in zip("JH", matching.equations, strict=True):
-        coefficients = equation.coefficients(matching.free)
-        row = {math(f"{letter}_{k}"): catalogue.formula(c) for k, c in enumerate(coefficients)}
-        names.append([name if x.coefficient else term(0) for name, x in row.items()])
-        definitions += [[name, x] for name, x in reversed(row.items()) if x.coefficient]
-    sheet.define("resultant", [value for _, value in definitions])
-    sheet.say(
-        "Put $λ_R = λ/λ_L$ and clear the denominators. That leaves two equations for ", unknown, ","
-    )
-    polynomials = (add(c * unknown**k for k, c in reversed(list(enumerate(row)))) for row in names)
-    sheet.write("resultant", [[polynomial, 0] for polynomial in polynomials])
-    sheet.say("whose coefficients hold $λ$:")
-    sheet.write("", definitions)
-    if all(len(row) == 2 for row in names):
-        outcome = "Both are linear, so they share a root only if $J₁ H₀ = J₀ H₁$."
+    if not changed:
+        sheet.say(opening, "The lines then keep their form.")
     else:
-        outcome = "They share a root only if their resultant vanishes."
-    sheet.say(
-        f"{outcome} A factor of that which only makes a denominator or a parameter zero is "
-        "dropped; putting its roots back shows which do."
+        numbers = listed(map(str, changed))
+        subject = f"line {numbers} changes" if len(changed) == 1 else f"lines {numbers} change"
+        sheet.say(opening, f"Then only {subject}, into")
+        sheet.write("right-system", list(changed.values()), is_special=True)
+    if replacements:
+        sheet.say("To return to the true parameters, replace in every line")
+        sheet.write("right-scales" if changed else "right-system", replacements, is_special=True)
+
+
+def _longest_factor(tree: Term) -> Term:
+    """The one that can vanish."""
+    factors = (term(base) for base, power in tree.factors if power > 0)
+    return max(factors, key=lambda x: x.length, default=tree)
+
+
+def right_end(sheet: Sheet) -> None:
+    """From the relations of the right end to the conditions on its parameters."""
+    catalogue, boundary = sheet.catalogue, sheet.catalogue.derivation.right
+    lead = "At the right end, the pivots that must vanish are"
+    if worked := by_hand(boundary):
+        trees = _Trees(sheet, boundary, worked)
+        _with_all_weights_one(sheet, boundary, worked, trees)
+        _what_the_weights_change(sheet, boundary, worked, trees)
+        lead = "The same steps then end in the conditions"
+    pivots, _ = catalogue.specialise.around_poles(
+        dict(enumerate(catalogue.general.pivots)), boundary
     )
+    if pivots:
+        introduce_letters(sheet, RIGHT, pivots.values())
+        sheet.show("right-pivots", [[_longest_factor(x), 0] for x in pivots.values()], lead)

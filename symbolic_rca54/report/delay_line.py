@@ -1,0 +1,215 @@
+"""The section on the whole spectrum: the chain as a delay line, with pictures drawn by the rule."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from ..errors import InputError
+from ..model.rule import Bits, spell
+from ..printing.notation import math
+from ..reflection.round_trip import DelayLine
+from ..reflection.tiles import Tile, Tokens, tiles
+from .blocks import Panel, SpaceTime
+from .sheet import Sheet
+
+_SITES, _HALF_STEPS, _TRACED = 10, 12, 4  # the picture of a signal, and its traced bond
+_LEAD = 2  # sites left of the picture at which the disturbance starts
+
+
+def signal(line: DelayLine) -> str:
+    """What a bit 1 is called."""
+    _, sites_flip_bits = tiles(line.tokens.rule)
+    if line.delay:
+        return "soliton"
+    return "defect" if sites_flip_bits else "domain wall"
+
+
+def _in_tokens(tokens: Tokens, rest: int, history: Bits) -> str:
+    """A bond's history, which follows the value `rest`, with a dot between its tokens."""
+    words = []
+    while history:
+        word = tokens.word(rest, history[0] ^ rest)
+        words.append(spell(history[: len(word)]))
+        rest, history = word[-1], history[len(word) :]
+    return "·".join(words)
+
+
+def _history(rows: list[list[int | None]], bond: int) -> Bits:
+    """The new values of a bond's two sites."""
+    return tuple(value for row in rows for value in row[bond : bond + 2] if value is not None)
+
+
+def signal_panel(tokens: Tokens, name: str) -> Panel:
+    """One site of a chain at rest is flipped. The picture has what then travels to the right."""
+    margin, rest = _HALF_STEPS + _LEAD + 2, tokens.rests[0]  # no news comes from beyond it
+    sites = [rest] * (2 * margin + _SITES)
+    sites[margin - _LEAD] = 1 - rest
+    rows: list[list[int | None]] = []
+    for half_step in range(_HALF_STEPS):
+        first = 1 + half_step % 2  # the flipped site's neighbours move first
+        row: list[int | None] = [None] * len(sites)
+        for j in range(first, len(sites) - 1, 2):
+            row[j] = sites[j] = tokens.rule(*sites[j - 1 : j + 2])
+        rows.append(row[margin : margin + _SITES])
+    reading = _in_tokens(tokens, rest, _history(rows, _TRACED))
+    return Panel(rows, [_TRACED], [f"a {name}", "the traced bond reads", reading])
+
+
+def tile_panel(tokens: Tokens, bits: tuple[int, int], tile: Tile) -> Panel:
+    """A site and its neighbours, which move first."""
+    rows: list[list[int | None]] = []
+    for half_step, (left, site, right) in enumerate(tile.frames):
+        rows.append([None, site, None] if half_step % 2 else [left, None, right])
+    on_left, on_right = (_in_tokens(tokens, tokens.rests[0], _history(rows, x)) for x in (0, 1))
+    return Panel(
+        rows, [0, 1], [f"tile {bits[0]}, {bits[1]}", f"left {on_left}", f"right {on_right}"]
+    )
+
+
+def _picture(sheet: Sheet, line: DelayLine) -> None:
+    tokens, name = line.tokens, signal(line)
+    sheet.say(
+        "Seen from a bond, the chain is a delay line. That gives the polynomial a second time, "
+        "without the ansatz, and with it every eigenvalue. In the picture time runs upward, and "
+        "each row has the new values of the sites that move in one half step. A line traces each "
+        "bond that we read."
+    )
+    by_bits, _ = tiles(tokens.rule)
+    panels = [tile_panel(tokens, bits, tile) for bits, tile in by_bits.items()]
+    sheet.blocks.append(SpaceTime([signal_panel(tokens, name), *panels]))
+
+
+def _tokens(sheet: Sheet, line: DelayLine) -> None:
+    rest, *other_rests = line.tokens.rests
+    zero, one = (spell(line.tokens.word(rest, bit)) for bit in (0, 1))
+    if other_rests:
+        splitting = (
+            "By the table of $χ$, every move depends on the mover's other neighbour, and so brings "
+            "news from outside the bond. We call each move a token. It stands for the bit 1 if the "
+            "new value differs from that of the bond's other site, and else for the bit 0."
+        )
+    else:
+        splitting = (
+            "By the table of $χ$, a move depends on the mover's other neighbour only if the bond's "
+            f"other site is {rest}. Only such a move brings news, and the bond itself forces the "
+            f"moves up to the next {rest}. So the history splits into the tokens {zero} and {one}, "
+            f"which we call the bits 0 and 1. A bit 1 is a {signal(line)}. Both tokens have odd "
+            "length, so they start on the two sites in turn."
+        )
+    sheet.say(
+        "Tokens. Follow one bond in time, and write down each new value of its two sites, which "
+        f"move in turn. {splitting} A token that starts on the left site carries its bit to the "
+        "right, and the next one carries a bit to the left."
+    )
+
+
+def _tiles(sheet: Sheet, line: DelayLine) -> None:
+    rest, *other_rests = line.tokens.rests
+    _, sites_flip_bits = tiles(line.tokens.rule)
+    if other_rests:
+        cut = f"after each move, and let its value be {rest}; the other case has 0 and 1 exchanged"
+    else:
+        cut = f"after each {rest}"
+    if sites_flip_bits:
+        passing = (
+            "is the opposite of the bit that arrived on the other bond. The next site flips it "
+            "back, so we name a bit by its value on the odd bonds."
+        )
+    else:
+        passing = "is the one that arrived on the other bond: a site passes both bits on unchanged."
+    lasting = "one step, and one more for each bit 1" if line.delay == 1 else "one step"
+    if line.delay > 1:
+        lasting = f"one step, and {line.delay} more for each bit 1"
+    sheet.say(
+        f"Tiles. Cut the history of a site {cut}. A piece starts with one bit arriving from the "
+        "left and one from the right, and the rule then fixes all of it. These are the four tiles "
+        "of the picture, each named by those two bits. Read a tile's two bonds upward. On each, "
+        f"the first token is the bit that arrives, and the second {passing} A tile lasts "
+        f"{lasting}. Any sequence of bits thus glues together into exactly one trajectory."
+    )
+
+
+def _weights(sheet: Sheet, line: DelayLine) -> None:
+    waiting = ", and a bit 1 for its longer tiles each way" if line.delay else ""
+    sheet.show(
+        "flights",
+        [sheet.equation("D_right"), sheet.equation("D_left")],
+        "Weights. Multiply the weights in each of the four tiles. The product is a factor for the "
+        "bit from the left times a factor for the bit from the right. So a bit that crosses the "
+        "chain collects a weight that depends on its own value alone. Count also $1/λ$ for each "
+        f"step of time: every bit is charged one step on its way left{waiting}. With the bits 0 "
+        "and 1 as rows and columns, the ways to the right and to the left are the diagonal "
+        "matrices $D_→$ and $D_←$:",
+    )
+
+
+def _ends(sheet: Sheet, line: DelayLine) -> None:
+    right_site = f"N − {line.right.bond}"
+    sheet.show(
+        "reflections",
+        [sheet.equation("K_left"), sheet.equation("K_right")],
+        f"Ends. The outermost bonds that still carry tokens start at the sites {line.left.bond} "
+        f"and ${right_site}$. Send one token to an end, and it answers with one. For each bit in "
+        "and each bit out, add up the chances of all that the sites beyond may do, times the "
+        "weights that the $D$ do not hold. The sum is the same whatever state those sites were "
+        "left in, so an end forgets all but the bit. It is a matrix $K_L$ or $K_R$, from the "
+        "column's bit to the row's, whose columns add up to 1 at $s = 0$:",
+    )
+
+
+def _ring(sheet: Sheet, line: DelayLine) -> None:
+    sheet.say(
+        f"The ring. Each of the $N − {line.missing_bonds}$ bonds from one of these to the other "
+        "holds one bit. So that many bits go round a ring, and never change each other. One round "
+        "trip of a bit is the matrix"
+    )
+    sheet.write("round-trip", [[math("A"), math("K_L D_← K_R D_→")]], is_special=True)
+    sheet.say(
+        "The traces of the powers of $M$ are sums over periodic trajectories, so those alone fix "
+        "$det(1 − M/λ)$. They are the periodic histories of the ring, with the same weights. A "
+        "move of the ring shifts all bits by one place, and applies $A$ to the one that passes the "
+        "start. Take the basis in which $A$ is diagonal, with the eigenvalues $μ_+$ and $μ_−$, and "
+        "write 1 and 0 for its two vectors. A move then only rotates a word of ones and zeros. If "
+        "that repeats a shorter word, it returns once the shorter word has passed, having gained "
+        "$μ_+$ for each of its ones and $μ_−$ for each of its zeros. Each such cycle gives one "
+        "factor. Over the words that are no repetitions, taken once up to rotation (the Lyndon "
+        f"words), whose length divides $N − {line.missing_bonds}$,"
+    )
+    sheet.write(
+        "spectrum", [[math("det(1 − M/λ)"), math("∏_{words} (1 − μ_+^{ones} μ_−^{zeros})")]]
+    )
+    if len(line.left.matrices) > 1:
+        sheet.show(
+            "odd-sector",
+            [sheet.equation("K_left_odd")],
+            "times the same product for the states that are odd under 0 $↔$ 1. There each flip of "
+            "site 1 counts $−1$, which turns $K_L$ into",
+        )
+    sheet.say(
+        "The words of one letter give $(1 − μ_+)(1 − μ_−)$, which is $det(1 − A)$. Multiplied out, "
+        "that is the polynomial <<polynomial>> again, over a power of $λ$."
+    )
+
+
+def _at_rest(sheet: Sheet, line: DelayLine) -> None:
+    """The gap, and where the short mean and variance come from."""
+    with suppress(InputError):
+        relaxation = sheet.equation("relaxation")
+        steps = "1 + p + q" if line.delay else "1"
+        sheet.show(
+            "relaxation",
+            [relaxation],
+            "At $s = 0$ each bit is a Markov chain with the matrix $K_L K_R$, whose eigenvalues "
+            "are 1 and $d$. The bit is 1 with the stationary chance $p$ on its way right and $q$ "
+            f"on its way left, so the mean number of steps in a tile is ${steps}$. Its correlation "
+            "falls by $d$ with each round trip, and summing that series gives the short variance "
+            "<<short-form>>. The slowest modes have a single bit out of balance, which loses the "
+            "factor $d$ once in about $N$ tiles. So the gap, the slowest rate of decay, obeys",
+        )
+
+
+def spectrum(sheet: Sheet) -> None:
+    """Raises InputError if the model is no delay line."""
+    line = sheet.catalogue.require_trip().line
+    for part in (_picture, _tokens, _tiles, _weights, _ends, _ring, _at_rest):
+        part(sheet, line)
