@@ -18,10 +18,9 @@ _LEAD = 2  # sites left of the picture at which the disturbance starts
 
 def signal(line: DelayLine) -> str:
     """What a bit 1 is called."""
-    _, sites_flip_bits = tiles(line.tokens.rule)
     if line.delay:
         return "soliton"
-    return "defect" if sites_flip_bits else "domain wall"
+    return "defect" if line.tokens.flip else "domain wall"
 
 
 def _in_tokens(tokens: Tokens, rest: int, history: Bits) -> str:
@@ -55,7 +54,7 @@ def signal_panel(tokens: Tokens, name: str) -> Panel:
     return Panel(rows, [_TRACED], [f"a {name}", "the traced bond reads", reading])
 
 
-def tile_panel(tokens: Tokens, bits: tuple[int, int], tile: Tile) -> Panel:
+def tile_panel(tokens: Tokens, bits: Bits, tile: Tile) -> Panel:
     """A site and its neighbours, which move first."""
     rows: list[list[int | None]] = []
     for half_step, (left, site, right) in enumerate(tile.frames):
@@ -74,8 +73,7 @@ def _picture(sheet: Sheet, line: DelayLine) -> None:
         "each row has the new values of the sites that move in one half step. A line traces each "
         "bond that we read."
     )
-    by_bits, _ = tiles(tokens.rule)
-    panels = [tile_panel(tokens, bits, tile) for bits, tile in by_bits.items()]
+    panels = [tile_panel(tokens, bits, tile) for bits, tile in tiles(tokens.rule).items()]
     sheet.blocks.append(SpaceTime([signal_panel(tokens, name), *panels]))
 
 
@@ -105,12 +103,11 @@ def _tokens(sheet: Sheet, line: DelayLine) -> None:
 
 def _tiles(sheet: Sheet, line: DelayLine) -> None:
     rest, *other_rests = line.tokens.rests
-    _, sites_flip_bits = tiles(line.tokens.rule)
     if other_rests:
         cut = f"after each move, and let its value be {rest}; the other case has 0 and 1 exchanged"
     else:
         cut = f"after each {rest}"
-    if sites_flip_bits:
+    if line.tokens.flip:
         passing = (
             "is the opposite of the bit that arrived on the other bond. The next site flips it "
             "back, so we name a bit by its value on the odd bonds."

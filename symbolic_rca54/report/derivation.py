@@ -17,6 +17,7 @@ from ..results.table import Results
 from ..verification.checks import Check
 from . import ansatz, bulk, delay_line, ends, large_size, polynomial, statement
 from .blocks import Equations, Heading, Paragraph, Prose, Quoted, Table
+from .currents import currents
 from .formats import Report
 from .glossary import meanings
 from .sheet import Sheet
@@ -47,6 +48,7 @@ STEPS = {
     "cumulants": Section("Scaling polynomial and asymptotic cumulants", large_size.cumulants, True),
     "limit": Section("Limit shape", large_size.limit_shape, True),
     "spectrum": Section("The whole spectrum", delay_line.spectrum, True),
+    "currents": Section("The two currents", currents, True),
 }
 _VECTORS = Section("Boundary vectors", ends.vectors)  # which go with "boundaries"
 APPENDICES = {
