@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..algebra.ratio import Ratio
@@ -47,7 +48,8 @@ class Model:
     driving: "conditional", "bernoulli", "ghost", "symmetric", "pxp", or an image such as
         "flipped-ghost".
     rule, forbid: one of the 16 reversible rules, and words that its sector leaves out.
-    observable: "up-sites" (default), "domain-walls", "up-pairs", "current" or "pxp-gaps".
+    observable: "up-sites" (default), "domain-walls", "up-pairs", "current", "rightward",
+        "leftward", "bond-current", "entropy-production" or "pxp-gaps".
     f, g: formulas in n, m, n[k], j and N, as text or SymPy, or functions of (n, m) or (n, m, j).
     table: a CSV file or a DataFrame, with a row for each bond.
 
@@ -82,6 +84,9 @@ class Model:
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("a Model is immutable; make a new one")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_analysis": self._analysis}  # without what is cached
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._analysis.chain == other._analysis.chain
@@ -222,12 +227,14 @@ class Model:
             found = analysis.cumulants_after(steps, order, start, digits, shown)
         return self._exported(as_asked(found, digits), digits)
 
-    @property
+    @cached_property
     def configurations(self) -> Any:
         """The rows and columns of `matrix`, as an array of 0s and 1s: [i, j − 1] is site j."""
         from ..model.arrays import configurations
 
-        return configurations(self._analysis.chain)
+        bits = configurations(self._analysis.chain)
+        bits.flags.writeable = False  # every caller gets this same array
+        return bits
 
     def matrix(self, s: Any = 0) -> Any:
         """M(s) as a SciPy sparse array of floats, acting on columns, for any model.
@@ -245,9 +252,13 @@ class Model:
 
         return operator(self._analysis.chain, real_number(s, "s"))
 
-    def mps(self, s: Any = 0, kind: str = "right") -> list[Any]:
-        """N float arrays of shape (left, 2, right) whose product is `vector(s, kind)`."""
-        return self._analysis.tensors(s, kind)
+    def mps(self, s: Any = 0, kind: str = "right", *, unit_norm: bool = False) -> list[Any]:
+        """N float arrays of shape (left, 2, right) whose product is `vector(s, kind)`.
+
+        With `unit_norm` the vector is scaled so that its squares sum to 1. On a long chain, that
+        sum would otherwise underflow or overflow.
+        """
+        return self._analysis.tensors(s, kind, unit_norm)
 
     def direct_scgf(self, s: Any, digits: int | None = None) -> Any:
         """θ from the full matrix, of at most 1,024 rows. It works for any rule and kernels."""

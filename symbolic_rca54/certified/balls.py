@@ -69,22 +69,24 @@ def _limit(digits: int) -> fmpz:
 
 
 def _rounded(value: Number, digits: int) -> tuple[fmpz | None, int]:
-    """(m, e) with |value| ≈ m × 10^e and `digits` digits in m. In a ball across a tie, m is None.
+    """(m, e) with |value| ≈ m × 10^e and `digits` digits in m. An exact tie goes to the even digit.
 
-    An exact tie goes to the even digit.
+    m is None if the points of a ball do not all round alike.
     """
-    size, exact = abs(value), isinstance(value, fmpq)
+    size, is_exact = abs(value), isinstance(value, fmpq)
     bits = magnitude(arb(size))
     if abs(bits) < 1 << 40:
         exponent = floor((bits - 2) * log10(2)) - digits + 1
     else:
         with working(64 + bits.bit_length()):
             exponent = int((bits / arb(10).log_base(2)).mid().floor().unique_fmpz()) - digits - 1
-    scaled = size * (fmpq(10) ** -exponent if exact else _power_of_ten(-exponent, ctx.prec))
+    scaled = size * (fmpq(10) ** -exponent if is_exact else _power_of_ten(-exponent, ctx.prec))
     limit = _limit(digits)
-    while (scaled if exact else scaled.mid()) >= limit:
+    while (scaled if is_exact else scaled.mid()) >= limit:
         scaled, exponent = scaled / 10, exponent + 1
-    whole = scaled.round() if exact else (scaled + 0.5).floor().unique_fmpz()
+    whole = scaled.round() if is_exact else (scaled + 0.5).floor().unique_fmpz()
+    if not 20 * scaled > 2 * limit - 1:  # below a power of ten, the digits are ten times as fine
+        return None, exponent
     return (limit // 10, exponent + 1) if whole == limit else (whole, exponent)
 
 
@@ -119,7 +121,8 @@ def certify(
             try:
                 values = list(compute())
                 if all(_is_tight(value, goal) for value in values):
-                    ties += extra > 4 * spare
+                    if extra > 4 * spare:
+                        ties += 1
                     if ties > 2 or all(_is_settled(value, digits) for value in values):
                         return values
             except (Undecided, ZeroDivisionError):
@@ -132,12 +135,20 @@ def certify(
         extra *= 4
 
 
+def _not_finite(ball: arb) -> str:
+    if ball.is_nan():
+        return "nan"
+    if not ball.is_exact():
+        raise PrecisionError("no digit of a value is proved: its ball has no bound")
+    return "inf" if ball > 0 else "-inf"
+
+
 def to_mpf(value: Number, digits: int) -> Any:
     """A certified value as an mpf that rounds to the same `digits`, whatever mpmath's precision."""
     import mpmath
 
     if isinstance(value, arb) and not value.is_finite():
-        return mpmath.nan if value.is_nan() else mpmath.inf if value > 0 else -mpmath.inf
+        return mpmath.mpf(_not_finite(value))
     bits = bits_for(digits) + 64
     longest = value.height_bits() * 2 + 4 * bits if isinstance(value, fmpq) else value.bits()
     while True:  # a long mantissa is kept only where the rounding needs it
@@ -153,21 +164,30 @@ def to_mpf(value: Number, digits: int) -> Any:
 def decimal(value: Number, digits: int) -> str:
     """A certified value, correctly rounded. A ball across a tie gets one more digit, the 5.
 
+    Any ball that is wider than that is a PrecisionError.
+
     >>> decimal(fmpq(2, 3), 5), decimal(fmpq(1, 8), 2), decimal(arb(0.125, 1e-30), 2)
     ('0.66667', '0.12', '0.125')
     """
     if isinstance(value, arb) and not value.is_finite():
-        return "nan" if value.is_nan() else "inf" if value > 0 else "-inf"
+        return _not_finite(value)
     if value == 0:
         return "0"
     with working(bits_for(digits) + 64 + (value.bits() if isinstance(value, arb) else 0)):
         whole, exponent = _rounded(value, digits)
         if whole is None:
             whole, exponent = _rounded(value, digits + 1)
-    shown, sign = str(whole), "-" * (value < 0)
-    point = exponent + len(shown)
-    if not -4 < point < max(len(shown), 2):
-        return f"{sign}{shown[0]}{'.' * bool(shown[1:])}{shown[1:]}e{point - 1:+}"
+    if whole is None:
+        raise PrecisionError(f"the ball {value.str(5, more=True)} is too wide for {digits} digits")
+    sign = "-" if value < 0 else ""
+    return sign + _with_its_point(str(whole), exponent)
+
+
+def _with_its_point(digits: str, exponent: int) -> str:
+    """digits × 10^exponent, in scientific notation where zeros would have to pad it."""
+    point = exponent + len(digits)
+    if not -4 < point < max(len(digits), 2):
+        return f"{digits[0]}.{digits[1:]}".rstrip(".") + f"e{point - 1:+}"
     if point <= 0:
-        return f"{sign}0.{'0' * -point}{shown}"
-    return f"{sign}{shown[:point]}{'.' * bool(shown[point:])}{shown[point:]}"
+        return f"0.{'0' * -point}{digits}"
+    return f"{digits[:point]}.{digits[point:]}".rstrip(".")

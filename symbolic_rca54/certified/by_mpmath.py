@@ -13,6 +13,7 @@ from math import comb
 from typing import Any
 
 from .balls import Undecided
+from .newton_polygon import corners
 
 _ROUGH = 64  # bits
 _CLOSE = 2.0**-8
@@ -33,11 +34,7 @@ def _clusters(sizes: dict[int, int], apart: int) -> list[list[int]]:
     def root_size(a: int, b: int) -> int:
         return (sizes[a] - sizes[b]) // (b - a)
 
-    hull: list[int] = []
-    for k in sorted(sizes):
-        while len(hull) > 1 and root_size(hull[-2], hull[-1]) >= root_size(hull[-1], k):
-            hull.pop()
-        hull.append(k)
+    hull = corners(sizes)
     runs = [hull[:2]] if hull[1:] else []
     for (a, b), (_, c) in pairwise(pairwise(hull)):
         if root_size(b, c) - root_size(a, b) > apart:
@@ -49,7 +46,7 @@ def _clusters(sizes: dict[int, int], apart: int) -> list[list[int]]:
 def _rough_roots(mp: Any, coefficients: Sequence[Any]) -> list[Any]:
     """All roots, to about 60 bits if they are simple, by rising modulus."""
     sizes = {k: int(mp.mag(c)) for k, c in enumerate(coefficients) if c}
-    found = [mp.zero] * min(sizes)
+    rough = [mp.zero] * min(sizes)
     for run in _clusters(sizes, _ROUGH):
         low, high = run[0], run[-1]
         scale = (sizes[low] - sizes[run[1]]) // (run[1] - low)  # the smallest roots are near 1
@@ -63,8 +60,8 @@ def _rough_roots(mp: Any, coefficients: Sequence[Any]) -> list[Any]:
                 )
             except mp.NoConvergence:
                 raise Undecided from None
-            found += [z * mp.ldexp(1, scale) for z in roots]
-    return sorted(found, key=abs)
+            rough += [z * mp.ldexp(1, scale) for z in roots]
+    return sorted(rough, key=abs)
 
 
 def _polished(mp: Any, coefficients: Sequence[Any], z: Any) -> Any:
@@ -73,7 +70,7 @@ def _polished(mp: Any, coefficients: Sequence[Any], z: Any) -> Any:
     while bits < goal:
         bits = min(3 * bits // 2, goal)
         with mp.workprec(bits + _ROUGH):
-            for _ in range(1 + (bits == goal)):
+            for _ in range(2 if bits == goal else 1):
                 value, slope = mp.polyval(coefficients[::-1], z, derivative=True)
                 z -= value / slope if slope else 0
     return z
@@ -84,6 +81,16 @@ def _derivative(coefficients: Sequence[Any], order: int) -> list[Any]:
     return [comb(k, order) * c for k, c in enumerate(coefficients)][order:]
 
 
+def _close_groups(points: Sequence[Any]) -> list[list[Any]]:
+    """Complex numbers in groups, such that any two that are relatively close share a group."""
+    groups: list[list[Any]] = []
+    for z in points:
+        near = [group for group in groups if any(abs(z - x) < _CLOSE * abs(z) for x in group)]
+        groups = [group for group in groups if group not in near]
+        groups.append([z, *(x for group in near for x in group)])
+    return groups
+
+
 def approximate_roots(mp: Any, coefficients: Sequence[Any], count: int | None = None) -> list[Any]:
     """The roots of Σ coefficients[k] z^k, or the `count` smallest, at the precision of `mp`.
 
@@ -91,20 +98,14 @@ def approximate_roots(mp: Any, coefficients: Sequence[Any], count: int | None = 
     >>> [mp.nstr(z.real, 5) for z in approximate_roots(mp, [6, -mp.mpf("2e5000"), 1])]
     ['3.0e-5000', '2.0e+5000']
     """
-    groups: list[list[Any]] = []
-    for z in _rough_roots(mp, coefficients)[:count]:
-        near = [group for group in groups if any(abs(z - x) < _CLOSE * abs(z) for x in group)]
-        groups = [group for group in groups if group not in near]
-        groups.append([z, *(x for group in near for x in group)])
-
-    found = []
-    for group in groups:
+    roots = []
+    for group in _close_groups(_rough_roots(mp, coefficients)[:count]):
         mean = mp.fsum(group) / len(group)
         centre = _polished(mp, _derivative(coefficients, len(group) - 1), mean)
         if len(group) == 1 or count == len(group):
-            found += [centre] * len(group)
+            roots += [centre] * len(group)
         else:  # Seen from their centre, close roots are small ones, and no longer close.
             orders = range(len(coefficients))
             shifted = [mp.polyval(_derivative(coefficients, k)[::-1], centre) for k in orders]
-            found += [centre + z for z in approximate_roots(mp, shifted, len(group))]
-    return found
+            roots += [centre + z for z in approximate_roots(mp, shifted, len(group))]
+    return roots

@@ -40,9 +40,14 @@ def model_options(size: str, rates: str, observable: str) -> list[click.Option]:
         option(
             "observable",
             "NAME",
-            f"up-sites, domain-walls, up-pairs, current or pxp-gaps (default: {observable}).",
+            "up-sites, domain-walls, up-pairs, current, rightward, leftward, bond-current, "
+            f"entropy-production or pxp-gaps (default: {observable}).",
         ),
-        option("f", "EXPR", "f_j, a formula in n, m (or n[0], n[1], n[2], ...), j and N."),
+        option(
+            "f",
+            "EXPR",
+            "f_j, a formula in n, m (or n[0], n[1], ...), j and N; (j==2) and (j<N/2) are 1 or 0.",
+        ),
         option("g", "EXPR", "g_j, read half a step later."),
         option("table", "FILE", "CSV with the columns j,f00,f01,f10,f11,g00,g01,g10,g11."),
     ]

@@ -40,12 +40,15 @@ MAX_LISTED = 1 << 16
 MAX_PATTERN = 1000
 
 
+def _certified(constant: Expr, digits: int) -> Number:
+    if not sign(constant):
+        return fmpq()
+    return certify(lambda: [number(constant)], digits, "the input", height(constant))[0]
+
+
 def as_decimal(point: Expr, digits: int) -> str:
     """A constant, correctly rounded."""
-    values = certify(
-        lambda: [number(point) if sign(point) else fmpq()], digits, "the input", height(point)
-    )
-    return decimal(values[0], digits)
+    return decimal(_certified(point, digits), digits)
 
 
 def is_finite_time(steps: Any, offsets: bool, start: Any, **others: Any) -> bool:
@@ -190,6 +193,8 @@ class Analysis:
         """Those of O_T itself: rationals for rational input without `digits`, or else balls."""
         order = whole_number(order, "order", 1, MAX_ORDER)
         run = self._finite_time(steps, start, order)
+        if (total := run.certain_total()) is not None:
+            return [_certified(total, digits or fallback), *[fmpq()] * (order - 1)]
         is_exact = run.can_be_exact(order)
         if digits is None and self.direct.is_rational and not is_exact:
             raise InputError(f"steps {run.steps}: the exact cumulants are too long; give digits")
@@ -209,18 +214,20 @@ class Analysis:
     def log_z(self, s: Expr, steps: Any, start: Any, digits: int) -> Number:
         """ln ⟨exp(−s O_T)⟩."""
         run = self._finite_time(steps, start, 0)
+        spare = self.direct.height + height(s)
         if not sign(s):
             return fmpq()
-        spare = self.direct.height + height(s)
+        if (total := run.certain_total()) is not None:
+            return _certified(-s * total, digits)
         return certify(lambda: [run.log_z(s)], digits, "ln Z", spare, 4096)[0]
 
-    def tensors(self, s: Any, kind: str) -> list[Any]:
+    def tensors(self, s: Any, kind: str, unit_norm: bool) -> list[Any]:
         from .tensors import in_tensors
 
         found: list[Any] = []
 
         def compute(at: states.States) -> list[Any]:
-            found[:], balls = in_tensors(at, kind)
+            found[:], balls = in_tensors(at, kind, unit_norm)
             return balls
 
         states.require_kind(kind)

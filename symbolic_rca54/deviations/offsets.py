@@ -16,7 +16,7 @@ from math import factorial, prod
 from operator import mul
 from typing import Any
 
-from flint import acb, arb, arb_series, ctx, fmpq, fmpq_series
+from flint import arb, arb_series, ctx, fmpq, fmpq_series
 
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Factored, Ratio
@@ -29,14 +29,14 @@ from ..language.expression import ONE, ZERO, Expr, to_fmpq
 from ..language.signs import sign
 from ..language.sums import summed
 from ..model.direct import Direct
-from ..model.rule import index, words
+from ..model.rule import Bits, index, words
 from ..model.start import STATIONARY, Start
+from ..model.steady import is_steady
 from ..scheme.derivation import Derivation
 from ..scheme.variables import LAM, Values
 from . import states
 from .branch import at_zero, factored, has_extreme_rate, inward, without_shared
-from .gibbs import Table, advanced, spanned
-from .roots import roots
+from .gibbs import Gibbs, Table, advanced, spanned
 from .scgf import Scgf
 from .states import States
 
@@ -181,38 +181,53 @@ def _amplitude(
     return sum_p * q_start * (q_p * sum_start) ** -1
 
 
-def require_settling(fit: Fit, s: Expr) -> None:
+def require_settling(fit: Fit, scgf: Scgf, s: Expr) -> None:
     """Z_T follows its leading term only if no other eigenvalue is as large.
 
     Where the spectrum is known, such an eigenvalue brings one among the polynomial's roots. Whether
     the chain is periodic does not depend on s, unless a rate of 0 or 1 lets it fall apart.
     """
-    for point in {ZERO, s if has_extreme_rate(fit) else ZERO}:
-        first, *others = roots(fit, point, ZERO, 30)
-        with working(128):
-            sizes = [acb(x[0], x[1]).abs_upper() for x in others]
-            is_alone = first[2] == 1 and all(x < acb(*first[:2]).abs_lower() for x in sizes)
-        if not is_alone:
-            raise InputError(
-                "with these rates the chain is periodic or not ergodic, so it never forgets its "
-                "start and has no offsets; use --steps, or move a rate away from 0 and 1"
-            )
+    if states.is_tied(fit, scgf, s if has_extreme_rate(fit) else ZERO, periodic=True):
+        raise InputError(
+            "with these rates the chain is periodic or not ergodic, so it never forgets its "
+            "start and has no offsets; use --steps, or move a rate away from 0 and 1"
+        )
+
+
+def _absorbing(vector: Gibbs) -> Bits | None:
+    """The one configuration on which a vector is not 0, if there is only one."""
+    bits: list[int] = []
+    for table, span in zip(vector.conditionals(), vector.spans, strict=True):
+        known = tuple(bits[span.start :])
+        possible = [
+            x for x in words(span.stop - len(bits)) if at_zero(table[index(known + x)]) != 0
+        ]
+        if len(possible) != 1:
+            return None
+        bits += possible[0]
+    return tuple(bits)
 
 
 def log_amplitude(fit: Fit, scgf: Scgf, s: Expr, start: Start, digits: int) -> Number:
     """ln A(s), to `digits` digits."""
-    require_settling(fit, s)
-    if not sign(s):
+    require_settling(fit, scgf, s)
+    if start == STATIONARY:
+        scgf.curve.require_ergodic()
+    if not sign(s) or is_steady(fit.chain):
         return fmpq()
 
     def compute(at: States) -> list[arb]:
-        given = iter(States(fit, scgf, ZERO).right.tables) if start == STATIONARY else start
+        at_rest = States(fit, scgf, ZERO)
+        trap = _absorbing(at.right) if has_extreme_rate(fit) else None
+        if trap and trap == (_absorbing(at_rest.right) if start == STATIONARY else start):
+            return [arb(0)]  # the chain starts as the eigenvector, so Z_T is λ^T
+        given = iter(at_rest.right.tables) if start == STATIONARY else start
         value = at_zero(_amplitude(at.right.tables, at.left.tables, given, fit))
         if value == 0:
             raise InputError("start: from there the chain never reaches the states that dominate")
         return [value.log()]
 
-    return states.certified(fit, scgf, s, digits, compute)[0]
+    return states.certified(fit, scgf, s, digits, compute, "ln A")[0]
 
 
 def _offsets(fit: Fit, scgf: Scgf, order: int, start: Start, series: Any) -> list[Number]:
@@ -244,7 +259,9 @@ def offsets(
     size, shown = fit.chain.numeric()[0], digits or fallback
     states.require_size(fit.chain, shown)
     scgf.curve.require_ergodic()
-    require_settling(fit, ZERO)
+    require_settling(fit, scgf, ZERO)
+    if is_steady(fit.chain):
+        return [fmpq()] * order
     if States(fit, scgf, ZERO).is_short:
         return Direct(fit.chain).certified_offsets(order, start, shown)
     is_rational = _is_rational(fit)

@@ -8,68 +8,64 @@ X Y = c₀; they are λ² times the eigenvalues of the round trip. The orbital (
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache, cached_property, reduce
+from functools import cached_property, reduce
 from math import gcd
 from operator import mul
 
 from flint import acb, arb, ctx, fmpq
 
-from ..algebra.ratio import Ratio, total
-from ..certified.balls import Undecided, bits_for, certify, decimal, working
+from ..algebra.ratio import Ratio
+from ..certified.balls import bits_for, certify, decimal, working
 from ..certified.sparse_roots import sparse_roots
 from ..language.enclosure import ball
-from ..language.expression import ZERO, Expr, from_ratio, height
-from ..language.signs import sign
+from ..language.expression import Expr
 from ..progress import tracked
-from ..reflection.orbitals import Factorisation, Orbital, orbital_polynomial
+from ..reflection.orbitals import Factorisation, Orbital
 from ..scheme.variables import LAM
-from .curve import Curve, vanishes
-from .roots import Root, by_modulus, layers
+from .curve import Curve
+from .exact import ExactPolynomial
+from .roots import Root, by_modulus
 from .scgf import coefficient_series
 
 MAX_LISTED = 60
 MAX_DIGITS = 1000
-Coefficients = dict[int, acb]  # those that are not identically zero, by power
-
-
-def _in_balls(polynomial: Ratio) -> Coefficients:
-    values = map(from_ratio, polynomial.coefficients(LAM))
-    return {k: acb(ball(c)) for k, c in enumerate(values) if not vanishes(c)}
+_MAX_LOST_BITS = 1 << 14
+Coefficients = dict[int, acb]  # those that are not 0, by power
 
 
 @dataclass(frozen=True, eq=False)
 class _Sector:
-    """One factor of the derived polynomial at one s, with its orbitals."""
+    """One factor of the derived polynomial at one s, with its orbitals.
+
+    `exact` tells which of its coefficients are 0 there, which balls could not.
+    """
 
     curve: Curve
     s: Expr
+    exact: Ratio
+
+    @cached_property
+    def powers(self) -> list[int]:
+        return [k for k, c in enumerate(self.exact.coefficients(LAM)) if c]
 
     def coefficients(self) -> Coefficients:
         rows = coefficient_series(self.curve, ball(self.s))
-        return {term.power: acb(rows[term.power][0]) for term in self.curve.terms}
-
-    @cache  # noqa: B019
-    def _exact(self, orbital: Orbital) -> list[Ratio]:
-        c = self.curve.polynomial(self.s).coefficients(LAM)
-        return layers(orbital_polynomial(Ratio.of(LAM), c, orbital).numerator)
+        return {power: acb(rows[power][0]) for power in self.powers}
 
     def roots(self, orbital: Orbital) -> list[acb]:
         """The non-zero eigenvalues of an orbital."""
         (period, ones, _), c, degree = orbital, self.coefficients(), self.curve.degree
-        if ones and 0 not in c:
+        if not ones:
+            return sparse_roots(c)
+        if 0 not in c:
             return []
         if period == 2 * ones:
             return sparse_roots({degree * ones: acb(1), 0: -(c[0] ** ones)})
-        if ones and degree == 2:
-            x, y = self.roots(Orbital(1, 0, 1))
+        if degree == 2:
+            x, y = sparse_roots(c)
             powers = x ** (period - ones) * y**ones, y ** (period - ones) * x**ones
             return [z for power in powers for z in sparse_roots({period: acb(1), 0: -power})]
-        try:
-            return _orbital_roots(c, period, ones) if ones else sparse_roots(c)
-        except Undecided:  # Some roots may be repeated. Algebra is slow, so try more bits first.
-            if period > 15 and sign(self.s) and ctx.prec < 1000:
-                raise
-        return [z for layer in self._exact(orbital) for z in sparse_roots(_in_balls(layer))]
+        return _orbital_roots(c, period, ones)
 
     def inner_radius(self, orbitals: list[Orbital], known: arb) -> arb:
         """The largest modulus in these orbitals, or `known` if that is larger.
@@ -97,48 +93,37 @@ class Spectrum:
     s: Expr
 
     @cached_property
-    def _sectors(self) -> list[_Sector]:
-        def at_zero(curve: Curve) -> Curve:  # terms of different exponents may then cancel
-            return Curve.merged(term._replace(exponent=ZERO) for term in curve.terms)
-
-        return [_Sector(x if sign(self.s) else at_zero(x), self.s) for x in self.curves]
-
-    @property
-    def _height(self) -> int:
-        return max(curve.height for curve in self.curves) + height(self.s)
+    def _exact(self) -> ExactPolynomial:
+        return ExactPolynomial(self.curves, self.s)
 
     @cached_property
-    def _whole(self) -> Curve:
-        return reduce(mul, (sector.curve for sector in self._sectors))
+    def _sectors(self) -> list[_Sector]:
+        pairs = zip(self.curves, self._exact.factors, strict=True)
+        return [_Sector(curve, self.s, factor) for curve, factor in pairs]
 
-    def _certified(self, curve: Curve, digits: int) -> list[arb]:
+    def _headroom(self, digits: int) -> int:
+        """The extra bits to try. A fourfold root has a quarter of the coefficients' digits, and two
+        roots may be as close as the smallest of the tilts."""
+        with working(64):
+            exponents = (exponent for curve in self.curves for exponent in curve.exponents)
+            lost = max(abs(ball(self.s) * ball(x)).upper() for x in exponents).min(_MAX_LOST_BITS)
+        return 1024 + 4 * bits_for(digits) + int(float(lost))
+
+    def _certified(self, sector: _Sector, digits: int) -> list[arb]:
         def compute() -> list[arb]:
-            known = _Sector(curve, self.s).coefficients()
-            return [known[k].real if k in known else arb(0) for k in range(curve.degree)]
+            known = sector.coefficients()
+            return [known[k].real if k in known else arb(0) for k in range(sector.curve.degree)]
 
-        return certify(compute, digits, "the polynomial", self._height)
+        return certify(compute, digits, "the polynomial", self._exact.height)
 
     def coefficients(self, digits: int) -> list[list[arb]]:
         """c₀, c₁, … of each monic factor."""
-        return [self._certified(sector.curve, digits) for sector in self._sectors]
+        return [self._certified(sector, digits) for sector in self._sectors]
 
     def whole_coefficients(self, digits: int) -> list[arb]:
         """The same for their product."""
-        return self._certified(self._whole, digits)
-
-    def _is_degenerate(self, leading: arb) -> bool:
-        """Whether the leading root is repeated, or is still a root when it is rotated."""
-        first, *rest = layers(self._whole.polynomial(self.s).numerator)
-        parts, shared = first.coefficients(LAM), rest[:1]
-        for period in (2, 3, 5):
-            common = Ratio.of(0)
-            for r in range(period):
-                common = common.gcd(
-                    total(c * Ratio.of(LAM) ** k for k, c in enumerate(parts) if k % period == r)
-                )
-            shared.append(common)
-        others = (_in_balls(first / factor).items() for factor in shared)
-        return any(not acb(sum(c * leading**k for k, c in terms)).contains(0) for terms in others)
+        whole = _Sector(reduce(mul, self.curves), self.s, self._exact.whole)
+        return self._certified(whole, digits)
 
     def eigenvalues(self, digits: int) -> list[Root]:
         """Real part, imaginary part and multiplicity of the eigenvalues, by falling modulus.
@@ -158,7 +143,7 @@ class Spectrum:
                     counts.append(orbital.multiplicity)
             return parts
 
-        parts = certify(compute, digits, "the spectrum", self._height, 1024)
+        parts = certify(compute, digits, "the spectrum", self._exact.height, self._headroom(digits))
         rows = by_modulus(list(map(Root, parts[::2], parts[1::2], counts)), digits)
         leading = rows.pop(max(range(len(rows)), key=lambda i: rows[i].real.mid()))
         merged: dict[tuple[str, str], Root] = {}
@@ -172,25 +157,26 @@ class Spectrum:
         """The eigenvalues, unless there are too many. Those that agree to 30 digits are one."""
         return self.eigenvalues(max(digits, 30)) if self.form.n < MAX_LISTED else []
 
+    def _moduli(self) -> list[arb]:
+        """Of the non-zero roots of the polynomial itself, rising."""
+        roots = (z for sector in self._sectors for z in sparse_roots(sector.coefficients()))
+        return sorted(map(abs, roots), key=arb.mid)
+
     def gap(self, digits: int) -> arb:
-        """ln |λ₀/λ₁|."""
-        if not sign(self.s) and self._whole.multiplicity > 1:
-            return arb(0)
-        if min(term.power for term in self._whole.terms) == self._whole.degree - 1:
+        """ln |λ₀/λ₁|. It is infinite if λ₀ is the only eigenvalue but 0."""
+        if sum(sector.powers[-1] - sector.powers[0] for sector in self._sectors) == 1:
             return arb("inf")
+        if self._exact.is_tied(lambda: reduce(arb.max, self._moduli())):
+            return arb(0)
 
         def compute() -> list[arb]:
-            first, *rest = self.form.orbitals
-            moduli = (abs(z) for sector in self._sectors for z in sector.roots(first))
-            *others, leading = sorted(moduli, key=arb.mid)
+            *others, leading = self._moduli()
             second = reduce(arb.max, others)
-            if leading.overlaps(second) and self._is_degenerate(leading):
-                return [arb(0)]
             for sector in self._sectors:
-                second = sector.inner_radius(rest, second)
+                second = sector.inner_radius(self.form.orbitals[1:], second)
             return [(leading / second).log()]
 
-        return certify(compute, digits, "the gap", self._height, 4096)[0]
+        return certify(compute, digits, "the gap", self._exact.height, self._headroom(digits))[0]
 
 
 def _orbital_roots(quartic: dict[int, acb], period: int, ones: int) -> list[acb]:

@@ -27,11 +27,20 @@ from ..scheme.matrices import Bulk
 from ..scheme.variables import BULK, Component, Entry, Site, is_weight
 from .branch import Branch, at_zero, has_extreme_rate
 from .gibbs import Gibbs, Table, tilted
+from .roots import exact_polynomial
 from .scgf import Scgf, coefficient_series
 
 MAX_SIZE = 300_000  # about 4 kB a site
 _MAX_WORKING_BITS = 2 * 10**8  # sites × precision
+_NOT_SIMPLE = (
+    "with these rates the leading eigenvalue is not shown to be simple, so its eigenvectors need "
+    "not be unique; move a rate away from 0 and 1"
+)
 KINDS = ("right", "left", "conditioned")
+
+
+def _leading_root(scgf: Scgf, s: Expr) -> arb:
+    return arb(scgf.jet(number(s), 0)[0]).exp() if sign(s) else arb(1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +62,7 @@ class States:
     @cached_property
     def _eigenvalue(self) -> arb:
         """λ, which must be a simple root for the eigenvectors to be unique."""
-        lam = arb(self.scgf.jet(number(self.s), 0)[0]).exp() if sign(self.s) else arb(1)
+        lam = _leading_root(self.scgf, self.s)
         rows = coefficient_series(self.scgf.curve, ball(self.s))
         if not arb_poly([row[0] for row in rows]).derivative()(lam) > 0:
             raise Undecided
@@ -211,24 +220,33 @@ def require_size(chain: Chain, digits: int) -> None:
         )
 
 
+def is_tied(fit: Fit, scgf: Scgf, s: Expr, periodic: bool) -> bool:
+    """Whether the leading eigenvalue is repeated or, with `periodic`, shares its modulus."""
+    return exact_polynomial(fit, s).is_tied(lambda: _leading_root(scgf, s), periodic)
+
+
 def certified(
-    fit: Fit, scgf: Scgf, s: Expr, digits: int, compute: Callable[[States], Any]
+    fit: Fit,
+    scgf: Scgf,
+    s: Expr,
+    digits: int,
+    compute: Callable[[States], Any],
+    what: str = "the eigenvector",
 ) -> list[arb]:
     """What `compute` reads off the eigenvectors, to `digits` digits."""
     require_size(fit.chain, digits)
     if not sign(s):
         scgf.curve.require_ergodic()
-    extreme, spare = has_extreme_rate(fit), scgf.curve.height + height(s)
+    is_extreme, spare = has_extreme_rate(fit), scgf.curve.height + height(s)
 
     def values() -> list[arb]:
         return list(map(at_zero, compute(States(fit, scgf, s))))
 
+    if is_extreme and is_tied(fit, scgf, s, periodic=False):
+        raise InputError(_NOT_SIMPLE)
     try:
-        return certify(values, digits, "the eigenvector", spare, 1 << (12 if extreme else 16))
-    except PrecisionError:
-        if not extreme:
-            raise
-        raise InputError(
-            "with these rates the leading eigenvalue is not shown to be simple, so its "
-            "eigenvectors need not be unique; move a rate away from 0 and 1"
-        ) from None
+        return certify(values, digits, what, spare, 1 << (14 if is_extreme else 16))
+    except PrecisionError:  # in a periodic chain, an orbital may repeat the leading root
+        if is_extreme and is_tied(fit, scgf, s, periodic=True):
+            raise InputError(_NOT_SIMPLE) from None
+        raise

@@ -17,6 +17,7 @@ from ..certified.balls import Number
 from ..errors import InputError
 from ..language.enclosure import ball
 from ..language.expression import ZERO, Expr
+from ..language.signs import is_zero
 from ..progress import tracked
 from .direct import Direct
 from .perturbation import from_moments
@@ -67,6 +68,24 @@ class FiniteTime:
 
     def _work(self, order: int) -> int:
         return len(self.direct.dynamics.configurations) * self.steps * (order + 1) ** 2
+
+    def certain_total(self) -> Expr | None:
+        """O_T, if each step that the start can lead to adds the same.
+
+        Balls could not show that its variance is 0.
+        """
+        initial = self.direct.initial(self.start)
+        sources = {source for source, weight in enumerate(initial) if weight != 0}
+        reached, increments = set(sources), set()
+        for _ in range(self.steps):
+            paths = [path for path in self.direct.paths if path[0] in sources]
+            increments |= {increment for *_, increment in paths}
+            sources = {target for _, target, *_ in paths} - reached
+            reached |= sources
+            if not sources:
+                break
+        first, *others = increments
+        return first * self.steps if all(is_zero(x - first) for x in others) else None
 
     def can_be_exact(self, order: int) -> bool:
         """Whether the input is rational, and the numbers stay of a manageable length."""

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz, nmod_poly
 
+from ..algebra.dickson import dickson
 from ..algebra.ratio import Ratio
 from ..errors import InputError, NoSolutionError, VerificationError
 from ..scheme.derivation import Derivation
@@ -28,6 +29,8 @@ MAX_SIZE = 200
 
 
 class Orbital(NamedTuple):
+    """The Lyndon words of one length, the `period`, that have so many ones or so many zeros."""
+
     period: int
     ones: int
     multiplicity: int
@@ -42,13 +45,13 @@ def orbitals(n: int) -> list[Orbital]:
             sum(int(fmpz(d).moebius_mu()) * comb(length // d, ones // d) for d in shared) // length
         )
 
-    found = (
+    candidates = (
         Orbital(period, ones, lyndon(period, ones))
         for period in range(1, n + 1)
         if n % period == 0
         for ones in range(period // 2 + 1)
     )
-    return sorted((o for o in found if o.multiplicity), key=lambda o: fmpq(o.ones, o.period))
+    return sorted((o for o in candidates if o.multiplicity), key=lambda o: fmpq(o.ones, o.period))
 
 
 def orbital_polynomial(lam: Any, c: Sequence[Any], orbital: Orbital) -> Any:
@@ -65,10 +68,8 @@ def orbital_polynomial(lam: Any, c: Sequence[Any], orbital: Orbital) -> Any:
     if not k:
         return lam ** (half * period) - c[0] ** ones
     u = -sum(x * lam**i for i, x in enumerate(c[1:-1]))
-    previous, dickson = 2, u
-    for _ in range(k - 1):
-        previous, dickson = dickson, u * dickson - c[0] * lam ** (2 * half - 2) * previous
-    middle = c[0] ** ones * lam ** (half * period - (half - 1) * k) * dickson
+    power_sum = dickson(k, u, c[0] * lam ** (2 * half - 2))
+    middle = c[0] ** ones * lam ** (half * period - (half - 1) * k) * power_sum
     return lam ** (2 * half * period) - middle + c[0] ** period
 
 

@@ -15,7 +15,7 @@ import symengine as se
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio
 from ..certified.by_mpmath import approximate_roots, context
-from ..language.expression import Expr, J, head, to_fmpq
+from ..language.expression import DELTA, Expr, J, head, to_fmpq
 from ..progress import tracked
 from ..scheme.variables import LAM, is_tilt
 
@@ -43,6 +43,8 @@ def in_mpmath(mp: Any, expr: Expr, j: int | None = None) -> Any:
         return reduce(min if name == "min" else max, args)
     if name == "mod":
         return args[0] - args[1] * mp.floor(_settled(mp, args[0] / args[1]))
+    if name == DELTA:
+        return mp.mpf(1 if _settled(mp, args[0] - args[1]) == 0 else 0)
     if name in ("floor", "ceiling", "sign"):
         args = [_settled(mp, args[0])]
     if name == "pow":

@@ -3,7 +3,7 @@
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 
 import pytest
-from flint import acb, arb, fmpq
+from flint import acb, acb_poly, arb, fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -52,3 +52,25 @@ def test_a_smaller_root_is_not_taken_for_the_dominant_one(monkeypatch):
         monkeypatch.setattr(roots, "_newton", lambda *_: arb(1))
         with pytest.raises(Undecided):
             roots.dominant_root(coefficients)
+
+
+@pytest.mark.parametrize(
+    ("ball", "digits"),
+    [(arb(1.2345, 1e-2), 5), (arb(0, 1e-30), 3), (arb(1, 0.4), 1), (arb(1, float("inf")), 1)],
+    ids=str,
+)
+def test_a_ball_that_is_too_wide_is_not_printed(ball, digits):
+    with pytest.raises(InputError, match=r"too wide|no digit"):
+        decimal(ball, digits)
+
+
+@pytest.mark.parametrize("apart", [0, 10**-4, 10**-12, 10**-40])
+def test_close_roots_are_enclosed_whether_or_not_they_coincide(apart):
+    with working(1000):
+        exact = [acb(2), acb(2), 2 + acb(apart), acb(2, apart), acb(-1)]
+        terms = dict(enumerate(acb_poly.from_roots(exact).coeffs()))
+        boxes = sparse_roots.sparse_roots(terms)
+        assert len(boxes) == 5
+        for root in exact:
+            assert sum(z.overlaps(root) for z in boxes) == sum(z == root for z in exact)
+        assert all(z.rad() < 1e-60 for z in boxes)
