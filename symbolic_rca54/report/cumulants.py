@@ -18,8 +18,8 @@ from ..deviations.limit import MEAN_SLOPE
 from ..deviations.opinions import cumulants_by_mpmath
 from ..errors import InputError
 from ..formula.moments import Moments
-from ..formula.names import cumulant_name
-from ..formula.tidy import ratio_tree
+from ..formula.names import SIZE, cumulant_name
+from ..formula.tidy import Tidier, ratio_tree
 from ..language.expression import is_constant, to_ratio
 from ..language.values import whole_number
 from ..model.direct import fits
@@ -31,41 +31,49 @@ from .blocks import Block, Equations, Paragraph
 from .formats import Report
 from .tables import Tables, headed
 
+_SHORT = 200  # the length of formulas that need no letters
+_MAX_ORDER_IN_SUMS = 8
+_ABOUT_THE_SUMS = (
+    "The sums $Z_{ij}$ are the derivatives of the polynomial at $s = 0$, $i$ times by $ln λ$ "
+    "and $j$ times by $−s$ along its tangent. The JSON has the cumulants multiplied out."
+)
 
-def _in_letters(curve: Curve, whole: list[Term], asymptotic: bool) -> list[Block]:
-    """Symbolic cumulants: multiplied out, or through the sums Z if that is much shorter."""
+
+def _formulas(curve: Curve, whole: list[Term], asymptotic: bool) -> list[Block]:
+    """Symbolic cumulants: multiplied out, or through the sums Z if that is much shorter.
+
+    Either way they are collected in N.
+    """
 
     def equations(trees: list[Term]) -> Equations:
         return Equations([[term(cumulant_name(k, asymptotic)), x] for k, x in enumerate(trees, 1)])
 
-    length = sum(tree.length for tree in whole)
-    if length < 200 or len(whole) > 8 or all(is_constant(x.coefficient) for x in curve.terms):
-        return [equations(whole)]
-    terms = [(m, to_ratio(e), to_ratio(p)) for m, e, p in carried_out(curve).terms]
-    moments = Moments(sorted(terms, key=lambda x: -x[0]), MEAN_SLOPE, [])
-    short = [term(MEAN_SLOPE), *moments.cumulants(len(whole))]
-    definitions = sorted(
-        moments.definitions(len(whole)).items(), key=lambda x: MEAN_SLOPE in x[1].names()
-    )
-    if 2 * sum(tree.length for _, tree in definitions) > length:
-        return [equations(whole)]
-    lead = (
-        "The sums $Z_{ij}$ are the derivatives of the polynomial at $s = 0$, $i$ times by $ln λ$ "
-        "and $j$ times by $−s$ along its tangent. The JSON has the cumulants multiplied out."
-    )
-
-    def own(name: Name) -> Term | None:
+    def renamed(name: Name) -> Term | None:
         """S and Δ are the derivation's letters, where they belong to the limit N → ∞."""
         if name == MEAN_SLOPE:
             return term(cumulant_name(1, asymptotic))
         return term(Letter("Z", name.index, "")) if type(name) is Letter else None
 
-    mean = dict(definitions)[MEAN_SLOPE]
-    sums = [[term(x).rewritten(own), y.rewritten(own)] for x, y in definitions if x != MEAN_SLOPE]
+    length, order = sum(tree.length for tree in whole), len(whole)
+    has_symbolic_rates = not all(is_constant(x.coefficient) for x in curve.terms)
+    if length < _SHORT or order > _MAX_ORDER_IN_SUMS or not has_symbolic_rates:
+        return [equations(whole)]
+    terms = [(m, to_ratio(e), to_ratio(p)) for m, e, p in carried_out(curve).terms]
+    moments = Moments(sorted(terms, key=lambda x: -x[0]), MEAN_SLOPE, [SIZE])
+    sums = moments.definitions(order)
+    mean = sums.pop(MEAN_SLOPE)
+    if 2 * sum(tree.length for tree in (mean, *sums.values())) > length:
+        return [equations(whole)]
+    in_size = Tidier(lambda name: name == SIZE, lambda name: name == MEAN_SLOPE)
+    sums = {
+        name: in_size.sum(tree.evaluate(Ratio.of)) if SIZE in tree.names() else tree
+        for name, tree in sums.items()
+    }
+    in_order = sorted(sums, key=lambda name: MEAN_SLOPE in sums[name].names())
     return [
-        equations([x.rewritten(own) for x in (mean, *short[1:])]),
-        Paragraph(lead),
-        Equations(sums),
+        equations([x.rewritten(renamed) for x in (mean, *moments.cumulants(order))]),
+        Paragraph(_ABOUT_THE_SUMS),
+        Equations([[term(x).rewritten(renamed), sums[x].rewritten(renamed)] for x in in_order]),
     ]
 
 
@@ -170,7 +178,7 @@ class Cumulants(Tables):
         blocks: list[Block] = [headed(rows)]
         if symbolic:
             curve = analysis.limit.curve if asymptotic else analysis.curve
-            blocks = _in_letters(curve, [term(x) for x in shown.values()], asymptotic)
+            blocks = _formulas(curve, [term(x) for x in shown.values()], asymptotic)
 
         label = r"$\log_{10}\,|\langle\langle \mathcal{O}_T^k\rangle\rangle|/T" + "N^k" * asymptotic
         draw = partial(_sizes, values, label + "$")

@@ -203,4 +203,10 @@ class States(Tables):
         draw = (
             (lambda plots: plots.complex_plane([acb(a, b) for a, b, _ in found])) if rows else None
         )
-        return self._report(f"Spectrum at $s$ = {self._input(point)}", blocks, data, draw)
+        return self._report(
+            f"Spectrum at $s$ = {self._input(point)}",
+            blocks,
+            data,
+            draw,
+            lacking=f"eigenvalues are listed only up to N = {MAX_LISTED}",
+        )

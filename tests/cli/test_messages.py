@@ -1,11 +1,14 @@
 """A refusal says what to do, and output survives any terminal."""
 
 import os
+import re
 import shlex
 import subprocess
 import sys
 
 import pytest
+
+from symbolic_rca54.cli.command import rca54
 
 
 @pytest.mark.parametrize(
@@ -75,3 +78,30 @@ def test_a_coefficient_for_long_chains_is_not_shown_as_the_value(run, data):
     assert "rca54 cumulants" in run(*arguments, "--format", "latex").err
     assert "C₂^∞ =" in run("cumulants", "--asymptotic", "--f", "a*n").out
     assert "C₂ =" in run("cumulants", "--size", "N").out
+
+
+@pytest.mark.parametrize(
+    ("command", "hint"),
+    [
+        ("scgf --N 10", "'--size'"),
+        ("scgf -L 10", "'--size'"),
+        ("derive --alpha=0.3", "'--rates'"),
+        ("cumulants --ordre 2", "'--order'"),
+        ("rate --s 0.1", "it belongs to"),
+        ("scgf --colour red", "rca54 scgf --help"),
+        ("gap", "'spectrum'"),
+        ("cumulant", "'cumulants'"),
+        ("spectrum --s 0.1+0.2i", "real"),
+        ("spectrum --format csv", "N = 60"),
+    ],
+)
+def test_a_hint_goes_by_what_was_meant(refusal, command, hint):
+    assert hint in refusal(*command.split())
+
+
+def test_the_help_lists_every_command_once_by_use_and_in_whole_sentences(run):
+    listing = run("--help").out.partition("Formulas:")[2]
+    names = re.findall(r"^  (\w+)  ", listing, re.MULTILINE)
+    assert names[:4] == ["derive", "show", "check", "cumulants"]
+    assert sorted(names) == sorted({*rca54.commands, "joint"})
+    assert "..." not in listing

@@ -109,3 +109,9 @@ def test_a_period_counts_although_another_term_has_no_closed_form_and_cancels():
         Model("N", f="cos(pi*j/3)*n + (n-m)/j^2", left="1,0,0.9,1", right="0,0.9,0,0.9").cumulants(
             1
         )
+
+
+def test_cumulants_through_the_sums_are_collected_in_the_size(run):
+    out = run("cumulants", "--size", "N", "--order", 2, "--rates", "a,b,c,d").out
+    mean, sums = out.partition("C₁ =")[2].partition("C₂")[0], out.partition("Z₀₂ =")[2]
+    assert (mean.count("N"), sums.count("N"), sums.count("N²")) == (1, 2, 1)

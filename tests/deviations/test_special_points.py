@@ -112,8 +112,13 @@ def test_a_tiny_gap_is_not_taken_for_a_tie():
     assert mp.isfinite(Model(rates=rates).scgf(-3, offsets=True))
     model, chain = Model(6, rates=rates), uniform_chain(6, rates)
     assert 0 < model.gap(-120) < 1e-32
-    _, p, q = chain.leading(-120)
-    assert close(model.scgf(-120, offsets=True, start="uniform"), mp.log(sum(p) * sum(q) / 64), 14)
+    with ctx.workprec(400):  # ln A = 2 ln Z_T − ln Z_2T, once T is far above 1/gap
+        power = chain.tilted(-120)
+        for _ in range(130):
+            power = (power * power).mid()
+        first, second = ((sum(x.entries()) / 64).log() for x in (power, power * power))
+        theirs = 2 * first - second
+    assert close(model.scgf(-120, offsets=True, start="uniform"), theirs, 14)
 
 
 @pytest.mark.parametrize(
