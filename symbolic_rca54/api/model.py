@@ -222,10 +222,10 @@ class Model:
         if not _is_finite_time(steps, offsets, start, asymptotic=asymptotic):
             return self._exported(analysis.cumulants(order, digits, asymptotic, shown), digits)
         if offsets:
-            found = analysis.offsets(order, start, digits, shown)
+            values = analysis.offsets(order, start, digits, shown)
         else:
-            found = analysis.cumulants_after(steps, order, start, digits, shown)
-        return self._exported(as_asked(found, digits), digits)
+            values = analysis.cumulants_after(steps, order, start, digits, shown)
+        return self._exported(as_asked(values, digits), digits)
 
     @cached_property
     def configurations(self) -> Any:
@@ -293,8 +293,7 @@ class Model:
 
     def limit(self) -> Limit:
         """The limit N → ∞ of this driving and observable."""
-        self._analysis.chain.numeric(size=False)
-        _ = self._analysis.limit  # a model without a limit is refused here
+        self._analysis.require_limit()
         return Limit(self._analysis)
 
     def vector(
@@ -305,12 +304,14 @@ class Model:
         One `config`, such as "0110", gives its component. A list of them, or None for all,
         gives a dictionary.
         """
-        many = hasattr(config, "__iter__") and not isinstance(config, str)
-        config = list(config) if many and not hasattr(config, "__len__") else config
-        single = config is not None and not (many and all(hasattr(c, "__len__") for c in config))
+        is_sequence = hasattr(config, "__iter__") and not isinstance(config, str)
+        if is_sequence and not hasattr(config, "__len__"):  # an iterator can be read only once
+            config = list(config)
+        is_nested = is_sequence and all(hasattr(item, "__len__") for item in config)
+        single = config is not None and not is_nested
         shown = precision(digits)
-        found = self._analysis.vector(s, kind, [config] if single else config, shown)
-        values = {bits: to_mpf(value, shown) for bits, value in found.items()}
+        components = self._analysis.vector(s, kind, [config] if single else config, shown)
+        values = {bits: to_mpf(value, shown) for bits, value in components.items()}
         return values.popitem()[1] if single else values
 
     def profile(self, s: Any, digits: int | None = None, pattern: str = "1") -> list[Any]:
@@ -347,6 +348,6 @@ class Model:
         whole = self._analysis.spectrum(s, shown)
         listed = with_multiplicities(whole.listed(shown), shown)
         coefficients = tuple(to_mpf(c, shown) for c in whole.whole_coefficients(shown))
-        found = Spectrum(tuple(listed), to_mpf(whole.gap(shown), shown), coefficients)
-        found._proved = not whole.form.doubt
-        return found
+        spectrum = Spectrum(tuple(listed), to_mpf(whole.gap(shown), shown), coefficients)
+        spectrum._proved = not whole.form.doubt
+        return spectrum

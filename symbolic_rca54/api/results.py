@@ -88,6 +88,8 @@ class RatePoint(NamedTuple):
 
 
 class _SpectrumFields(NamedTuple):
+    """What a `Spectrum` unpacks to. A named tuple itself can have no further attribute."""
+
     eigenvalues: tuple[tuple[Any, int], ...]
     gap: Any
     quartic: tuple[Any, ...]

@@ -91,12 +91,14 @@ def _rounded(value: Number, digits: int) -> tuple[fmpz | None, int]:
 
 
 def _is_tight(value: Number, bits: int) -> bool:
+    """Whether the value is exact, or has so many correct bits."""
     if isinstance(value, fmpq) or value.is_zero():
         return True
     return bool(value.is_finite() and value.rel_accuracy_bits() >= bits)
 
 
 def _is_settled(value: Number, digits: int) -> bool:
+    """Whether all points of the ball round to the same digits."""
     return isinstance(value, fmpq) or value.is_zero() or _rounded(value, digits)[0] is not None
 
 
@@ -113,6 +115,9 @@ def certify(
     The search ends once the extra bits pass `headroom` plus four times `spare`, which is the size
     of the input in bits. A ball that stays across a tie is returned; `decimal` deals with it.
     `lost` is the number of bits that cancellation is expected to take.
+
+    >>> decimal(certify(lambda: [(1 + arb(10) ** -50).log()], 5, "ln")[0], 5)
+    '1.0000e-50'
     """
     goal = bits_for(digits)
     extra, ties = 64 + lost, 0

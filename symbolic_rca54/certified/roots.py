@@ -24,17 +24,23 @@ def dominant_root(coefficients: Sequence[arb], above: int | None = None) -> arb:
     Those two signs prove the enclosure, even if the root is repeated.
 
     If the coefficients from the power `above` on are positive, the lower ones bound the root.
+
+    >>> with working(128):
+    ...     float(dominant_root([arb(-6), arb(-1), arb(1)]))  # (z − 3)(z + 2)
+    3.0
     """
     degree = len(coefficients) - 1
     derivatives = [arb_poly(list(coefficients))]
     for _ in range(max(degree - 1, 1)):
         derivatives.append(derivatives[-1].derivative())
     polynomial, slope = derivatives[:2]
-    first, *rungs = ladder(half := ctx.prec // 2 + 24, 48)
+    half = ctx.prec // 2 + 24  # the last step doubles the digits once more
+    first, *rungs = ladder(half, 48)
     with working(first):
         start = None if above else _in_floats(coefficients)
         x = _newton(polynomial, slope, start or _bound(coefficients, above or degree), first)
-        for ctx.prec in rungs:
+    for bits in rungs:
+        with working(bits):
             x = (x - polynomial(x) / slope(x)).mid()
     if (root := _last_step(derivatives, x, half)) is not None:
         return root
@@ -44,6 +50,7 @@ def dominant_root(coefficients: Sequence[arb], above: int | None = None) -> arb:
 
 
 def _bound(coefficients: Sequence[arb], above: int) -> arb:
+    """Fujiwara's bound on the roots, from the coefficients up to the power `above`."""
     with working(64):
         moduli = [(c / coefficients[above]).abs_upper() for c in coefficients[:above]]
         bounds = [(2 * c.root(above - k)).upper() for k, c in enumerate(moduli) if c > 0]
@@ -72,10 +79,12 @@ def _last_step(derivatives: list[arb_poly], x: arb, half: int) -> arb | None:
     """A step of Newton's method in balls. If it stays in the ball, that holds just one root."""
     value, near = derivatives[0](x), x * arb(1, arb(2) ** (16 - half))
     with working(half):
-        step, ctx.prec = value / derivatives[1](near), 64
+        step = value / derivatives[1](near)
+    with working(64):
         if not all(derivative(near) > 0 for derivative in derivatives[1:]):
             return None
-    return root if near.contains(root := x - step) else None
+    root = x - step
+    return root if near.contains(root) else None
 
 
 def _newton(polynomial: arb_poly, derivative: arb_poly, x: arb, bits: int) -> arb:
@@ -92,6 +101,7 @@ def _newton(polynomial: arb_poly, derivative: arb_poly, x: arb, bits: int) -> ar
 
 
 def _enclose(derivatives: list[arb_poly], x: arb) -> arb:
+    """A ball about x, widened until the signs at its two ends prove that it holds the root."""
     slope = derivatives[1](x)
     radius = (x * arb(2) ** (4 - ctx.prec)).upper()
     if slope > 0:
@@ -115,7 +125,10 @@ def crossing(function: Callable[[arb], Sequence[arb]], low: arb, high: arb) -> a
         nonlocal low, high
         value, slope = function(x)
         if low < x < high:
-            low, high = (x if value < 0 else low), (x if value > 0 else high)
+            if value < 0:
+                low = x
+            elif value > 0:
+                high = x
         return value, slope
 
     for bits in ladder(ctx.prec, 96):
@@ -165,8 +178,8 @@ def log_root_series(coefficients: Sequence[Any], length: int) -> list[Any]:
                 [*root.coeffs(), *[0] * terms][:known] + [-x for x in step[known:]], prec=terms
             )
     with working(ctx.prec, length):
-        found = root.log().coeffs()
-    return [*found, *[0] * length][1:length]
+        logarithm = root.log().coeffs()
+    return [*logarithm, *[0] * length][1:length]
 
 
 def around(z: acb, step: acb, degree: int) -> acb:

@@ -28,7 +28,7 @@ from ..progress import tracked
 from .statement import FAILS, HOLDS, UNREAD, Row
 from .table_columns import VALUES, meaning_of
 from .table_doubts import Doubts
-from .table_entries import Entries, Entry
+from .table_entries import Entries, TableValue
 from .table_reference import Reference, Right
 from .table_tolerance import DOUBLE_DIGITS, NOISE, Printed, promised
 
@@ -95,7 +95,7 @@ class _TableCheck:
         """The column s, x or order, whichever the value is a function of."""
         return self._table.columns.coordinates(name)[0]
 
-    def _reading(self, entry: Entry) -> str:
+    def _reading(self, entry: TableValue) -> str:
         """What was understood, as in `theta(s=0.25, N=6) = -0.6023 +- 0.0002`."""
         at, abscissa = entry.at, self._abscissa(entry.name)
         where = {abscissa: at.order or as_typed(str(self._table.cell(entry.row, abscissa)))}
@@ -107,7 +107,7 @@ class _TableCheck:
         error = f" +- {float(arb(entry.error)):.6g}" if entry.error != 0 else ""
         return f"{entry.name}({arguments}) = {entry.text}{error}"
 
-    def _judged(self, entry: Entry, right: Right) -> tuple[str, str, dict[str, Any]]:
+    def _judged(self, entry: TableValue, right: Right) -> tuple[str, str, dict[str, Any]]:
         """The verdict, the evidence, and the numbers for the JSON."""
         if arb(right.value).is_nan():
             raise InputError("it is not defined here, since the chain is not ergodic")
@@ -129,7 +129,7 @@ class _TableCheck:
             evidence += f", as closely as the rounded {self._abscissa(entry.name)} allows"
         return verdict, evidence, numbers
 
-    def _closeness(self, entry: Entry, right: Right) -> _Closeness:
+    def _closeness(self, entry: TableValue, right: Right) -> _Closeness:
         allowed = MAX_Z * entry.error
         if _are_finite(entry.value, right.value):
             allowed += self._tolerance(entry, right.value)
@@ -154,7 +154,7 @@ class _TableCheck:
             is_close = not (is_above or is_below)
         return _Closeness(is_close, by_rounding=is_close)
 
-    def _tolerance(self, entry: Entry, right: Number) -> Number:
+    def _tolerance(self, entry: TableValue, right: Number) -> Number:
         """How far off the value may be, apart from its error and from any rounding of s."""
         if self._rtol is not None:
             rtol = number(self._rtol)
@@ -170,10 +170,10 @@ class _TableCheck:
             return promised(entry.name, right).max(arb(allowed))
         return allowed
 
-    def _is_double(self, entry: Entry) -> bool:
+    def _is_double(self, entry: TableValue) -> bool:
         return entry.length < DOUBLE_DIGITS.stop and self._printed[entry.name].holds_doubles
 
-    def _over_the_rounding(self, entry: Entry) -> list[Number]:
+    def _over_the_rounding(self, entry: TableValue) -> list[Number]:
         """If s or x is rounded: right values that span those at all points that round to it."""
         at, abscissa = entry.at, self._abscissa(entry.name)
         if at.point is None or self._rtol is not None:
@@ -192,7 +192,7 @@ class _TableCheck:
         return [self._reference.right(entry.name, x, entry.precision).value for x in places]
 
     def _by_digits(
-        self, entry: Entry, right: Number, closeness: _Closeness, residual: dict[str, Any]
+        self, entry: TableValue, right: Number, closeness: _Closeness, residual: dict[str, Any]
     ) -> tuple[str, str]:
         """The verdict on a value without an error, and the words before the right value."""
         agreeing, units = residual["digits"], abs(residual["units"])
@@ -211,7 +211,7 @@ class _TableCheck:
             return FAILS, f"off by {units:.3g} units in its last digit; it {agrees}"
         return FAILS, f"off by {decimal(abs(entry.value - right), 3)}; it {agrees}"
 
-    def _is_noise(self, entry: Entry, right: Number, closeness: _Closeness) -> bool:
+    def _is_noise(self, entry: TableValue, right: Number, closeness: _Closeness) -> bool:
         """Whether the value and the right one are both 0, as far as doubles can tell.
 
         A bare 0 among whole numbers is not such a value: it only lacks digits.
@@ -221,7 +221,7 @@ class _TableCheck:
         noise = promised(entry.name, right).max(NOISE)
         return closeness.is_close and all(abs(arb(x)) < noise for x in (entry.value, right))
 
-    def _doubt(self, entry: Entry, right: Number) -> str | None:
+    def _doubt(self, entry: TableValue, right: Number) -> str | None:
         """Why a value that differs from the right one need not be wrong."""
         if entry.digits is None and "." in entry.text and self._rtol is None:
             return "it is a formula with decimals, which has no last digit"
@@ -237,7 +237,7 @@ def _are_finite(*values: Number) -> bool:
     return all(arb(x).is_finite() for x in values)
 
 
-def _residual(entry: Entry, right: Number, is_close: bool) -> dict[str, Any]:
+def _residual(entry: TableValue, right: Number, is_close: bool) -> dict[str, Any]:
     """The digits that agree, and the difference in units of the last one."""
     difference, most = arb(entry.value - right), entry.length or entry.precision
     if difference.contains(0):

@@ -19,20 +19,20 @@ from ..language.expression import from_fmpq
 from ..language.numerals import Digits, as_typed, digits_of, is_empty, value_and_error
 from ..language.values import whole_number
 from .table_columns import Columns
-from .table_reference import Place
+from .table_reference import Coordinates
 
 MAX_ROWS = 100_000
 _EXACT_DIGITS = 60  # to which a fraction or a formula is compared with an irrational value
 
 
 @dataclass(frozen=True)
-class Entry:
+class TableValue:
     """One value of a table, as it was read. A fraction or a formula has no `digits`."""
 
     name: str
     line: int
     row: Sequence[Any]
-    at: Place
+    at: Coordinates
     text: str
     value: Number
     digits: Digits | None
@@ -78,7 +78,7 @@ class Entries:
                 orders.append(whole_number(self._exactly(line, row, "order"), "", 1, MAX_ORDER))
         return max(orders)
 
-    def _place(self, name: str, line: int, row: Sequence[Any]) -> Place:
+    def _place(self, name: str, line: int, row: Sequence[Any]) -> Coordinates:
         coordinates = self.columns.coordinates(name)
         given = {x: self._exactly(line, row, x) for x in coordinates if x != "start"}
         if given[coordinates[0]] is None:
@@ -90,7 +90,7 @@ class Entries:
         start = self.cell(row, "start") or self._start
         point = given.get("s", given.get("x"))
         size, steps = count("size", 10**18), count("steps", 10**18)
-        return Place(size, steps, start, count("order", MAX_ORDER), point)
+        return Coordinates(size, steps, start, count("order", MAX_ORDER), point)
 
     def _number(self, cell: Any) -> Number:
         text = str(cell).strip().lower()
@@ -99,7 +99,7 @@ class Entries:
         value = self._cells.read(cell)
         return value if isinstance(value, fmpq) else number(value)
 
-    def entry(self, name: str, line: int, row: Sequence[Any]) -> Entry:
+    def entry(self, name: str, line: int, row: Sequence[Any]) -> TableValue:
         at = self._place(name, line, row)
         if self.cell(row, name) is None:
             raise InputError("the cell is empty")
@@ -112,4 +112,4 @@ class Entries:
         if not (error >= 0 and arb(error).is_finite()):
             raise InputError(f"the error {excerpt(error_cell)} is negative or infinite")
         value, text = self._number(cell), as_typed(str(cell))
-        return Entry(name, line, row, at, text, value, digits_of(cell), error)
+        return TableValue(name, line, row, at, text, value, digits_of(cell), error)

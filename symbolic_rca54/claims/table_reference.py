@@ -20,7 +20,7 @@ _LONG_TIME_FORMS = {"cumulant": "T C_k + D_k", "log_z": "T θ + ln A", "theta": 
 
 
 @dataclass(frozen=True)
-class Place:
+class Coordinates:
     """Where a value was taken. A size of None is the model's own, and no steps means T → ∞."""
 
     size: int | None
@@ -54,7 +54,7 @@ class Reference:
         chain = self._analysis.chain
         return self._analysis if size in (None, chain.size) else Analysis(chain.at_size(size))
 
-    def right(self, name: str, at: Place, digits: int) -> Right:
+    def right(self, name: str, at: Coordinates, digits: int) -> Right:
         """The value of the column `name`. With steps, θ is ln Z_T over T."""
         if at.steps is None:
             if name == "log_z":
@@ -75,7 +75,7 @@ class Reference:
         source = f", which is {_LONG_TIME_FORMS[name]}, the form for T well above 1/gap"
         return Right(value * scale, source, self._transient(at, at.steps) * scale)
 
-    def _in_the_limit(self, name: str, at: Place, digits: int) -> Number:
+    def _in_the_limit(self, name: str, at: Coordinates, digits: int) -> Number:
         analysis = self.at_size(at.size)
         if at.order:
             return self._of_order(name, at, digits)
@@ -87,7 +87,7 @@ class Reference:
             return analysis.direct_scgf(at.point, digits)
         return analysis.scgf.certified(at.point, [DERIVATIVES.index(name)], digits)[0]
 
-    def _of_order(self, name: str, at: Place, digits: int) -> Number:
+    def _of_order(self, name: str, at: Coordinates, digits: int) -> Number:
         """A cumulant or its offset. Another row's order may be past a limit that this one keeps."""
         series = self._series(name, replace(at, order=self._highest), digits)
         if isinstance(series, InputError):
@@ -97,7 +97,9 @@ class Reference:
         value = series[(at.order or 1) - 1]
         return value.constant if isinstance(value, Ratio) else value
 
-    def _computed_series(self, name: str, at: Place, digits: int) -> list[Number] | InputError:
+    def _computed_series(
+        self, name: str, at: Coordinates, digits: int
+    ) -> list[Number] | InputError:
         """The values up to the order of `at`. A refusal is returned, so that it is cached too."""
         try:
             analysis = self.at_size(at.size)
@@ -112,7 +114,7 @@ class Reference:
         except InputError as refusal:
             return refusal
 
-    def _transient(self, at: Place, steps: int) -> arb:
+    def _transient(self, at: Coordinates, steps: int) -> arb:
         """An estimate, and no bound, of what the form for long times leaves out.
 
         Solitons take 2N steps to leave the chain and return, and until then it remembers its

@@ -30,6 +30,8 @@ from .options import (
 )
 from .output import Destination, Progress, for_terminal, prepare_streams
 
+_OUTSIDE_BRACKETS = re.compile("[,;](?![^(]*[)])")  # what separates the sizes of a list
+
 
 def _listing(
     name: str, text: str, own: Sequence[click.Parameter], model: Sequence[click.Parameter]
@@ -42,6 +44,13 @@ def _listing(
     add_command(name, run, text, own, model)
 
 
+def _steps_to_keep(to: Destination) -> bool | str:
+    """All of a sample's steps for a file, those that are drawn for a picture, or else none."""
+    if to.array:
+        return True
+    return "drawn" if to.picture else False
+
+
 def _numeric(name: str, text: str, *own: click.Parameter) -> None:
     """A command that is a report of `Model`."""
 
@@ -49,9 +58,9 @@ def _numeric(name: str, text: str, *own: click.Parameter) -> None:
         if name == "limit" and not model["table"]:
             model["size"] = "N"
         if name == "sample":
-            options["keep"] = bool(to.array) or (bool(to.picture) and "drawn")
+            options["keep"] = _steps_to_keep(to)
         given = model.pop("size")
-        sizes = re.split("[,;](?![^(]*[)])", given) if given else [given]
+        sizes = _OUTSIDE_BRACKETS.split(given) if given else [given]
         first, *others = (library.Model(size, **model) for size in sizes)
         report = first.report(name, beside=others, **options)
         text = report.render(to.style)

@@ -21,20 +21,19 @@ from typing import Any, BinaryIO, TextIO
 from ..errors import InputError
 from ..progress import reporter
 
-ENDINGS = {"": "text", ".txt": "text", ".json": "json", ".tex": "latex", ".csv": "csv"}
-ENDINGS[".wl"] = "mathematica"
+ENDINGS = {
+    "": "text",
+    ".txt": "text",
+    ".json": "json",
+    ".tex": "latex",
+    ".csv": "csv",
+    ".wl": "mathematica",
+}
 PICTURES = (".png", ".pdf", ".svg")
 _SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _ASCII = {
     **{"−": "-", "′": "'", "″": "''", "×": "x", "→": "->", "∞": "inf", "≥": ">=", "≤": "<="},
-    **{
-        "⟨": "<",
-        "⟩": ">",
-        "∏": "prod",
-        "…": "...",
-        "·": ".",
-        "ᵀ": "^T",
-    },
+    **{"⟨": "<", "⟩": ">", "∏": "prod", "…": "...", "·": ".", "ᵀ": "^T"},
     **{"∑": "sum", "∼": "~", "≠": "!=", "–": "-", "“": '"', "”": '"', "č": "c"},
     **{"\u0303": "~", "\u0302": "^", "\u0304": "_bar"},
 }
@@ -132,6 +131,16 @@ def _flush(stream: BinaryIO) -> None:
     os.fsync(stream.fileno())
 
 
+def _overwrite(path: Path, content: BinaryIO, size: int) -> None:
+    with path.open("r+b") as target:
+        if hasattr(os, "posix_fallocate") and size:
+            os.posix_fallocate(target.fileno(), 0, size)
+        content.seek(0)
+        shutil.copyfileobj(content, target)
+        target.truncate()
+        _flush(target)
+
+
 def _replace(path: Path, write: Callable[[BinaryIO], object]) -> None:
     """Write beside the file and rename, so that a failure leaves the old file whole.
 
@@ -145,20 +154,14 @@ def _replace(path: Path, write: Callable[[BinaryIO], object]) -> None:
             write(stream)
             _flush(stream)
             new = os.fstat(descriptor)
-            if old and (
-                old.st_nlink > 1
-                or (old.st_uid, old.st_gid) != (new.st_uid, new.st_gid)
-                or not beside
-            ):
-                with path.open("r+b") as target:
-                    if hasattr(os, "posix_fallocate") and new.st_size:
-                        os.posix_fallocate(target.fileno(), 0, new.st_size)
-                    stream.seek(0)
-                    shutil.copyfileobj(stream, target)
-                    target.truncate()
-                    _flush(target)
+            is_shared = old and (
+                old.st_nlink > 1 or (old.st_uid, old.st_gid) != (new.st_uid, new.st_gid)
+            )
+            if is_shared or (old and not beside):
+                _overwrite(path, stream, new.st_size)
                 return
-        os.umask(mask := os.umask(0o077))
+        mask = os.umask(0o077)  # the mask can be read only by setting it
+        os.umask(mask)
         Path(draft).chmod(stat.S_IMODE(old.st_mode) if old else 0o666 & ~mask)
         Path(draft).replace(path)
     finally:
@@ -209,11 +212,9 @@ class Destination:
             if name is not None:
                 require_writable(option, name, [other for other in others if other])
         style = style or ENDINGS.get(ending, "text")
-        return (
-            Destination(style, None, picture, file)
-            if is_array
-            else Destination(style, file, picture, None)
-        )
+        if is_array:
+            return Destination(style, file=None, picture=picture, array=file)
+        return Destination(style, file=file, picture=picture, array=None)
 
     def write(self, text: str) -> None:
         if isinstance(progress := reporter.get(), Progress):

@@ -34,7 +34,7 @@ from .scgf import Scgf
 if TYPE_CHECKING:
     from ..model.finite_time import FiniteTime
     from .sampling import Run
-    from .spectrum import Spectrum
+    from .spectrum import Eigenvalues
 
 MAX_LISTED = 1 << 16
 MAX_PATTERN = 1000
@@ -57,8 +57,9 @@ def is_finite_time(steps: Any, offsets: bool, start: Any, **others: Any) -> bool
         if start is not None:
             raise InputError("start matters only at a finite time; add --steps or --offsets")
         return False
-    for name in (name for name, given in others.items() if given):
-        raise InputError(f"{name} cannot go with {'--offsets' if steps is None else '--steps'}")
+    for name, given in others.items():
+        if given:
+            raise InputError(f"{name} cannot go with {'--offsets' if steps is None else '--steps'}")
     return True
 
 
@@ -70,7 +71,10 @@ def as_asked(values: list[Number], digits: int | None) -> list[Any]:
 
 @dataclass(frozen=True)
 class Analysis:
-    """Numbers come back as rationals, or as balls whose `digits` digits are proved."""
+    """The numeric work on one model, with what it has solved so far.
+
+    Numbers come back as rationals, or as balls whose `digits` digits are proved.
+    """
 
     chain: Chain
 
@@ -78,17 +82,25 @@ class Analysis:
         return Analysis, (self.chain,)
 
     @cached_property
-    def fit(self) -> Fit:
-        return fit(self.chain)
+    def _fit_or_obstacle(self) -> Fit | NoSolutionError:
+        try:
+            return fit(self.chain)
+        except NoSolutionError as obstacle:
+            return obstacle
 
-    @cached_property
+    @property
+    def fit(self) -> Fit:
+        """The solution that covers this model, or a NoSolutionError."""
+        outcome = self._fit_or_obstacle
+        if isinstance(outcome, NoSolutionError):
+            raise outcome.with_traceback(None)
+        return outcome
+
+    @property
     def obstacle(self) -> str:
         """Why the scheme has no solution for this model, if it has none."""
-        try:
-            _ = self.fit
-        except NoSolutionError as error:
-            return str(error)
-        return ""
+        outcome = self._fit_or_obstacle
+        return str(outcome) if isinstance(outcome, NoSolutionError) else ""
 
     @cached_property
     def curve(self) -> Curve:
@@ -102,6 +114,11 @@ class Analysis:
     @cached_property
     def limit(self) -> LargeSize:
         return large_size(self.fit)
+
+    def require_limit(self) -> LargeSize:
+        """The limit N → ∞, or a refusal unless there is one and it is a matter of numbers."""
+        self.chain.numeric(size=False)
+        return self.limit
 
     def cumulants(
         self, order: Any, digits: int | None, asymptotic: bool, fallback: int
@@ -201,10 +218,8 @@ class Analysis:
         if is_exact and (digits is None or run.steps <= 100):
             return run.cumulants(order, exact=True)
         try:
-            in_balls, lost = (
-                partial(run.cumulants, order, False),
-                2 * order * run.steps.bit_length(),
-            )
+            in_balls = partial(run.cumulants, order, exact=False)
+            lost = 2 * order * run.steps.bit_length()  # a moment of order k is about T^k
             return certify(in_balls, digits or fallback, "a cumulant", 0, 256, lost)
         except PrecisionError:  # a ball cannot show that one is 0
             if not is_exact:
@@ -224,15 +239,15 @@ class Analysis:
     def tensors(self, s: Any, kind: str, unit_norm: bool) -> list[Any]:
         from .tensors import in_tensors
 
-        found: list[Any] = []
+        arrays: list[Any] = []
 
-        def compute(at: states.States) -> list[Any]:
-            found[:], balls = in_tensors(at, kind, unit_norm)
+        def compute(at: states.Eigenvectors) -> list[Any]:
+            arrays[:], balls = in_tensors(at, kind, unit_norm)
             return balls
 
         states.require_kind(kind)
         states.certified(self.fit, self.scgf, real_number(s, "s"), 17, compute)
-        return found
+        return arrays
 
     def vector(self, s: Any, kind: str, configs: Any, digits: int) -> dict[str, arb]:
         size, point = self.chain.numeric()[0], real_number(s, "s")
@@ -253,9 +268,8 @@ class Analysis:
 
     def profile(self, s: Any, pattern: Any, digits: int) -> list[arb]:
         size, point = self.chain.numeric()[0], real_number(s, "s")
-        text = (
-            (spell(pattern) if isinstance(pattern, tuple | list) else str(pattern)).strip().lower()
-        )
+        text = spell(pattern) if isinstance(pattern, tuple | list) else str(pattern)
+        text = text.strip().lower()
         if not re.fullmatch("[01x]+", text) or len(text) > min(size, MAX_PATTERN):
             raise InputError(
                 f"pattern {excerpt(pattern)}: it must be 1 to {min(size, MAX_PATTERN):,} of the "
@@ -316,7 +330,7 @@ class Analysis:
             seed,
         )
 
-    def spectrum(self, s: Any, digits: int) -> Spectrum:
+    def spectrum(self, s: Any, digits: int) -> Eigenvalues:
         from ..reflection.orbitals import factorisation
         from . import spectrum
 
@@ -325,4 +339,4 @@ class Analysis:
         point = real_number(s, "s")
         form = factorisation(self.fit.derivation, self.chain.numeric()[0])
         curves = [at_rates(layout(p, self.fit.exponent), self.fit.rates) for p in form.factors]
-        return spectrum.Spectrum(curves, form, point)
+        return spectrum.Eigenvalues(curves, form, point)

@@ -28,13 +28,14 @@ from ..scheme.derivation import Derivation
 from ..scheme.relations import Scheme
 from ..scheme.variables import LEFT, RIGHT, Anchor, Component, Site, Weight
 from . import states
-from .branch import at_zero
+from .laurent import at_zero
 from .scgf import Scgf
 
 
 def sites_read(scheme: Scheme, size: int | None = None) -> int:
     """The number of sites at an end that its Doob probability may depend on."""
-    return min(scheme.memory + 3 & ~1, size or 99)
+    sites = scheme.memory + 2 + scheme.memory % 2  # an even number
+    return min(sites, size or sites)
 
 
 def _outcomes(rule: Rule, end: Anchor, bits: Bits, kernel: Kernel) -> list[tuple[Any, Bits]]:
@@ -75,17 +76,17 @@ def odds(derivation: Derivation, end: Anchor) -> dict[str, tuple[Ratio, Ratio]]:
             weight = Weight(Head("g", bits[-width:]), Site(RIGHT, 1 - width))
         return vector, Ratio.of(bulk.reduced(weight))
 
-    found = {}
+    weights = {}
     for key, bits in rows(scheme.rule, end, boundary.kernel, sites_read(scheme)).items():
         zero, one = (
             [Ratio.of(p), *left(word)] if p else [Ratio.of(0)]
             for p, word in _outcomes(scheme.rule, end, bits, boundary.kernel)
         )
         powers = [*((x, 1) for x in one), *((x, -1) for x in zero)]
-        found[key] = (
+        weights[key] = (
             (Ratio.of(1), factored_product(powers)) if all(zero) else (Ratio.of(0), Ratio.of(1))
         )
-    return found
+    return weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +102,7 @@ class DoobTables:
     def sites(self) -> int:
         return sites_read(self.fit.derivation.bulk.scheme, self.fit.chain.size)
 
-    def _probabilities(self, at: states.States, end: Anchor) -> list[Any]:
+    def _probabilities(self, at: states.Eigenvectors, end: Anchor) -> list[Any]:
         """P(the end site becomes 0), by the sites at that end in binary order.
 
         Where q is zero on both outcomes, the dynamics never comes, and the kernel stays.
@@ -109,27 +110,27 @@ class DoobTables:
         rule, given = self.fit.chain.rule, self.fit.chain.kernels[end == RIGHT]
         table = at.left.tables[0] if end == LEFT else at.left_before("g").tables[-1]
         read, kernel = len(table).bit_length() - 1, given.map(ball)
-        found: list[Any] = [fmpq()] * (1 << self.sites)
+        chances: list[Any] = [fmpq()] * (1 << self.sites)
         for bits in rule.words(self.sites):
             plain = given(bits if end == LEFT else bits[::-1])
-            if sign(plain * (1 - plain)):
+            chance = ball(plain) if sign(plain) else fmpq()
+            if sign(plain * (1 - plain)):  # both outcomes can happen
                 zero, one = (
                     table[index(word[:read] if end == LEFT else word[-read:])] * p
                     for p, word in _outcomes(rule, end, bits, kernel)
                 )
-            if not sign(plain * (1 - plain)) or (zero == 0 and one == 0):
-                found[index(bits)] = ball(plain) if sign(plain) else fmpq()
-            else:
-                found[index(bits)] = zero / (zero + one)
-        return found
+                if not (zero == 0 and one == 0):
+                    chance = zero / (zero + one)
+            chances[index(bits)] = chance
+        return chances
 
     @cached_property
     def ends(self) -> dict[Anchor, list[arb]]:
-        def compute(at: states.States) -> list[Any]:
+        def compute(at: states.Eigenvectors) -> list[Any]:
             return [*self._probabilities(at, LEFT), *self._probabilities(at, RIGHT)]
 
-        found = states.certified(self.fit, self.scgf, self.s, self.digits, compute)
-        return {LEFT: found[: len(found) // 2], RIGHT: found[len(found) // 2 :]}
+        both = states.certified(self.fit, self.scgf, self.s, self.digits, compute)
+        return {LEFT: both[: len(both) // 2], RIGHT: both[len(both) // 2 :]}
 
     def table(self, end: Anchor) -> dict[str, Number]:
         keys = rows(self.fit.chain.rule, end, self.fit.chain.kernels[end == RIGHT], self.sites)
@@ -138,15 +139,15 @@ class DoobTables:
     @cached_property
     def start(self) -> list[list[float]]:
         """The conditioned distribution, as a Markov chain in space."""
-        found: list[list[float]] = []
+        chain: list[list[float]] = []
 
-        def compute(at: states.States) -> list[Any]:
+        def compute(at: states.Eigenvectors) -> list[Any]:
             tables = [list(map(at_zero, table)) for table in at.conditioned.conditionals()]
-            found[:] = [list(map(float, table)) for table in tables]
+            chain[:] = [list(map(float, table)) for table in tables]
             return [1 + p for p in (*tables[0], *tables[-1])]  # only absolute accuracy matters
 
         states.certified(self.fit, self.scgf, self.s, 15, compute)
-        return found
+        return chain
 
 
 @dataclass(frozen=True, eq=False)

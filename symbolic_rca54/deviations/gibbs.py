@@ -21,7 +21,8 @@ def spanned(tables: Iterable[Table], memory: int) -> Iterator[tuple[Table, range
     stop = memory
     for table in tables:
         start = stop - memory
-        yield table, range(start, stop := start + len(table).bit_length() - 1)
+        stop = start + len(table).bit_length() - 1
+        yield table, range(start, stop)
 
 
 def tilted(
@@ -45,7 +46,14 @@ def advanced(past: Table, table: Table, memory: int) -> Table:
 
 @dataclass(frozen=True, eq=False)
 class Gibbs:
-    """The first table starts at site 1. Each later one reads the last `memory` sites and more."""
+    """A vector whose components are products of tables.
+
+    The first table starts at site 1. Each later one reads the last `memory` sites and more.
+
+    >>> vector = Gibbs([[1, 2, 3, 4], [1, 0, 0, 5]], memory=1)  # on three sites
+    >>> vector.component((0, 1, 1)), vector.total
+    (10, 34)
+    """
 
     tables: list[Table]
     memory: int
@@ -82,19 +90,28 @@ class Gibbs:
     def probabilities(self, pattern: str) -> Iterator[Any]:
         """The probability that the pattern starts at each site, where x matches both values."""
         past, size = [1 / self.total], self.spans[-1].stop
-        for first, span in enumerate(tracked(self.spans, "averaging")):
-            last = min(span.stop, size + 1 - len(pattern))
-            for start in range(span.start + self.memory * bool(first), last):
-                sums, k = past, first
-                while k == first or self.spans[k - 1].stop < start + len(pattern):
-                    stop = self.spans[k].stop
-                    sites = range(max(start, self.spans[k].start), min(stop, start + len(pattern)))
-                    mask = sum(1 << stop - 1 - j for j in sites if pattern[j - start] != "x")
-                    ones = sum(1 << stop - 1 - j for j in sites if pattern[j - start] == "1")
-                    table = [x if i & mask == ones else 0 for i, x in enumerate(self.tables[k])]
-                    sums, k = advanced(sums, table, self.memory), k + 1
-                yield sum(a * b for a, b in zip(sums, self._futures[k], strict=True))
-            past = advanced(past, self.tables[first], self.memory)
+        for k, span in enumerate(tracked(self.spans, "averaging")):
+            first_new = span.start + self.memory if k else 0
+            for start in range(first_new, min(span.stop, size + 1 - len(pattern))):
+                yield self._with_pattern(pattern, start, past, k)
+            past = advanced(past, self.tables[k], self.memory)
+
+    def _with_pattern(self, pattern: str, start: int, past: Table, first: int) -> Any:
+        """The sum over the configurations with the pattern at `start`, which table `first` adds.
+
+        `past` has the sums over the tables before it.
+        """
+        stop = start + len(pattern)
+        for k in range(first, len(self.tables)):
+            span = self.spans[k]
+            sites = range(max(start, span.start), min(stop, span.stop))
+            mask = sum(1 << span.stop - 1 - j for j in sites if pattern[j - start] != "x")
+            ones = sum(1 << span.stop - 1 - j for j in sites if pattern[j - start] == "1")
+            matching = [x if i & mask == ones else 0 for i, x in enumerate(self.tables[k])]
+            past = advanced(past, matching, self.memory)
+            if span.stop >= stop:
+                break
+        return sum(a * b for a, b in zip(past, self._futures[k + 1], strict=True))
 
     def conditionals(self) -> Iterator[Table]:
         """For each table, the probabilities of its new sites given the earlier ones."""

@@ -11,34 +11,31 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import dropwhile
-from math import factorial, prod
+from math import factorial
 from operator import mul
 from typing import Any
 
 from flint import arb, arb_series, ctx, fmpq, fmpq_series
 
-from ..algebra.monomial import Monomial, Name
-from ..algebra.ratio import Factored, Ratio
-from ..algebra.series import Laurent, logarithm, root_series
+from ..algebra.ratio import Ratio
+from ..algebra.series import logarithm
 from ..certified.balls import Number, Undecided, certify, working
 from ..errors import InputError, PrecisionError
 from ..fitting.fit import Fit
-from ..language.enclosure import ball
-from ..language.expression import ONE, ZERO, Expr, to_fmpq
+from ..language.expression import ZERO, Expr
 from ..language.signs import sign
-from ..language.sums import summed
 from ..model.direct import Direct
 from ..model.rule import Bits, index, words
 from ..model.start import STATIONARY, Start
 from ..model.steady import is_steady
 from ..scheme.derivation import Derivation
-from ..scheme.variables import LAM, Values
 from . import states
-from .branch import at_zero, factored, has_extreme_rate, inward, without_shared
+from .boundary_values import AboutZero, TooShort
 from .gibbs import Gibbs, Table, advanced, spanned
+from .laurent import Laurent, at_zero
 from .scgf import Scgf
-from .states import States
+from .states import Eigenvectors, EndValues
+from .vanishing import has_extreme_rate
 
 _QUICKER_EXACT = 50  # up to this size, and a zero needs no second try
 MAX_ORDER = 30
@@ -46,113 +43,31 @@ MAX_EXACT_SIZE = 5000
 _LENGTHS = (1, 3, 6, 12)  # of the series at the ends, in units of the terms that are needed
 
 
-class _TooShort(ArithmeticError):
-    """A factor vanishes at s = 0, and too few terms of its series are left."""
-
-
-class _Expansion:
-    """The boundary formulas as series in t = −s, as `Branch` has them at one s.
-
-    At special rates, such as α + β = 1 or α = 0, a formula is 0/0. The rates are then moved inward
-    by a power of t beyond those that are needed. That leaves the offsets as they are.
-    """
-
-    def __init__(self, at: _Series, derivation: Derivation) -> None:
-        self._at, self._derivation = at, derivation
-        self._factors: dict[Ratio, Laurent] = {}
-        self._known: dict[Name, Laurent] = {}
-        with working(ctx.prec, at.terms * at.length):
-            self._solve()
-
-    def _solve(self) -> None:
-        at, fit, matching = self._at, self._at.fit, self._derivation.matching
-        series, value = (fmpq_series, _rational) if at.is_rational else (arb_series, ball)
-        t = series([0, 1])
-        rates = {name: series([value(x)]) for name, x in sorted(fit.rates.items(), key=str)}
-        for place, name in enumerate(rates if at.length > 1 else ()):
-            rates[name] += (inward(place) - rates[name]) * t**at.terms
-
-        def tilt(name: Name) -> Any:
-            return (t * value(fit.exponent(Monomial.of(name))) * int(at.is_tilted)).exp()
-
-        self._values = Values(rates, tilt)
-        rows = [self._polynomial(c) for c in self._derivation.leading.coefficients(LAM)]
-        terms = [[row[i] for i in range(ctx.cap)] for row in rows]
-        self._values[LAM] = series(root_series(terms, value(ONE)))
-        splits = []
-        for formula in matching.splits:
-            with suppress(_TooShort, Undecided):
-                splits.append(self._product(factored(formula)))
-        if not splits:
-            raise _TooShort
-        self._known = {matching.free: max(splits, key=lambda x: x.unit.prec)}
-        for name, formula in matching.known.items():
-            self._known[name] = self._product(factored(formula))
-        self.parameters = {x: at.number(self._known[x]) for x in self._derivation.bulk.parameters}
-
-    def _polynomial(self, value: Ratio) -> Any:
-        """Of a formula in the rates, the weights and λ."""
-        one = (fmpq_series if self._at.is_rational else arb_series)([1])
-        top, bottom = (x.evaluate(self._values) * one for x in (value.numerator, value.denominator))
-        return top / bottom
-
-    def _factor(self, factor: Ratio) -> Laurent:
-        if factor not in self._factors:
-            self._factors[factor] = self._expanded(factor)
-        return self._factors[factor]
-
-    def _expanded(self, factor: Ratio) -> Laurent:
-        """A polynomial Σ c m, where each m is a monomial in λ_L, ρ and κ, which may have poles."""
-        one = Laurent(self._polynomial(Ratio.of(1)))
-        series = type(one.unit)
-        parts = [
-            (self._polynomial(c), one * m.evaluate(self._known))
-            for m, c in factor.collect(self._known.__contains__).items()
-        ]
-        # Take out the lowest power of t, which leaves a power series.
-        lowest, t = min(m.order for _, m in parts), series([0, 1])
-        whole: Any = sum(c * m.unit * t ** (m.order - lowest) for c, m in parts)
-        # Its first terms may cancel. Each that does leaves one term fewer that is known.
-        terms = list(dropwhile(lambda x: x == 0, (whole[i] for i in range(whole.prec))))
-        if len(terms) < self._at.terms:
-            raise _TooShort
-        if arb(terms[0]).contains(0):
-            raise Undecided
-        return Laurent(series(terms, prec=len(terms)), lowest + whole.prec - len(terms))
-
-    def _product(self, formula: Factored) -> Laurent:
-        start = Laurent(self._polynomial(Ratio.of(formula[0])))
-        return prod((self._factor(p) ** k for p, k in formula[1].items() if k), start=start)
-
-    def proportional(self, formulas: Iterable[Ratio]) -> list[Any]:
-        with working(ctx.prec, self._at.terms * self._at.length):
-            found: list[Any] = [self._product(x) if x[0] else 0 for x in without_shared(formulas)]
-        return [x and self._at.number(x) for x in found]
-
-
-def _rational(value: Expr) -> fmpq:
-    return to_fmpq(summed(value))
-
-
 @dataclass(frozen=True, eq=False)
-class _Series(States):
+class _Series(Eigenvectors):
     """The eigenvectors about s = 0, to so many `terms`. Unless `is_tilted`, they stay at s = 0."""
 
     terms: int
-    length: int
+    length: int  # of the series at the ends, in units of `terms`
     series: Any  # FLINT's type for the work along the chain
     is_rational: bool
     is_tilted: bool = True
 
-    def number(self, value: Laurent) -> Laurent:
-        terms = value.unit.coeffs()[: self.terms]
-        return Laurent(self.series(terms, prec=self.terms), value.order)
-
     def _weight(self, value: Number) -> Laurent:
-        return Laurent(self.series([0, value * int(self.is_tilted)], prec=self.terms).exp())
+        exponent = self.series([0, value if self.is_tilted else 0], prec=self.terms)
+        return Laurent(exponent.exp())
 
-    def _branch(self, derivation: Derivation) -> _Expansion:
-        return _Expansion(self, derivation)
+    def _shortened(self, value: Any) -> Any:
+        if value == 0:
+            return 0
+        return Laurent(self.series(value.unit.coeffs()[: self.terms], prec=self.terms), value.order)
+
+    def _at_the_ends(self, derivation: Derivation, *ends: list[Ratio]) -> EndValues:
+        with working(ctx.prec, self.terms * self.length):
+            values = AboutZero(self.fit, derivation, self.terms, self.is_rational, self.is_tilted)
+            tables = list(map(values.proportional, ends))
+        parameters = {name: self._shortened(x) for name, x in values.parameters.items()}
+        return parameters, [list(map(self._shortened, table)) for table in tables]
 
 
 def _amplitude(
@@ -216,8 +131,8 @@ def log_amplitude(fit: Fit, scgf: Scgf, s: Expr, start: Start, digits: int) -> N
     if not sign(s) or is_steady(fit.chain):
         return fmpq()
 
-    def compute(at: States) -> list[arb]:
-        at_rest = States(fit, scgf, ZERO)
+    def compute(at: Eigenvectors) -> list[arb]:
+        at_rest = Eigenvectors(fit, scgf, ZERO)
         trap = _absorbing(at.right) if has_extreme_rate(fit) else None
         if trap and trap == (_absorbing(at_rest.right) if start == STATIONARY else start):
             return [arb(0)]  # the chain starts as the eigenvector, so Z_T is λ^T
@@ -231,18 +146,19 @@ def log_amplitude(fit: Fit, scgf: Scgf, s: Expr, start: Start, digits: int) -> N
 
 
 def _offsets(fit: Fit, scgf: Scgf, order: int, start: Start, series: Any) -> list[Number]:
+    """In the `series` of rationals or of balls. Where a formula is 0/0, longer ones are tried."""
     is_rational = _is_rational(fit)
     for length in _LENGTHS:
         at = _Series(fit, scgf, ZERO, order + 1, length, series, is_rational)
         at_rest = replace(at, is_tilted=False).tables(fit.derivation, primed=False)
-        with suppress(_TooShort), working(ctx.prec, order + 1):
+        with suppress(TooShort), working(ctx.prec, order + 1):
             vectors = at.tables(fit.derivation, primed=False), at.left_tables("f")
             amplitude = _amplitude(*vectors, at_rest if start == STATIONARY else start, fit)
             if not amplitude or amplitude.order:
                 raise Undecided
             terms = logarithm([amplitude.unit[i] for i in range(order + 1)])
-            found = [x * factorial(k) for k, x in enumerate(terms, 1)]
-            return [fmpq(), *found[1:]] if start == STATIONARY else found  # its mean is T C₁
+            offsets = [x * factorial(k) for k, x in enumerate(terms, 1)]
+            return [fmpq(), *offsets[1:]] if start == STATIONARY else offsets  # its mean is T C₁
     raise Undecided
 
 
@@ -262,7 +178,7 @@ def offsets(
     require_settling(fit, scgf, ZERO)
     if is_steady(fit.chain):
         return [fmpq()] * order
-    if States(fit, scgf, ZERO).is_short:
+    if Eigenvectors(fit, scgf, ZERO).is_short:
         return Direct(fit.chain).certified_offsets(order, start, shown)
     is_rational = _is_rational(fit)
     if is_rational and digits is None and size > MAX_EXACT_SIZE:

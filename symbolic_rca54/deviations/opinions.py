@@ -17,6 +17,14 @@ _MAX_WORK = 6e8
 _MAX_LOST_BITS = 1 << 14
 
 
+def _agreement(values: Sequence[Number], theirs: list[arb], goal: int, extra: int) -> list[bool]:
+    """Whether each value has mpmath's first `goal` bits, guard bits aside. An exact 0 has no bits,
+    so there mpmath's value must be mere rounding."""
+    rounding = arb(2) ** -(goal + extra // 2)
+    pairs = zip(map(arb, values), theirs, strict=True)
+    return [abs(a - b) < (rounding if a == 0 else abs(a) / 2 ** (goal - 30)) for a, b in pairs]
+
+
 def _compared(
     ours: Sequence[Number], digits: int, lost: int, compute: Callable[[int], Sequence[Any]]
 ) -> list[tuple[arb, bool]] | None:
@@ -34,20 +42,11 @@ def _compared(
             except (Undecided, ZeroDivisionError):
                 extra *= 4
                 continue
-
-            def same(values: Sequence[Number]) -> list[bool]:
-                floor = arb(2) ** -(goal + extra // 2)  # noqa: B023 (for values that are exactly 0)
-                pairs = zip(map(arb, values), theirs, strict=True)  # noqa: B023
-                return [
-                    abs(a - b) < (floor if a == 0 else abs(a) / 2 ** (goal - 30)) for a, b in pairs
-                ]
-
-            agree = same(ours)
-            if all(agree) or (
-                before and all(a or b for a, b in zip(agree, same(before), strict=True))
-            ):
-                found = zip(ours, theirs, agree, strict=True)
-                return [(arb(0) if ok and a == 0 else b, ok) for a, b, ok in found]
+            agrees = _agreement(ours, theirs, goal, extra)
+            stays = _agreement(before, theirs, goal, extra) if before else agrees
+            if all(a or b for a, b in zip(agrees, stays, strict=True)):
+                rows = zip(ours, theirs, agrees, strict=True)
+                return [(arb(0) if ok and a == 0 else b, ok) for a, b, ok in rows]
         before, extra = theirs, 2 * extra
     return None
 
@@ -62,8 +61,8 @@ def theta_by_mpmath(fit: Fit, s: Expr, ours: Number, digits: int) -> tuple[arb, 
     opinion = SecondOpinion(fit.derivation.leading, fit.exponent, fit.rates)
     if (lost := _lost_bits([ours]) + min(height(s), 256)) > _MAX_LOST_BITS:
         return None
-    found = _compared([ours], digits, lost, lambda bits: [opinion.scgf(s, bits)])
-    return found[0] if found else None
+    compared = _compared([ours], digits, lost, lambda bits: [opinion.scgf(s, bits)])
+    return compared[0] if compared else None
 
 
 def cumulants_by_mpmath(

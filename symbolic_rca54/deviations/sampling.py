@@ -40,12 +40,14 @@ def check_memory(size: int, steps: int) -> None:
 
 def draw(conditionals: Iterable[Sequence[float]], memory: int, random: np.random.Generator) -> int:
     """A configuration, site 1 in the highest bit, from the tables of `Gibbs.conditionals`."""
-    digits, last = list[str](), 0
+    digits: list[str] = []
+    last = 0  # the remembered sites
     for table in conditionals:
         width = len(table) >> memory if digits else len(table)
         row, threshold = table[last * width : (last + 1) * width], random.random()
         for new in (i for i, p in enumerate(row) if p):
-            if (threshold := threshold - row[new]) < 0:
+            threshold -= row[new]
+            if threshold < 0:
                 break
         digits.append(format(new, f"0{width.bit_length() - 1}b"))
         last = (last * width + new) % (1 << memory)
@@ -55,12 +57,14 @@ def draw(conditionals: Iterable[Sequence[float]], memory: int, random: np.random
 def any_configuration(chain: Chain, random: np.random.Generator) -> int:
     """Site by site at random, keeping to words that can go on for ever."""
     rule, reach = chain.rule, chain.rule.longest_forbidden
-    lasting = {word[:reach] for word in rule.words(3 * reach)} if reach else set()
-    bits = list(sorted(lasting)[random.integers(len(lasting))]) if reach else []
-    for new in random.integers(0, 2, (chain.size or 0) - len(bits)).tolist():
-        bits.append(
-            new if not reach or (*bits[len(bits) + 1 - reach :], new) in lasting else 1 - new
-        )
+    size = chain.numeric()[0]
+    if not reach:
+        return int(spell(random.integers(0, 2, size).tolist()), 2)
+    lasting = {word[:reach] for word in rule.words(3 * reach)}
+    bits = list(sorted(lasting)[random.integers(len(lasting))])
+    for new in random.integers(0, 2, size - reach).tolist():
+        can_go_on = (*bits[len(bits) + 1 - reach :], new) in lasting
+        bits.append(new if can_go_on else 1 - new)
     return int(spell(bits), 2)
 
 
@@ -70,15 +74,15 @@ class _Meter:
     def __init__(self, values: np.ndarray, width: int) -> None:
         """`values[j − 1]` is indexed by the word of window j."""
         windows, values = len(values), values.copy()
-        for bit in range(width):
+        for bit in range(width):  # from values by word to coefficients by monomial
             up = [i for i in range(1 << width) if i >> bit & 1]
             values[:, up] -= values[:, [i ^ 1 << bit for i in up]]
         self._constant = values[:, 0].sum()
-        self._terms: dict[
-            tuple[int, ...], np.ndarray
-        ] = {}  # by the sites' distances from the first
+        # The coefficients along the chain, by the distances of a monomial's sites from its first
+        self._terms: dict[tuple[int, ...], np.ndarray] = {}
         for mask in (i for i in range(1, 1 << width) if values[:, i].any()):
-            first, *_ = sites = [i for i in range(width) if mask >> (width - 1 - i) & 1]
+            sites = [i for i in range(width) if mask >> (width - 1 - i) & 1]
+            first = sites[0]
             length = windows + width - 1 - sites[-1] + first
             row = self._terms.setdefault(tuple(i - first for i in sites), np.zeros(length))
             row[first : first + windows] += values[:, mask]
@@ -106,6 +110,41 @@ def _meters(chain: Chain) -> list[_Meter]:
     return [_Meter(values[which, i], observable.width) for i in (0, 1)]
 
 
+def _stepped(
+    chain: Chain,
+    left: Sequence[float],
+    right: Sequence[float],
+    state: int,
+    draws: list[list[float]],
+) -> list[int]:
+    """`state`, and the configurations after each step. A step takes two uniform numbers.
+
+    A reversible rule flips the centre by a polynomial in its neighbours, t₀ + t₁ l + t₂ r + t₃ l r
+    modulo 2. A term that is there has a mask of the even sites, and one of the odd sites.
+    """
+    size, rule = chain.numeric()[0], chain.rule
+    quiet = rule(0, 0, 0)
+    terms = [quiet, quiet ^ rule(1, 0, 0), quiet ^ rule(0, 0, 1)]
+    terms.append(quiet ^ terms[1] ^ terms[2] ^ rule(1, 0, 1))
+    evens = int("01" * (size // 2 - 1) + "00", 2)
+    e0, e1, e2, e3 = (evens * term for term in terms)
+    o0, o1, o2, o3 = ((evens >> 1) * term for term in terms)
+    end_mask, first_site = len(right) - 1, 1 << (size - 1)
+    to_left_end, last_with_0 = size - end_mask.bit_length(), end_mask // 2
+    states = [state]
+    for u, v in draws:
+        flip_last = (state & 1) ^ (u >= right[state & end_mask])
+        lefts, rights = state >> 1, state << 1
+        state ^= e0 ^ (lefts & (e1 ^ (rights & e3))) ^ (rights & e2) ^ flip_last
+        left_end = state >> to_left_end
+        lefts, rights = state >> 1, state << 1
+        state ^= o0 ^ (lefts & (o1 ^ (rights & o3))) ^ (rights & o2)
+        if (left_end > last_with_0) != (v >= left[left_end]):
+            state ^= first_site
+        states.append(state)
+    return states
+
+
 def simulate(
     chain: Chain,
     left: Sequence[float],
@@ -119,17 +158,8 @@ def simulate(
 
     The first `keep` steps are kept.
     """
-    size, rule = chain.numeric()[0], chain.rule
-    width, mask = (size + 7) // 8, len(right) - 1
-    top, half = size - mask.bit_length(), mask // 2
-    # The flip χ(l, c, r) xor c is a polynomial in l and r; a mask for each term places it.
-    quiet = rule(0, 0, 0)
-    terms = [quiet, quiet ^ rule(1, 0, 0), quiet ^ rule(0, 0, 1)]
-    terms.append(quiet ^ terms[1] ^ terms[2] ^ rule(1, 0, 1))
-    evens = int("01" * (size // 2 - 1) + "00", 2)
-    e0, e1, e2, e3 = (evens * term for term in terms)
-    o0, o1, o2, o3 = ((evens >> 1) * term for term in terms)
-    first = 1 << (size - 1)
+    size = chain.numeric()[0]
+    width = (size + 7) // 8
     meters = _meters(chain)
     odd_sites = np.arange(size) % 2 == 0
 
@@ -149,18 +179,8 @@ def simulate(
         count = min(chunk, bounds[batch + 1] - start)
         if count <= 0:
             continue
-        states = [state]
-        for u, v in random.random((count, 2)).tolist():
-            flip_end = (state & 1) ^ (u >= right[state & mask])
-            lower, upper = state >> 1, state << 1
-            state ^= e0 ^ (lower & (e1 ^ (upper & e3))) ^ (upper & e2) ^ flip_end
-            head = state >> top
-            lower, upper = state >> 1, state << 1
-            state ^= o0 ^ (lower & (o1 ^ (upper & o3))) ^ (upper & o2)
-            if (head > half) != (v >= left[head]):
-                state ^= first
-            states.append(state)
-        bits = unpack(states)
+        states = _stepped(chain, left, right, state, random.random((count, 2)).tolist())
+        state, bits = states[-1], unpack(states)
         totals[batch] += meters[0].total(bits[:-1])
         if meters[1]:  # between whole times, odd sites are old and even sites new
             totals[batch] += meters[1].total((bits[:-1] & odd_sites) | (bits[1:] & ~odd_sites))

@@ -85,8 +85,8 @@ class _Sector:
 
 
 @dataclass(frozen=True, eq=False)
-class Spectrum:
-    """`curves` are the factors of `form`, for one model."""
+class Eigenvalues:
+    """The spectrum of one model at one s. `curves` are the factors of `form`."""
 
     curves: list[Curve]
     form: Factorisation

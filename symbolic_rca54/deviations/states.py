@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import arb, arb_poly, ctx, fmpq
 
-from ..algebra.monomial import Monomial
+from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio
 from ..certified.balls import Number, Undecided, bits_for, certify
 from ..errors import InputError, PrecisionError, excerpt
@@ -25,10 +25,12 @@ from ..progress import tracked
 from ..scheme.derivation import Derivation
 from ..scheme.matrices import Bulk
 from ..scheme.variables import BULK, Component, Entry, Site, is_weight
-from .branch import Branch, at_zero, has_extreme_rate
+from .boundary_values import AtPoint
 from .gibbs import Gibbs, Table, tilted
+from .laurent import at_zero
 from .roots import exact_polynomial
 from .scgf import Scgf, coefficient_series
+from .vanishing import has_extreme_rate
 
 MAX_SIZE = 300_000  # about 4 kB a site
 _MAX_WORKING_BITS = 2 * 10**8  # sites × precision
@@ -36,7 +38,24 @@ _NOT_SIMPLE = (
     "with these rates the leading eigenvalue is not shown to be simple, so its eigenvectors need "
     "not be unique; move a rate away from 0 and 1"
 )
+EndValues = tuple[dict[Name, Any], list[Table]]
 KINDS = ("right", "left", "conditioned")
+
+
+def _state(bulk: Bulk, bits: Bits) -> int:
+    """The auxiliary state after the first sites of a word, or −1 if it is outside the sector."""
+    scheme = bulk.scheme
+    return scheme.ansatz.after(bits[: scheme.memory]) if scheme.rule.allows(bits) else -1
+
+
+def _ket(derivation: Derivation, bits: Bits, primed: bool) -> Ratio:
+    """The component of |r⟩ or |r′⟩ for the last `memory` + 2 sites."""
+    scheme = derivation.bulk.scheme
+    if not scheme.rule.allows(bits):
+        return Ratio.of(0)
+    letter, bits = ("rp", bits[1:]) if primed else ("r", bits)
+    name = Component(letter, bits[scheme.memory :], _state(derivation.bulk, bits))
+    return derivation.right.vectors.get(name, Ratio.of(0))
 
 
 def _leading_root(scgf: Scgf, s: Expr) -> arb:
@@ -44,7 +63,7 @@ def _leading_root(scgf: Scgf, s: Expr) -> arb:
 
 
 @dataclass(frozen=True, eq=False)
-class States:
+class Eigenvectors:
     """The eigenvectors at one s, in balls at the precision of first use, and not normalised."""
 
     fit: Fit
@@ -94,29 +113,32 @@ class States:
         """exp(−s × value)."""
         return (self._tilt * value).exp()
 
-    def _branch(self, derivation: Derivation) -> Any:
-        return Branch(self.fit, derivation, self.s, self._eigenvalue)
+    def _at_the_ends(self, derivation: Derivation, *ends: list[Ratio]) -> EndValues:
+        """The parameters, and the formulas of each end up to a common factor."""
+        values = AtPoint(self.fit, derivation, self.s, self._eigenvalue)
+        return values.parameters, list(map(values.proportional, ends))
 
     def _cells(self, bulk: Bulk, monomials: list[Monomial]) -> Iterator[list[arb]]:
         """The weights in some monomials of a general cell, for each cell in turn."""
         rows, which = self._rows
-        places = [
+        weights = [
             [(x.head, x.site.offset, k) for x, k in m.items() if is_weight(x)] for m in monomials
         ]
-        reach = 2 + max((abs(offset) for row in places for _, offset, _ in row), default=0)
+        reach = 2 + max((abs(offset) for row in weights for _, offset, _ in row), default=0)
         padded = [None] * (reach + 1) + which + [None] * (reach + self.fit.observable.width)
-        seen: dict[tuple[Any, ...], list[arb]] = {}  # a periodic observable has few distinct cells
+
+        @lru_cache(maxsize=4096)  # a periodic observable has few distinct cells
+        def values(near: tuple[int | None, ...]) -> list[arb]:
+            """`near` has the row of each window about the cell, or None off the chain."""
+            windows = (((near[reach + at], head, k) for head, at, k in row) for row in weights)
+            exponents = (
+                sum((rows[i][head] * k for i, head, k in row if i is not None), fmpq())
+                for row in windows
+            )
+            return [self._weight(x / bulk.root) for x in exponents]
+
         for cell in tracked(range(self.size // 2), "multiplying out"):
-            near = tuple(padded[2 * cell : 2 * cell + 2 * reach + 1])
-            if near not in seen:
-                seen = seen if len(seen) < 4000 else {}
-                windows = (((near[reach + at], head, k) for head, at, k in row) for row in places)
-                exponents = (
-                    sum((rows[i][head] * k for i, head, k in row if i is not None), fmpq())
-                    for row in windows
-                )
-                seen[near] = [self._weight(x / bulk.root) for x in exponents]
-            yield seen[near]
+            yield values(tuple(padded[2 * cell : 2 * cell + 2 * reach + 1]))
 
     def _vector(self, tables: Iterator[Table]) -> Gibbs:
         if self.size * ctx.prec * (1 << self.memory) > 4 * _MAX_WORKING_BITS:
@@ -127,46 +149,47 @@ class States:
         return Gibbs(list(tables), self.memory)
 
     def tables(self, derivation: Derivation, primed: bool) -> Iterator[Table]:
-        """⟨l| W … W |r⟩ or ⟨l′| V … V |r′⟩."""
-        bulk, scheme, memory = derivation.bulk, derivation.bulk.scheme, self.memory
-        branch = self._branch(derivation)
+        """⟨l| W … W |r⟩ or ⟨l′| V … V |r′⟩: a table for each end, and one for each site between.
 
-        def state(bits: Bits) -> int:
-            return scheme.ansatz.after(bits[:memory]) if scheme.rule.allows(bits) else -1
-
-        def ket(bits: Bits) -> Ratio:
-            start = state(bits[primed:]) if scheme.rule.allows(bits) else -1
-            name = Component("rp" if primed else "r", bits[memory + primed :], start)
-            return derivation.right.vectors.get(name, Ratio.of(0))
-
+        The last `memory` sites fix the auxiliary state, so a matrix gives one number for each word.
+        It is a monomial in the weights and the parameters, and each cell multiplies a parameter by
+        its step.
+        """
+        bulk, memory = derivation.bulk, self.memory
         ends = words(memory + 2)
-        head = branch.proportional(derivation.left.head(primed, bits) for bits in ends)
-        tail = branch.proportional(map(ket, ends))
-        numbers = (*head, *tail, *branch.parameters.values())
+        parameters, (head, tail) = self._at_the_ends(
+            derivation,
+            [derivation.left.head(primed, bits) for bits in ends],
+            [_ket(derivation, bits, primed) for bits in ends],
+        )
+        numbers = (*head, *tail, *parameters.values())
         if any(isinstance(x, arb) and (x.contains(0) or not x.is_finite()) for x in numbers):
             raise Undecided  # before the work along the chain
+        letter = "V" if primed else "W"
         entries = [
-            bulk.entries.get(Entry("WV"[primed], bits[-1], state(bits), Site(BULK, parity)))
+            bulk.entries.get(Entry(letter, bits[-1], _state(bulk, bits), Site(BULK, parity)))
             for parity in (0, 1)
             for bits in words(memory + 1)
         ]
         carried = [m if m is None else m.only(lambda x: not is_weight(x)) for m in entries]
         steps = {x: step for x, step in bulk.steps.items() if any(m and m[x] for m in carried)}
-        values = branch.parameters | dict.fromkeys(steps, self._weight(fmpq()))
+        values = parameters | dict.fromkeys(steps, self._weight(fmpq()))
         cells = self._cells(bulk, [m or Monomial() for m in (*entries, *steps.values())])
         yield head
         for k, local in enumerate(cells):
             known = {m: m.evaluate(values) for m in set(carried) if m is not None}
             cell = [0 if m is None else known[m] * x for m, x in zip(carried, local, strict=False)]
             even, odd = cell[: len(cell) // 2], cell[len(cell) // 2 :]
-            yield from (
-                x for j, x in enumerate((even, odd), 2 * k) if memory + 2 < j < self.size - 1
-            )
+            for site, table in ((2 * k, even), (2 * k + 1, odd)):
+                if memory + 2 < site < self.size - 1:
+                    yield table
             for name, step in zip(steps, local[len(entries) :], strict=True):
                 values[name] = values[name] * step
+        # |r′⟩ reads one site fewer than |r⟩, so the last matrix joins it.
         yield [odd[i // 2] * value for i, value in enumerate(tail)] if primed else tail
 
     def left_tables(self, letter: str) -> Iterator[Table]:
+        """The dual solution times the weights of f, which is q, or of g, which is q′."""
         (rows, which), width = self._rows, self.fit.observable.width
         heads = [Head(letter, word) for word in words(width)]
         window = lru_cache(4096)(lambda i: [self._weight(rows[i].get(x, fmpq())) for x in heads])
@@ -175,14 +198,14 @@ class States:
 
     @cached_property
     def right(self) -> Gibbs:
-        return (
-            self._short[0] if self._short else self._vector(self.tables(self.fit.derivation, False))
-        )
+        if self._short:
+            return self._short[0]
+        return self._vector(self.tables(self.fit.derivation, primed=False))
 
     def left_before(self, letter: str) -> Gibbs:
         """q (letter f), or the q′ of the half step that begins with G: q M_o G ∝ q′."""
         if self._short:
-            return self._short[1 + (letter == "g")]
+            return self._short[1 if letter == "f" else 2]
         if not sign(self.s):  # the dynamics conserves probability
             reads = [2, *[1] * (self.size - self.memory - 4), 2]
             return Gibbs([[arb(1)] * (1 << self.memory + k) for k in reads], self.memory)
@@ -230,7 +253,7 @@ def certified(
     scgf: Scgf,
     s: Expr,
     digits: int,
-    compute: Callable[[States], Any],
+    compute: Callable[[Eigenvectors], Any],
     what: str = "the eigenvector",
 ) -> list[arb]:
     """What `compute` reads off the eigenvectors, to `digits` digits."""
@@ -240,7 +263,7 @@ def certified(
     is_extreme, spare = has_extreme_rate(fit), scgf.curve.height + height(s)
 
     def values() -> list[arb]:
-        return list(map(at_zero, compute(States(fit, scgf, s))))
+        return list(map(at_zero, compute(Eigenvectors(fit, scgf, s))))
 
     if is_extreme and is_tied(fit, scgf, s, periodic=False):
         raise InputError(_NOT_SIMPLE)

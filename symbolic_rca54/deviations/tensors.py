@@ -9,7 +9,9 @@ entry is the root of that probability.
 from __future__ import annotations
 
 import sys
+import warnings
 from collections.abc import Hashable, Iterator
+from functools import reduce
 from itertools import pairwise
 from typing import Any
 
@@ -18,11 +20,12 @@ from flint import arb
 
 from ..errors import InputError
 from ..model.arrays import Layer, tensors
-from .branch import at_zero
 from .gibbs import Gibbs, Table
-from .states import States
+from .laurent import at_zero
+from .states import Eigenvectors
 
 _SMALLEST = sys.float_info.min
+_NEGLIGIBLE = 1e-300
 _LARGE_SCALE = 100  # for each site
 Probabilities = dict[Hashable, list[tuple[int, arb, Hashable]]]  # a `Layer` in balls
 
@@ -46,31 +49,46 @@ def _by_site(vector: Gibbs, conditionals: list[Table]) -> Iterator[Probabilities
             }
 
 
-def _require_no_underflow(sites: list[Probabilities], scale: arb) -> None:
-    """Refuse if a component that fits a float may be lost, since a factor of it does not.
-
-    With a scale of 1, a component is below each of its factors. Otherwise the other sites can make
-    up for a tiny entry, and where the scale is large, also for a tiny product of the first ones.
-    """
-    least: dict[Hashable, arb] = {0: arb(1)}  # the least product so far, by state
-    for count, site in enumerate(sites, 1):
+def _least_products(sites: list[Probabilities], scale: arb) -> Iterator[arb]:
+    """After each site, the least product of entries so far that is not 0."""
+    least: dict[Hashable, arb] = {0: arb(1)}  # by state
+    for site in sites:
         products: dict[Hashable, arb] = {}
         for state in site.keys() & least.keys():
-            for _, probability, following in (step for step in site[state] if step[1] != 0):
-                entry, product = probability * scale, least[state] * probability * scale
-                products[following] = product.min(products.get(following, product))
-                is_lost = entry < _SMALLEST < entry * scale ** (len(sites) - 1)
-                if scale > _LARGE_SCALE and count < len(sites):
-                    is_lost |= product < _SMALLEST
-                if is_lost:
-                    raise InputError(
-                        "s is so large that floats cannot hold the factors of this vector's "
-                        "components; lower |s|, or pass unit_norm=True"
-                    )
+            for _, probability, following in site[state]:
+                if probability != 0:
+                    product = least[state] * probability * scale
+                    products[following] = product.min(products.get(following, product))
         least = products
+        yield reduce(arb.min, least.values())
 
 
-def in_tensors(at: States, kind: str, unit_norm: bool) -> tuple[list[np.ndarray], list[Any]]:
+def _guard_against_underflow(sites: list[Probabilities], scale: arb) -> None:
+    """With a scale above 1, later sites can make up for a factor that a float takes for 0.
+
+    If the scale is large, that spoils components of any size. Otherwise the chain is long, and what
+    is lost is below 10⁻³⁰⁸ of the vector's sum, so the arrays are still of use.
+    """
+    steps = (step for site in sites for steps in site.values() for step in steps)
+    entries = [probability * scale for _, probability, _ in steps if probability != 0]
+    if scale > _LARGE_SCALE:
+        if any(x < _SMALLEST for x in (*entries, *_least_products(sites[:-1], scale))):
+            raise InputError(
+                "s is so large that floats cannot hold the factors of this vector's components; "
+                "lower |s|, or pass unit_norm=True"
+            )
+        return
+    others = scale ** (len(sites) - 1)
+    if any(x < _SMALLEST and x * others > _NEGLIGIBLE for x in entries):
+        warnings.warn(
+            "some entries are too small for a float, so components below 1e-308 of the vector's "
+            "sum may come out as 0; Model.vector gives them",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+
+
+def in_tensors(at: Eigenvectors, kind: str, unit_norm: bool) -> tuple[list[np.ndarray], list[Any]]:
     """The arrays, and some balls whose accuracy is theirs."""
     vector, total = getattr(at, kind), arb(1)
     if unit_norm:
@@ -80,7 +98,7 @@ def in_tensors(at: States, kind: str, unit_norm: bool) -> tuple[list[np.ndarray]
     conditionals = [list(map(at_zero, table)) for table in vector.conditionals()]
     sites, scale = list(_by_site(vector, conditionals)), (total.log() / at.size).exp()
     if scale > 1:
-        _require_no_underflow(sites, scale)
+        _guard_against_underflow(sites, scale)
 
     def entry(probability: arb) -> float:
         return float(probability.sqrt() if unit_norm else probability * scale)

@@ -30,7 +30,7 @@ def _finite(array: np.ndarray) -> np.ndarray:
 
 def tensors(layers: Sequence[Layer], physical: int) -> list[np.ndarray]:
     """Arrays of shape (left, physical, right). States with the same future share an index."""
-    found: list[np.ndarray] = []
+    arrays: list[np.ndarray] = []
     later: dict[Hashable, int] | None = None
     for layer in tracked(layers[::-1], "building the tensors"):
         futures: dict[tuple[Any, ...], int] = {}
@@ -39,13 +39,13 @@ def tensors(layers: Sequence[Layer], physical: int) -> list[np.ndarray]:
             live = ((i, x, 0 if later is None else later.get(to)) for i, x, to in steps if x)
             if future := tuple(step for step in live if step[2] is not None):
                 classes[state] = futures.setdefault(future, len(futures))
-        array = np.zeros((max(len(futures), 1), physical, len(found[-1]) if found else 1))
+        array = np.zeros((max(len(futures), 1), physical, len(arrays[-1]) if arrays else 1))
         for future, left in futures.items():
             for i, entry, right in future:
                 array[left, i, right] = entry
-        found.append(_finite(array))
+        arrays.append(_finite(array))
         later = classes
-    return found[::-1]
+    return arrays[::-1]
 
 
 def _in_floats(chain: Chain, s: Expr) -> tuple[np.ndarray, list[int], list[np.ndarray]]:
@@ -75,20 +75,20 @@ def codes(chain: Chain) -> np.ndarray:
             f"size {size}: the matrix is limited to {MAX_CONFIGURATIONS:,} configurations; "
             "mpo has no such limit"
         )
-    found = np.zeros(1, np.int64)
+    numbers = np.zeros(1, np.int64)
     for length in range(1, size + 1):
-        found = (2 * found[:, None] + np.arange(2)).ravel()
+        numbers = (2 * numbers[:, None] + np.arange(2)).ravel()
         for word in (word for word in rule.forbidden if len(word) <= length):
-            found = found[found & (1 << len(word)) - 1 != index(word)]
-    return found
+            numbers = numbers[numbers & (1 << len(word)) - 1 != index(word)]
+    return numbers
 
 
 def configurations(chain: Chain) -> np.ndarray:
     numbers, size = codes(chain), chain.numeric()[0]
-    found = np.empty((len(numbers), size), np.uint8)
+    bits = np.empty((len(numbers), size), np.uint8)
     for site in range(size):
-        found[:, site] = numbers >> size - 1 - site & 1
-    return found
+        bits[:, site] = numbers >> size - 1 - site & 1
+    return bits
 
 
 def sparse_matrix(chain: Chain, s: Expr) -> Any:
@@ -188,6 +188,6 @@ def operator(chain: Chain, s: Expr) -> list[np.ndarray]:
         alike = j if j <= memory + 2 else memory + 2 + (j - memory) % 2
         row = which[max(j - width, 0)]
         layers.append({x: steps(x, alike, j == size, row) for x in sorted(states)})
-        states = {to for found in layers[-1].values() for *_, to in found}
+        states = {to for moves in layers[-1].values() for *_, to in moves}
     arrays = tensors(layers, 4)
     return [x.reshape(len(x), 2, 2, -1).transpose(0, 3, 1, 2).copy() for x in arrays]

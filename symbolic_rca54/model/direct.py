@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 from math import factorial
 from operator import mul, sub
 from typing import Any
@@ -14,7 +14,7 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 from ..certified.balls import Number, Undecided, certify
 from ..errors import InputError
 from ..language.enclosure import ball, number
-from ..language.expression import ZERO, Expr, expanded, from_fmpq, height, to_fmpq, to_ratio
+from ..language.expression import ONE, ZERO, Expr, expanded, from_fmpq, height, to_fmpq, to_ratio
 from ..language.signs import is_zero
 from ..progress import tracked
 from . import perturbation
@@ -38,6 +38,14 @@ def fits(chain: Chain, order: int = 0) -> bool:
     return chain.numeric()[0] <= largest_size(chain.rule, MAX_STATES) and order <= MAX_ORDER
 
 
+def _undisguised(probability: Expr) -> Expr:
+    """A plain 0 or 1 for a formula with that value, so that a path which cannot be taken is left
+    out."""
+    if is_zero(probability):
+        return ZERO
+    return ONE if is_zero(probability - 1) else probability
+
+
 class Direct:
     """The matrix of one model. Balls cannot prove a zero, so exact cases are found by algebra."""
 
@@ -47,10 +55,7 @@ class Direct:
             raise InputError(f"size must be at most {largest} for the 2^N matrix, got {self._size}")
         if order > MAX_ORDER:
             raise InputError(f"order must be at most {MAX_ORDER} for the 2^N matrix, got {order}")
-        kernels = [
-            kernel.map(lambda p: ZERO if is_zero(p) else p**0 if is_zero(p - 1) else p)
-            for kernel in chain.kernels
-        ]
+        kernels = [kernel.map(_undisguised) for kernel in chain.kernels]
         self.dynamics = Dynamics(self._size, chain.rule, kernels, self._observable.width)
 
     @cached_property
@@ -111,30 +116,29 @@ class Direct:
                 if target not in reached:
                     reached[target] = steps, total
                     queue.append(target)
-                cycles.add(cycle := (steps - reached[target][0], total - reached[target][1]))
-                rate = cycle[1] / cycle[0] if cycle[0] else rate
+                length, gain = steps - reached[target][0], total - reached[target][1]
+                cycles.add((length, gain))
+                if length:
+                    rate = gain / length
         return rate if all(is_zero(expanded(x - k * rate)) for k, x in cycles) else None
 
     def scgf(self, s: Expr) -> Number:
         """ln of the spectral radius of M(s), at the current precision."""
         if is_zero(s):
             return fmpq()
-        tilt, found = -ball(s), []
+        tilt, logs = -ball(s), []
         for group in classes(self._columns):
             place = {configuration: i for i, configuration in enumerate(group)}
             inner = [path for path in self.paths if path[0] in place and path[1] in place]
             if (rate := self._steady_rates.get(group[0])) is not None:
-                found.append(fmpq() if is_zero(rate) else number(-s * rate))
+                logs.append(fmpq() if is_zero(rate) else number(-s * rate))
             elif inner:
                 entries = [  # transposed, so that at small s the vector of ones is a good start
                     (place[source], place[target], number(p) * (tilt * number(increment)).exp())
                     for source, target, p, increment in inner
                 ]
-                found.append(_perron_root(entries, len(group)).log())
-        best = found[0]
-        for other in found[1:]:
-            best = best if best >= other else other if other >= best else arb(best).max(arb(other))
-        return best
+                logs.append(_perron_root(entries, len(group)).log())
+        return reduce(_greater, logs)
 
     def vectors(self, s: Expr, lam: arb) -> list[list[Number]]:
         """p, q and q′ = q M_o G for a simple leading eigenvalue, over all 2^N words."""
@@ -150,24 +154,25 @@ class Direct:
         def shifted(states: list[int]) -> arb_mat:
             return arb_mat([[lam * int(i == j) - rows[i][j] for j in states] for i in states])
 
+        def solved(matrix: arb_mat, states: list[int], source: list[Number]) -> list[Number]:
+            """The vector that is 1 at the root, the solution on `states`, and 0 elsewhere."""
+            values = matrix.solve(arb_mat(len(states), 1, source)).entries() if states else []
+            known = {root: arb(1), **dict(zip(states, values, strict=True))}
+            return [known.get(i, arb(0)) for i in range(len(rows))]
+
+        # One class has the eigenvalue. p lives on what it reaches, and q on what reaches it.
         (root, *_), *others = [g for g in classes(columns) if shifted(g).det().contains(0)]
         if others:
             raise Undecided
         after = [i for i in range(len(rows)) if reach[root] >> i & 1 and i != root]
         before = [i for i in range(len(rows)) if reach[i] >> root & 1 and i != root]
-        p, q = (
-            dict(zip(states, matrix.solve(arb_mat(source)).entries(), strict=True))
-            if states
-            else {}
-            for states, matrix, source in (
-                (after, shifted(after), [[rows[i][root]] for i in after]),
-                (before, shifted(before).transpose(), [[rows[root][i]] for i in before]),
-            )
-        )
-        found = [[x.get(i, arb(int(i == root))) for i in range(len(rows))] for x in (p, q)]
-        found.append(times_from_left(found[1], dynamics.half_step("g", weight)))
+        vectors = [
+            solved(shifted(after), after, [rows[i][root] for i in after]),
+            solved(shifted(before).transpose(), before, [rows[root][i] for i in before]),
+        ]
+        vectors.append(times_from_left(vectors[1], dynamics.half_step("g", weight)))
         places = [dynamics.place.get(bits) for bits in words(self._size)]
-        return [[arb(0) if i is None else vector[i] for i in places] for vector in found]
+        return [[arb(0) if i is None else vector[i] for i in places] for vector in vectors]
 
     def exact_cumulants(self, order: int) -> list[Expr] | None:
         """The cumulants, if the input is rational but for a factor and a constant in O."""
@@ -177,15 +182,14 @@ class Direct:
             return [expanded(rate), *[ZERO] * (order - 1)]
         shift = self.paths[0][3]
         unit = next(x - shift for *_, x in self.paths if x != shift)
-        unit = unit**0 if unit.is_Number else unit
+        unit = ONE if unit.is_Number else unit
         rest = {x: _quotient(x - shift, unit) for *_, x in self.paths}
         if not all(p.is_Number and rest[x] is not None for *_, p, x in self.paths):
             return None
         paths = [(source, target, to_fmpq(p), rest[x]) for source, target, p, x in self.paths]
-        found = perturbation.cumulants(paths, len(self._columns), order, fmpq_mat)
-        return [
-            expanded(from_fmpq(x) * unit**k + shift * int(k == 1)) for k, x in enumerate(found, 1)
-        ]
+        scaled = perturbation.cumulants(paths, len(self._columns), order, fmpq_mat)
+        mean, *higher = (from_fmpq(x) * unit**k for k, x in enumerate(scaled, 1))
+        return list(map(expanded, (mean + shift, *higher)))
 
     def _in_numbers(self, exact: bool) -> tuple[list[Path], int, Any]:
         value = to_fmpq if exact else ball
@@ -225,8 +229,8 @@ class Direct:
                     terms[i + k] += sum(map(mul, q, v))
             return from_moments([x * factorial(n) / terms[0] for n, x in enumerate(terms)])
 
-        found = list(map(sub, log_overlap([self.initial(start)]), log_overlap(right)))
-        return [fmpq(), *found[1:]] if start == STATIONARY else found  # its mean is T C₁
+        offsets = list(map(sub, log_overlap([self.initial(start)]), log_overlap(right)))
+        return [fmpq(), *offsets[1:]] if start == STATIONARY else offsets  # its mean is T C₁
 
     def certified_offsets(self, order: int, start: Start, digits: int) -> list[Number]:
         return certify(lambda: self.offsets(order, start), digits, "an offset", self.height, 1024)
@@ -235,6 +239,13 @@ class Direct:
         """The cumulants in balls, at the current precision."""
         paths, size, matrix = self._in_numbers(exact=False)
         return perturbation.cumulants(paths, size, order, matrix)
+
+
+def _greater(a: Number, b: Number) -> Number:
+    """The maximum, which stays exact if it is clearly one of the two."""
+    if a >= b:
+        return a
+    return b if b >= a else arb(a).max(arb(b))
 
 
 def _quotient(value: Expr, unit: Expr) -> fmpq | None:

@@ -60,9 +60,9 @@ class Kernel:
 
     @property
     def reads_own_site(self) -> bool:
-        return len(set(zip((w[1:] for w in self.words), self.values, strict=True))) > len(
-            {word[1:] for word in self.words}
-        )
+        """Whether the probability depends on the old value of the end site."""
+        others: dict[Bits, Any] = {}
+        return any(others.setdefault(word[1:], p) != p for word, p in self.table.items())
 
     @property
     def is_plain(self) -> bool:
@@ -70,7 +70,7 @@ class Kernel:
         return list(self.words) == words(2)
 
     def __str__(self) -> str:
-        entries = (f"{spell(w)}=" * (not self.is_plain) + str(p) for w, p in self.table.items())
+        entries = (str(p) if self.is_plain else f"{spell(w)}={p}" for w, p in self.table.items())
         return ",".join(entries).replace(" ", "")
 
 
@@ -109,10 +109,10 @@ def _entries(value: Any) -> dict[Bits, Any]:
         pairs = [item.partition("=")[::2] for item in split_list(value) if item]
     else:
         return dict(zip(words(2), _listed(value, 4), strict=True))
-    found = {read_word(word): zero for word, zero in pairs}
-    if len(found) < len(pairs):
+    entries = {read_word(word): zero for word, zero in pairs}
+    if len(entries) < len(pairs):
         raise InputError("a word is repeated")
-    return found
+    return entries
 
 
 def _is_numbered(value: Any) -> bool:
@@ -148,13 +148,13 @@ def family_kernel(family: str, side: str, rule: Rule) -> Kernel:
 @cache
 def families(side: str, rule: Rule) -> dict[str, Kernel]:
     """The families that keep this rule's sector."""
-    found = {}
+    kernels = {}
     for family in FAMILIES:
         try:
-            found[family] = family_kernel(family, side, rule)
+            kernels[family] = family_kernel(family, side, rule)
         except InputError:
             continue
-    return found
+    return kernels
 
 
 def rates_of(kernel: Kernel, pattern: Kernel) -> dict[str, Expr] | None:
@@ -163,9 +163,8 @@ def rates_of(kernel: Kernel, pattern: Kernel) -> dict[str, Expr] | None:
     pairs = [(pattern(word), kernel(word)) for word in longest]
     rates = {p: value for p, value in pairs if p.is_Symbol}
     for p, value in pairs:
-        if (own := rates[p] if p.is_Symbol else p.xreplace(rates)) != value and not is_zero(
-            expanded(own - value)
-        ):
+        own = rates[p] if p.is_Symbol else p.xreplace(rates)
+        if own != value and not is_zero(expanded(own - value)):
             return None
     return {symbol.name: value for symbol, value in rates.items()}
 

@@ -42,7 +42,7 @@ def _whole(values: list[Expr]) -> tuple[list[Any], int]:
 
 @dataclass(frozen=True)
 class _HalfStep:
-    """The bulk is reversible, so a configuration is reached from two others at most."""
+    """M_e or M_o. The bulk is reversible, so a configuration is reached from two others at most."""
 
     sources: list[np.ndarray]
     chances: list[np.ndarray]
@@ -55,6 +55,8 @@ class _HalfStep:
 
 @dataclass(frozen=True, eq=False)
 class FiniteTime:
+    """So many steps with the matrix, from one start."""
+
     direct: Direct
     start: Start
     steps: int
@@ -109,11 +111,11 @@ class FiniteTime:
 
     def _initial(self, exact: bool) -> np.ndarray:
         """p₀, up to a factor."""
-        found = self.direct.initial(self.start)
-        if not all(type(x) is fmpq for x in found):
-            return _objects(found)
-        scale = lcm(*(int(x.q) for x in found))
-        return _objects(x.p * (scale // x.q) * (1 if exact else arb(1)) for x in found)
+        weights = self.direct.initial(self.start)
+        if not all(type(x) is fmpq for x in weights):
+            return _objects(weights)
+        scale = lcm(*(int(x.q) for x in weights))
+        return _objects(x.p * (scale // x.q) * (1 if exact else arb(1)) for x in weights)
 
     def cumulants(self, order: int, exact: bool) -> list[Number]:
         """Of O_T itself. They are rationals if `exact`, and else balls."""

@@ -15,12 +15,16 @@ Vector = list[Number]
 
 
 def from_moments(moments: list[Number]) -> list[Number]:
-    """The cumulants from order 1 on. The moment of order 0 is 1."""
-    found: list[Number] = []
+    """The cumulants from order 1 on. The moment of order 0 is 1.
+
+    >>> from_moments([1, 2, 6, 22])  # of a Poisson distribution
+    [2, 2, 2]
+    """
+    cumulants: list[Number] = []
     for n in range(1, len(moments)):
-        lower = (comb(n - 1, k - 1) * found[k - 1] * moments[n - k] for k in range(1, n))
-        found.append(moments[n] - sum(lower))
-    return found
+        lower = (comb(n - 1, k - 1) * cumulants[k - 1] * moments[n - k] for k in range(1, n))
+        cumulants.append(moments[n] - sum(lower))
+    return cumulants
 
 
 def _one_minus(paths: list[Path], size: int, matrix: Any) -> Any:
@@ -35,12 +39,12 @@ def _one_minus(paths: list[Path], size: int, matrix: Any) -> Any:
 
 def _pushed(paths: list[Path], vectors: list[Vector]) -> Vector:
     """The next order of M v, without the next term of v."""
-    found: Vector = [fmpq(0)] * len(vectors[0])
+    image: Vector = [fmpq(0)] * len(vectors[0])
     for source, target, term, increment in paths:
         for k, vector in enumerate(reversed(vectors), 1):
             term = term * increment / k
-            found[target] += term * vector[source]
-    return found
+            image[target] += term * vector[source]
+    return image
 
 
 def _rest(pushed: Vector, eigenvalue: list[Number], vectors: list[Vector]) -> Vector:
@@ -62,7 +66,8 @@ def right_eigenvector(
     vectors = [system.solve(matrix(size, 1, [1] + [0] * (size - 1))).entries()]
     eigenvalue: list[Number] = [fmpq(1)]
     for n in tracked(range(1, order + 1), "solving with the matrix"):
-        eigenvalue.append(sum(pushed := _pushed(paths, vectors)))
+        pushed = _pushed(paths, vectors)
+        eigenvalue.append(sum(pushed))
         if n < order or last:
             rest = _rest(pushed, eigenvalue, vectors)
             vectors.append(system.solve(matrix(size, 1, [0, *rest[1:]])).entries())

@@ -124,8 +124,8 @@ def read_rule(number: Any, forbid: Any) -> Rule:
         return rule
     with blaming("forbid", forbid):
         listed = re.findall(r"[^\s,;]+", forbid) if isinstance(forbid, str) else forbid
-        found = set(map(read_word, listed if hasattr(listed, "__iter__") else [listed]))
-        needed = (w for w in found if Rule(rule.number, tuple(found - {w})).allows(w))
+        given = set(map(read_word, listed if hasattr(listed, "__iter__") else [listed]))
+        needed = (w for w in given if Rule(rule.number, tuple(given - {w})).allows(w))
         rule = Rule(rule.number, tuple(sorted(needed)))
         if not rule.count(2**MAX_READS):  # a word this long repeats a part, and so can go on
             raise InputError("no long configuration is left")

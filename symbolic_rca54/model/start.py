@@ -17,7 +17,7 @@ def read_configuration(chain: Chain, config: Any, option: str = "config") -> Bit
     items = config if hasattr(config, "__iter__") and not isinstance(config, set | dict) else "?"
     text = re.sub(r"[\s_]", "", "".join(str(int(x) if x in (0, 1) else x) for x in items))
     if len(text) != chain.size or not set(text) <= {"0", "1"}:
-        named = f"{STATIONARY}, {UNIFORM} or " * (option == "start")
+        named = f"{STATIONARY}, {UNIFORM} or " if option == "start" else ""
         raise InputError(
             f"{option} {excerpt(config)}: it must be {named}{chain.size} bits, site 1 first"
         )
@@ -27,6 +27,9 @@ def read_configuration(chain: Chain, config: Any, option: str = "config") -> Bit
 
 
 def read_start(chain: Chain, start: Any) -> Start:
-    if start is None or (isinstance(start, str) and start.strip().lower() in (STATIONARY, UNIFORM)):
-        return STATIONARY if start is None else start.strip().lower()
+    """The word stationary, which is the default, the word uniform, or a configuration."""
+    if start is None:
+        return STATIONARY
+    if isinstance(start, str) and start.strip().lower() in (STATIONARY, UNIFORM):
+        return start.strip().lower()
     return read_configuration(chain, start, "start")

@@ -10,16 +10,16 @@ from typing import Any
 from ..deviations.analysis import Analysis
 from ..errors import InputError, excerpt
 from .blocks import Block, Paragraph
-from .cumulants import Cumulants
-from .distribution import Distribution
+from .cumulants import CumulantReports
+from .distribution import DistributionReports
 from .formats import Report
 from .statement import introduce
-from .states import States
+from .states import StateReports
 from .tables import headed
 
 COMMANDS = {
     name: kind
-    for kind in (Distribution, Cumulants, States)
+    for kind in (DistributionReports, CumulantReports, StateReports)
     for name in vars(kind)
     if not name.startswith("_")
 }
@@ -64,7 +64,7 @@ def report(
     """Several models must differ in their size alone. Each row then says its size."""
     if command not in COMMANDS:
         raise InputError(f"command must be one of {', '.join(COMMANDS)}, got {excerpt(command)}")
-    if not analyses[1:]:
+    if len(analyses) == 1:
         return _one(command, analyses[0], digits, options)
     if command not in _PANELS:
         raise InputError(f"size: only {' and '.join(_PANELS)} take several")

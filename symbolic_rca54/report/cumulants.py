@@ -83,7 +83,9 @@ def _sizes(values: list[Any], label: str, plots: Any) -> Any:
     return plots.curves(range(1, len(sizes) + 1), "$k$", {label: sizes})
 
 
-class Cumulants(Tables):
+class CumulantReports(Tables):
+    """The command cumulants."""
+
     def cumulants(
         self,
         order: Any = 4,
@@ -97,35 +99,48 @@ class Cumulants(Tables):
             steps, offsets, start, asymptotic=asymptotic, check=check and steps is not None
         ):
             return self._per_step(order, asymptotic, check)
-        analysis, digits = self._analysis, None if self._given is None else self._digits
-        said = f"The start is {self._start(start)}."
         if steps is None:
             report = self._per_step(order, False, check)
         else:
-            values = analysis.cumulants_after(steps, order, start, digits, 15)
-            report = self._after(whole_number(steps, "steps", 1, 10**18), as_asked(values, digits))
-        rows, data = report.rows or [], report.data | {"start": self._start(start)}
-        formulas, holds = dict(report.formulas or {}), report.holds
+            values = self._analysis.cumulants_after(steps, order, start, self._asked, 15)
+            count = whole_number(steps, "steps", 1, 10**18)
+            report = self._after(count, as_asked(values, self._asked))
+        report = replace(report, data=report.data | {"start": self._start(start)})
+        said = f"The start is {self._start(start)}."
         if offsets:
-            found = analysis.offsets(order, start, digits, 15)
-            data["offsets"] = list(map(self._number, as_asked(found, digits)))
-            for row, value, shown in zip(rows, found, data["offsets"], strict=True):
-                is_exact = digits is None and not isinstance(value, arb)
-                row["offset"] = shown
-                formulas[f"offset{row['order']}"] = term(value) if is_exact else shown
-            said += " For large $T$, the $k$-th cumulant of $O_T$ is $T C_k$ plus the offset."
-            if check and fits(analysis.chain, len(found)):
-                direct = analysis.direct.certified_offsets(
-                    len(found), read_start(analysis.chain, start), self._digits
-                )
-                agrees = all(map(self._agree, found, direct))
-                name = "the offsets equal those from the 2^N matrix"
-                data["checks"] = [*data["checks"], {"name": name, "holds": agrees}]
-                said += f" The matrix's offsets {'agree' if agrees else 'DISAGREE'}."
-                holds &= agrees
-        first, _, *others = report.blocks
-        blocks = [first, headed(rows), *others, Paragraph(said)]
-        return replace(report, blocks=blocks, data=data, formulas=formulas, holds=holds)
+            report, remarks = self._with_offsets(report, order, start, check)
+            said = " ".join([said, *remarks])
+        introduction, _, *others = report.blocks
+        blocks = [introduction, headed(report.rows or []), *others, Paragraph(said)]
+        return replace(report, blocks=blocks)
+
+    @property
+    def _asked(self) -> int | None:
+        """The digits, or None if exact values are wanted."""
+        return None if self._given is None else self._digits
+
+    def _with_offsets(
+        self, report: Report, order: Any, start: Any, check: bool
+    ) -> tuple[Report, list[str]]:
+        """The report with an offset in each row, and what is to be said about them."""
+        analysis, holds = self._analysis, report.holds
+        offsets = analysis.offsets(order, start, self._asked, 15)
+        shown = list(map(self._number, as_asked(offsets, self._asked)))
+        data, formulas, rows = report.data | {"offsets": shown}, dict(report.formulas or {}), []
+        for row, value, text in zip(report.rows or [], offsets, shown, strict=True):
+            is_exact = self._asked is None and not isinstance(value, arb)
+            rows.append(row | {"offset": text})
+            formulas[f"offset{row['order']}"] = term(value) if is_exact else text
+        remarks = ["For large $T$, the $k$-th cumulant of $O_T$ is $T C_k$ plus the offset."]
+        if check and fits(analysis.chain, len(offsets)):
+            begin = read_start(analysis.chain, start)
+            direct = analysis.direct.certified_offsets(len(offsets), begin, self._digits)
+            agrees = all(map(self._agree, offsets, direct))
+            name = "the offsets equal those from the 2^N matrix"
+            data["checks"] = [*data["checks"], {"name": name, "holds": agrees}]
+            remarks.append(f"The matrix's offsets {'agree' if agrees else 'DISAGREE'}.")
+            holds = holds and agrees
+        return replace(report, data=data, rows=rows, formulas=formulas, holds=holds), remarks
 
     def _after(self, steps: int, values: list[Any]) -> Report:
         shown = list(map(self._number, values))
@@ -144,17 +159,17 @@ class Cumulants(Tables):
         )
 
     def _per_step(self, order: Any, asymptotic: bool, check: bool) -> Report:
-        analysis, digits = self._analysis, None if self._given is None else self._digits
+        analysis, digits = self._analysis, self._asked
         if check and asymptotic:
             raise InputError("check works at one size, so it cannot go with --asymptotic")
         order = whole_number(order, "order", 1, MAX_ORDER)
         in_reach = check and fits(analysis.chain, order)
         direct = analysis.direct_cumulants(order, digits, 15) if in_reach else [None] * order
         if in_reach and self._analysis.obstacle:
-            found = list(map(self._number, direct))
-            alone = [{"order": k, "matrix": x} for k, x in enumerate(found, 1)]
+            texts = list(map(self._number, direct))
+            alone = [{"order": k, "matrix": x} for k, x in enumerate(texts, 1)]
             return self._from_the_matrix(
-                "Cumulants, per step", ["$k$", "cumulant"], alone, {"cumulants_matrix": found}
+                "Cumulants, per step", ["$k$", "cumulant"], alone, {"cumulants_matrix": texts}
             )
         values = analysis.cumulants(order, digits, asymptotic, 15)
         shown = {
@@ -167,8 +182,8 @@ class Cumulants(Tables):
         data: dict[str, Any] = {"cumulants": [row["cumulant"] for row in rows]}
         if check:
             numbers = [x.constant if isinstance(x, Ratio) else x for x in values]
-            found_again = cumulants_by_mpmath(analysis.fit, numbers, self._digits, not in_reach)
-            second = found_again or cast("list[Any]", [None] * order)
+            by_mpmath = cumulants_by_mpmath(analysis.fit, numbers, self._digits, not in_reach)
+            second = by_mpmath or cast("list[Any]", [None] * order)
             columns = zip(rows, values, direct, second, strict=True)
             verdicts = [self._compare(row, "", *others) for row, *others in columns]
             for key in (key for key in ("matrix", "mpmath") if rows[0].get(key)):
@@ -180,8 +195,9 @@ class Cumulants(Tables):
             curve = analysis.limit.curve if asymptotic else analysis.curve
             blocks = _formulas(curve, [term(x) for x in shown.values()], asymptotic)
 
-        label = r"$\log_{10}\,|\langle\langle \mathcal{O}_T^k\rangle\rangle|/T" + "N^k" * asymptotic
-        draw = partial(_sizes, values, label + "$")
+        per = "TN^k" if asymptotic else "T"
+        label = rf"$\log_{{10}}\,|\langle\langle \mathcal{{O}}_T^k\rangle\rangle|/{per}$"
+        draw = partial(_sizes, values, label)
         title = "Leading coefficients in $N$ of the cumulants" if asymptotic else "Cumulants"
         formulas = {f"cumulant{k}": x for k, x in shown.items()}
         report = self._report(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -29,7 +30,9 @@ def _floats(values: Any) -> list[float]:
         return [float(arb(value)) for value in values]
 
 
-class Distribution(Tables):
+class DistributionReports(Tables):
+    """The commands scgf, rate and limit."""
+
     def scgf(
         self,
         s: Any,
@@ -60,7 +63,8 @@ class Distribution(Tables):
         for row, added in zip(report.data["rows"], more, strict=True):
             row |= added
         said = f"The start is {self._start(start)}."
-        said += " For large $T$, $ln Z_T$ is $T θ$ plus the offset." * offsets
+        if offsets:
+            said += " For large $T$, $ln Z_T$ is $T θ$ plus the offset."
         first, *others = report.blocks
         blocks = [first, headed(report.data["rows"]), *others[1:], Paragraph(said)]
         return replace(report, blocks=blocks, data=report.data | {"start": self._start(start)})
@@ -76,11 +80,14 @@ class Distribution(Tables):
         verdicts = []
         title = "Scaled cumulant generating function"
         if check and fits(analysis.chain) and self._analysis.obstacle:
-            found = ((x, analysis.direct_scgf(x, self._digits)) for x in points)
-            rows = [{"s": self._input(x), "theta_matrix": self._number(y)} for x, y in found]
+            direct_values = ((x, analysis.direct_scgf(x, self._digits)) for x in points)
+            rows = [
+                {"s": self._input(x), "theta_matrix": self._number(y)} for x, y in direct_values
+            ]
             return self._from_the_matrix(title, ["$s$", "$θ(s)$"], rows, {"rows": rows})
         for point in tracked(points, "computing theta"):
-            jets.append(jet := analysis.scgf.certified(point, [0, 1, 2], self._digits))
+            jet = analysis.scgf.certified(point, [0, 1, 2], self._digits)
+            jets.append(jet)
             values = zip(("theta", "dtheta", "d2theta"), map(self._number, jet), strict=True)
             row: dict[str, Any] = {"s": self._input(point), **dict(values)}
             if check:
@@ -103,19 +110,19 @@ class Distribution(Tables):
 
     def rate(self, x: Any) -> Report:
         points = self._points(x, "x")
-        found = [
+        pairs = [
             self._analysis.legendre(x, self._digits)
             for x in tracked(points, "computing the rate function")
         ]
         rows = [
             {"x": self._input(x), "phi": self._number(phi), "s": self._number(s)}
-            for x, (phi, s) in zip(points, found, strict=True)
+            for x, (phi, s) in zip(points, pairs, strict=True)
         ]
         low, high = map(expression_tree, self._analysis.support())
         support = Paragraph("The rate function is finite from $x$ = ", low, " to $x$ = ", high, ".")
 
         def draw(plots: Any) -> Any:
-            panel = {r"$\varphi_N(x)$": [phi for phi, _ in found]}
+            panel = {r"$\varphi_N(x)$": [phi for phi, _ in pairs]}
             return plots.curves([row["x"] for row in rows], r"$x = \mathcal{O}_T/TN$", panel)
 
         data = {"rows": rows, "x_min": code(low), "x_max": code(high)}
@@ -125,8 +132,7 @@ class Distribution(Tables):
 
     def limit(self, sigma: Any = "-10:10:5") -> Report:
         points, digits = self._points(sigma, "sigma"), self._digits
-        self._analysis.chain.numeric(size=False)
-        limit = self._analysis.limit
+        limit = self._analysis.require_limit()
         exact = {**limit.densities, "x_min": limit.corners[0], "x_max": limit.corners[-1]}
         trees, shape = {name: expression_tree(x) for name, x in exact.items()}, limit_shape(limit)
         peak = limit.crossover(digits)
@@ -139,12 +145,7 @@ class Distribution(Tables):
         ]
         crossover = None if peak is None else self._number(peak)
         blocks: list[Block] = [
-            Equations(
-                [
-                    [math(name.replace("_", "_{") + "}" * ("_" in name)), x]
-                    for name, x in trees.items()
-                ]
-            ),
+            Equations([[math(re.sub(r"_(\w+)", r"_{\1}", name)), x] for name, x in trees.items()]),
             Paragraph(
                 "At fixed $s$, $θ/N$ tends to ", shape, ". At fixed $σ = Ns$, $θ$ tends to $ϑ(σ)$."
             ),

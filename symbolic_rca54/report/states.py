@@ -1,7 +1,8 @@
-"""The reports on eigenvectors and eigenvalues: vector, profile, sample and spectrum."""
+"""The reports on eigenvectors and eigenvalues: vector, profile, sample, roots and spectrum."""
 
 from __future__ import annotations
 
+from functools import partial
 from math import floor, log10
 from typing import Any
 
@@ -13,7 +14,7 @@ from ..language.values import complex_number
 from ..printing.notation import math
 from ..printing.printers import code
 from ..printing.tree import term
-from ..scheme.variables import LEFT, SIDE
+from ..scheme.variables import LEFT, SIDE, Anchor
 from .blocks import Block, Equations, Heading, Paragraph, Table
 from .formats import Report
 from .tables import Tables, table
@@ -38,7 +39,23 @@ def _status(doubt: str) -> str:
     )
 
 
-class States(Tables):
+def _doob_table(end: Anchor, count: int, rows: dict[str, str]) -> Table:
+    """The probabilities at one end, by its `count` sites. The keys may leave out the end site."""
+    depths = range(count - len(next(iter(rows))), count)
+    if end == LEFT:
+        own, sites = "1", [str(j + 1) for j in depths]
+    else:
+        own, sites = "N", [f"N−{j}" if j else "N" for j in reversed(depths)]
+    return Table([f"sites ${', '.join(sites)}$", f"P(site ${own}$ becomes 0)"], list(rows.items()))
+
+
+def _in_the_plane(roots: list[Root], plots: Any) -> Any:
+    return plots.complex_plane([acb(root.real, root.imaginary) for root in roots])
+
+
+class StateReports(Tables):
+    """The commands vector, profile, sample, roots and spectrum."""
+
     def vector(self, s: Any = 0, kind: str = "right", config: Any = ()) -> Report:
         (point,) = self._points(s, "s", 1)
         chosen = [
@@ -104,49 +121,38 @@ class States(Tables):
             side: {key: self._number(p) for key, p in doob.table(end).items()}
             for end, side in SIDE.items()
         }
-        for end, side in SIDE.items():
-            skipped, count = doob.sites - len(next(iter(tables[side]))), doob.sites
-            sites = [
-                f"{j + 1}" if end == LEFT else f"N−{j}".removesuffix("−0")
-                for j in range(skipped, count)
-            ]
-            header = [
-                f"sites ${', '.join(sites if end == LEFT else sites[::-1])}$",
-                f"P(site ${'1' if end == LEFT else 'N'}$ becomes 0)",
-            ]
-            blocks.append(Table(header, list(tables[side].items())))
-        kept = run.trajectory
-        draw = (
-            None
-            if kept is None
-            else lambda plots: plots.space_time(kept[: _DRAWN_STEPS + 1]).figure
-        )
+        blocks += [_doob_table(end, doob.sites, tables[side]) for end, side in SIDE.items()]
+        kept: Any = run.trajectory
+
+        def draw(plots: Any) -> Any:
+            return plots.space_time(kept[: _DRAWN_STEPS + 1]).figure
+
         return self._report(
             f"Doob dynamics at $s$ = {self._input(point)}",
             blocks,
             summary | tables,
-            draw,
+            None if kept is None else draw,
             rows=[summary],
             configurations=kept,
         )
 
-    def _eigenvalues(self, found: list[Root]) -> list[dict[str, Any]]:
+    def _eigenvalues(self, eigenvalues: list[Root]) -> list[dict[str, Any]]:
         return [
             {"re": self._number(a), "im": self._number(b), "multiplicity": count}
-            for a, b, count in found
+            for a, b, count in eigenvalues
         ]
 
     def roots(self, s: Any = 0) -> Report:
         real, imaginary = complex_number(s, "s")
-        found = roots(self._analysis.fit, real, imaginary, self._digits)
-        rows, shown = self._eigenvalues(found), self._input(real)
+        listed = roots(self._analysis.fit, real, imaginary, self._digits)
+        rows, shown = self._eigenvalues(listed), self._input(real)
         if imaginary != 0:
             shown += f" + {self._input(imaginary)}$i$".replace("+ -", "- ")
         return self._report(
             f"Roots of the polynomial at $s$ = {shown}",
             [table(["real part", "imaginary part", "multiplicity"], rows)],
             {"rows": rows},
-            lambda plots: plots.complex_plane([acb(a, b) for a, b, _ in found]),
+            partial(_in_the_plane, listed),
         )
 
     def spectrum(self, s: Any = 0) -> Report:
@@ -155,8 +161,8 @@ class States(Tables):
 
         (point,), digits = self._points(s, "s", 1), self._digits
         whole = self._analysis.spectrum(point, digits)
-        found = whole.listed(digits)
-        rows = self._eigenvalues(found)
+        listed = whole.listed(digits)
+        rows = self._eigenvalues(listed)
         form, gap = whole.form, self._number(whole.gap(digits))
         known = {
             coefficient(k, sector): self._number(c)
@@ -200,9 +206,7 @@ class States(Tables):
             "status": status,
             "proved": not form.doubt,
         }
-        draw = (
-            (lambda plots: plots.complex_plane([acb(a, b) for a, b, _ in found])) if rows else None
-        )
+        draw = partial(_in_the_plane, listed) if rows else None
         return self._report(
             f"Spectrum at $s$ = {self._input(point)}",
             blocks,

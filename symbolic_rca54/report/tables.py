@@ -61,7 +61,10 @@ def table(header: Sequence[Part], rows: Sequence[dict[str, Any]]) -> Table:
 
 
 class Tables:
-    """Each public method of a subclass is one command, with that command's options."""
+    """A maker of reports on one model, to so many digits.
+
+    Each public method of a subclass is one command, with that command's options.
+    """
 
     def __init__(self, analysis: Analysis, digits: Any) -> None:
         self._analysis, self._given = analysis, digits
@@ -90,8 +93,8 @@ class Tables:
         return (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + mark + exponent
 
     def _start(self, start: Any) -> str:
-        found = read_start(self._analysis.chain, start)
-        return found if isinstance(found, str) else spell(found)
+        given = read_start(self._analysis.chain, start)
+        return given if isinstance(given, str) else spell(given)
 
     def _agree(self, ours: Number, theirs: Number) -> bool:
         with working(bits_for(self._digits) + 64):
@@ -144,11 +147,13 @@ class Tables:
         self, row: dict[str, Any], key: str, ours: Number, direct: Number, by_mpmath: Any
     ) -> tuple[bool | None, bool | None]:
         """Add the other values to a row. Each verdict is None if that check did not run."""
-        verdicts = None if direct is None else self._agree(ours, direct), by_mpmath and by_mpmath[1]
+        second, mpmath_agrees = by_mpmath or (None, None)
+        matrix_agrees = None
         if direct is not None:
-            row[f"{key}matrix"] = self._number(direct)
+            row[f"{key}matrix"], matrix_agrees = self._number(direct), self._agree(ours, direct)
+        verdicts = matrix_agrees, mpmath_agrees
         row["agrees"] = "" if verdicts == (None, None) else False not in verdicts
-        row[f"{key}mpmath"] = decimal(by_mpmath[0], self._digits) if by_mpmath else ""
+        row[f"{key}mpmath"] = "" if second is None else decimal(second, self._digits)
         return verdicts
 
     def _from_the_matrix(

@@ -34,7 +34,7 @@ def eigenvector(derivation: Derivation, sample: Sample, lam: Any, primed: bool) 
     bulk, scheme = derivation.bulk, derivation.bulk.scheme
     point = next(derivation.matching.at(sample.values, lam))
     bra, ket, letter = ("lp", "rp", "V") if primed else ("l", "r", "W")
-    first, last = scheme.vectors(LEFT)[bra], sample.dynamics.size - 2 + primed
+    first, last = scheme.vectors(LEFT)[bra], sample.dynamics.size - (1 if primed else 2)
     vectors = derivation.left.vectors | derivation.right.vectors
 
     @cache
@@ -46,6 +46,7 @@ def eigenvector(derivation: Derivation, sample: Sample, lam: Any, primed: bool) 
 
     @cache
     def row(bits: Bits) -> dict[int, Any]:
+        """The bra times the matrices of the first sites, by auxiliary state."""
         if len(bits) == first:
             return {i: value(Component(bra, bits, i)) for i in range(scheme.ansatz.states)}
         result: dict[int, Any] = {}
@@ -56,7 +57,8 @@ def eigenvector(derivation: Derivation, sample: Sample, lam: Any, primed: bool) 
         return result
 
     def component(bits: Bits) -> Any:
-        tilts = sample.dynamics.windows("gf"[primed], bits, sample.weight) if scheme.dual else []
+        weights = "f" if primed else "g"
+        tilts = sample.dynamics.windows(weights, bits, sample.weight) if scheme.dual else []
         terms = (x * value(Component(ket, bits[last:], i)) for i, x in row(bits[:last]).items())
         return sum(terms) * prod(tilts)
 
@@ -69,7 +71,7 @@ def is_eigenvector_at(derivation: Derivation, sample: Sample, lam: Any) -> bool:
     dual = derivation.bulk.scheme.dual
     for primed in (False, True):
         image = vector = eigenvector(derivation, sample, lam, primed)
-        for half in halves[:: -1 if primed else 1]:
+        for half in reversed(halves) if primed else halves:
             image = times_from_left(image, half) if dual else times(half, image)
         pairs = zip(vector, image, strict=True)
         if all(v == 0 for v in vector) or not all(lam * v == w for v, w in pairs):

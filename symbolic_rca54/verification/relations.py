@@ -12,11 +12,13 @@ import symengine as se
 
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio
-from ..language.expression import Expr, from_fmpq
+from ..language.expression import Expr, from_fmpq, summands
 from ..scheme.boundary import Boundary
 from ..scheme.matrices import Bulk
 from ..scheme.relations import Equation
 from ..scheme.variables import BULK, EIGENVALUE, Entry, Site, TiltFactor, Transition, Weight
+
+_LONG = 5  # a sum of more terms is worth multiplying in only once
 
 
 @cache
@@ -52,7 +54,7 @@ def _cleared(terms: Iterable[Expr]) -> Expr:
     bases = {base for table in powers for base in table}
     least = ((base, min([table.get(base, 0) for table in powers])) for base in bases)
     common = se.Mul(*(base**k for base, k in least if k))
-    sums = sorted((x for x in bases if x.is_Add and x.args[5:]), key=lambda x: -len(x.args))
+    sums = sorted((x for x in bases if len(summands(x)) > _LONG), key=lambda x: -len(x.args))
     return _by_horner([term / common for term in terms], sums)
 
 
@@ -76,7 +78,7 @@ def _vanishes(relation: Equation, values: Mapping[Name, Expr], fixed: Mapping[Ex
     if residual.free_symbols.isdisjoint(fixed):
         return bool(residual == 0)
     groups: dict[Expr, list[Expr]] = {}
-    for term in residual.args if residual.is_Add else (residual,):
+    for term in summands(residual):
         rest = term.xreplace(dict.fromkeys(fixed, 1))
         groups.setdefault(term / rest, []).append(rest)
     return bool(_cleared(k.xreplace(fixed) * se.Add(*group) for k, group in groups.items()) == 0)

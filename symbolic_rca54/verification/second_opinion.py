@@ -59,7 +59,10 @@ def _settled(mp: Any, x: Any) -> Any:
 
 
 class SecondOpinion:
-    """`leading` is the derived factor, and a monomial in its weights is exp(−s × `exponent`)."""
+    """θ and the cumulants of one model in mpmath.
+
+    `leading` is the derived factor, and a monomial in its weights is exp(−s × `exponent`).
+    """
 
     def __init__(
         self, leading: Ratio, exponent: Callable[[Monomial], Expr], rates: Mapping[Name, Expr]
@@ -71,15 +74,13 @@ class SecondOpinion:
     def _polynomial(self, mp: Any) -> tuple[Callable[[Any], list[Any]], Any]:
         """The coefficients as a function of s, lowest power first, and the largest exponent."""
         rates = {name: in_mpmath(mp, rate) for name, rate in self._rates.items()}
-        exact = {name: rate for name, rate in self._rates.items() if rate.is_Number}
+        exact = {name: to_fmpq(rate) for name, rate in self._rates.items() if rate.is_Number}
         exponents = {e: in_mpmath(mp, e) for _, e, _ in self._terms}
 
         # Rational rates go in exactly, so that terms which cancel leave no rounding behind.
         sums: dict[tuple[int, Expr], Ratio] = {}
         for k, e, c in self._terms:
-            sums[k, e] = c.subs({name: to_fmpq(x) for name, x in exact.items()}) + sums.get(
-                (k, e), 0
-            )
+            sums[k, e] = c.subs(exact) + sums.get((k, e), 0)
         terms = [
             (k, e, c.evaluate(rates, lambda q: mp.mpf(int(q.p)) / int(q.q)))
             for (k, e), c in sums.items()

@@ -52,7 +52,7 @@ def test_ctrl_c_ends_with_one_line_and_keeps_the_output_file(tmp_path):
     path.write_text("precious")
     ours, terminal = os.openpty()
     with subprocess.Popen(
-        [*RCA54, "sample", "--steps", "1e9", "-o", path],
+        [*RCA54, "sample", "--steps", "1e8", "-o", path],
         stderr=terminal,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:

@@ -9,7 +9,6 @@ import pytest
 import sympy
 from flint import arb_mat, ctx, fmpq_series
 from oracle import (
-    BITS,
     SOLVED,
     close,
     exact,
@@ -26,28 +25,42 @@ from symbolic_rca54 import InputError, Model
 CHAINS = [random_chain(6 + 2 * (i % 2), i, *model) for i, model in enumerate(SOLVED)]
 CHAINS += [random_chain(4, 1), pxp_chain(6, 1), pxp_chain(10, 2)]
 CHAINS += [three_site_chain(6, 1, "ghost", "bernoulli")]
-LONG = 2**14
+LEAP = 64  # steps
+
+
+def summed(vectors):
+    return [real(sum(column)) for column in vectors.transpose().tolist()]
+
+
+def settled(matrix, vectors):
+    """M^T v and ln A for each column v, at a T where ln Z_T has become T θ + ln A to 95 digits."""
+    leap, logs, before = matrix**LEAP, [], None
+    for count in range(1, 257):
+        vectors = leap * vectors
+        logs.append(list(map(mp.log, summed(vectors))))
+        if count > 1:
+            amplitudes = [b - count * (b - a) for a, b in zip(*logs[-2:], strict=True)]
+            if before and all(abs(a - b) < 1e-95 for a, b in zip(amplitudes, before, strict=True)):
+                return vectors, amplitudes
+            before = amplitudes
+    raise AssertionError("the chain does not settle")
 
 
 def starts(chain):
-    """Each kind of start, with its distribution."""
+    """The name of each kind of start, and their distributions as the columns of a matrix."""
     count, given = len(chain.states), chain.states[len(chain.states) // 3]
-    with ctx.workprec(BITS):
-        uniform = arb_mat(count, 1, [exact(Fraction(1, count))] * count)
-        stationary = chain.tilted(0) ** LONG * uniform
-    single = arb_mat(count, 1, [int(x == given) for x in chain.states])
-    return {"stationary": stationary, "uniform": uniform, given: single}
+    uniform = [exact(Fraction(1, count))] * count
+    stationary, _ = settled(chain.tilted(0), arb_mat(count, 1, uniform))
+    rows = [stationary.entries(), uniform, [int(x == given) for x in chain.states]]
+    return ("stationary", "uniform", given), arb_mat(rows).transpose()
 
 
-def log_z(chain, s, steps, distributions):
-    with ctx.workprec(BITS):
-        power = chain.tilted(s) ** steps
-        return [mp.log(real(sum((power * p).entries()))) for p in distributions]
-
-
-def log_amplitudes(chain, s, distributions):
-    once, twice = (log_z(chain, s, steps, distributions) for steps in (LONG, 2 * LONG))
-    return [2 * a - b for a, b in zip(once, twice, strict=True)]
+def logarithms(chain, s, distributions):
+    """For each start: ln A, and ln Z_T at T = 5."""
+    matrix, after = chain.tilted(s), distributions
+    for _ in range(5):
+        after = matrix * after
+    return zip(settled(matrix, distributions)[1], map(mp.log, summed(after)), strict=True)
 
 
 def derivatives(values):
@@ -63,13 +76,13 @@ def near(ours, theirs):
 
 @pytest.mark.parametrize("chain", [x for x in CHAINS if len(x.states) < 200], ids=repr)
 def test_offsets_and_finite_times_for_each_kind_of_start(chain):
-    model, kinds = Model(**chain.options()), starts(chain)
-    points = [Fraction(k, 10**20) for k in range(-2, 3)]
-    offsets = zip(*(log_amplitudes(chain, s, kinds.values()) for s in points), strict=True)
-    finite = zip(*(log_z(chain, s, 5, kinds.values()) for s in points), strict=True)
-    tilted = log_amplitudes(chain, "1/10", kinds.values()), log_z(chain, "1/10", 5, kinds.values())
-    for start, *theirs, log_a, after in zip(kinds, offsets, finite, *tilted, strict=True):
-        for options, values in zip(({"offsets": True}, {"steps": 5}), theirs, strict=True):
+    model, points = Model(**chain.options()), [Fraction(k, 10**20) for k in range(-2, 3)]
+    with ctx.workprec(384):
+        kinds, distributions = starts(chain)
+        theirs = [logarithms(chain, s, distributions) for s in ("1/10", *points)]
+    for start, (log_a, after), *about_zero in zip(kinds, *theirs, strict=True):
+        offsets, finite = zip(*about_zero, strict=True)
+        for options, values in (({"offsets": True}, offsets), ({"steps": 5}, finite)):
             ours = model.cumulants(3, start=start, **options)
             assert all(map(near, ours, derivatives(values))), (start, options)
         assert close(model.scgf("0.1", 30, offsets=True, start=start), log_a, 28)

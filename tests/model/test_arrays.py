@@ -1,5 +1,6 @@
 """The matrix and the tensors that other programs take."""
 
+import pickle
 from functools import reduce
 
 import numpy as np
@@ -18,6 +19,16 @@ WIDE_KERNEL.right = dict(
 
 def places(chain):
     return [int(bits, 2) for bits in chain.states]
+
+
+def leading_in_floats(chain, s):
+    """p and q from a high power of the matrix. No entry is negative, so each keeps its digits."""
+    power = np.array(chain.tilted(s).tolist(), float)
+    for _ in range(40):
+        power = power @ power
+        power /= power.sum()
+    p, q = power.sum(axis=1), power.sum(axis=0)
+    return p, q / (q @ p)
 
 
 def joined(arrays):
@@ -39,7 +50,7 @@ def test_the_sparse_matrix_and_the_operator_are_the_models_matrix(chain):
 
 @pytest.mark.parametrize("chain", SOLVABLE, ids=repr)
 def test_the_tensors_multiply_to_the_eigenvectors(chain):
-    model, (_, p, q) = Model(**chain.options()), chain.leading("-1/4")
+    model, (p, q) = Model(**chain.options()), leading_in_floats(chain, "-1/4")
     both = [a * b for a, b in zip(p, q, strict=True)]
     for kind, theirs in (("right", p), ("left", q), ("conditioned", both)):
         arrays, expected = model.mps(-0.25, kind), np.zeros(2**chain.size)
@@ -74,8 +85,16 @@ def test_quimb_gets_the_eigenvalue_from_the_tensors(s):
 
 
 def test_no_tensor_overflows_on_a_long_chain():
-    arrays = Model(2000).mps(-3, "left")
+    with pytest.warns(RuntimeWarning, match="may come out as 0"):
+        arrays = Model(2000).mps(-3, "left")
     assert 1e-3 < min(x.max() for x in arrays) <= max(x.max() for x in arrays) < 1e3
+
+
+def test_the_configurations_are_built_once_and_stay_out_of_a_pickle():
+    model = Model(12)
+    assert model.configurations is model.configurations
+    assert not model.configurations.flags.writeable
+    assert len(pickle.dumps(model)) == len(pickle.dumps(Model(12)))
 
 
 def test_limits_are_named():
