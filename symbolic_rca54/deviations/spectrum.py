@@ -18,7 +18,8 @@ from ..algebra.ratio import Ratio
 from ..certified.balls import bits_for, certify, decimal, working
 from ..certified.sparse_roots import sparse_roots
 from ..language.enclosure import ball
-from ..language.expression import Expr
+from ..language.expression import ZERO, Expr
+from ..language.signs import sign
 from ..progress import tracked
 from ..reflection.orbitals import Factorisation, Orbital
 from ..scheme.variables import LAM
@@ -98,7 +99,11 @@ class Eigenvalues:
 
     @cached_property
     def _sectors(self) -> list[_Sector]:
-        pairs = zip(self.curves, self._exact.factors, strict=True)
+        def untilted(curve: Curve) -> Curve:  # its terms then add up exactly, and not in balls
+            return Curve.merged(term._replace(exponent=ZERO) for term in curve.terms)
+
+        curves = self.curves if sign(self.s) else map(untilted, self.curves)
+        pairs = zip(curves, self._exact.factors, strict=True)
         return [_Sector(curve, self.s, factor) for curve, factor in pairs]
 
     def _headroom(self, digits: int) -> int:
@@ -122,7 +127,7 @@ class Eigenvalues:
 
     def whole_coefficients(self, digits: int) -> list[arb]:
         """The same for their product."""
-        whole = _Sector(reduce(mul, self.curves), self.s, self._exact.whole)
+        whole = _Sector(reduce(mul, (x.curve for x in self._sectors)), self.s, self._exact.whole)
         return self._certified(whole, digits)
 
     def eigenvalues(self, digits: int) -> list[Root]:

@@ -25,23 +25,23 @@ from symbolic_rca54 import InputError, Model
 CHAINS = [random_chain(6 + 2 * (i % 2), i, *model) for i, model in enumerate(SOLVED)]
 CHAINS += [random_chain(4, 1), pxp_chain(6, 1), pxp_chain(10, 2)]
 CHAINS += [three_site_chain(6, 1, "ghost", "bernoulli")]
-LEAP = 64  # steps
+LEAP, LEAPS = 64, 256  # steps at once, and how often at most
 
 
 def summed(vectors):
     return [real(sum(column)) for column in vectors.transpose().tolist()]
 
 
-def settled(matrix, vectors):
-    """M^T v and ln A for each column v, at a T where ln Z_T has become T θ + ln A to 95 digits."""
+def log_amplitudes(matrix, vectors):
+    """ln A for each column, at a T where ln Z_T has become T θ + ln A to 95 digits."""
     leap, logs, before = matrix**LEAP, [], None
-    for count in range(1, 257):
+    for count in range(1, LEAPS + 1):
         vectors = leap * vectors
         logs.append(list(map(mp.log, summed(vectors))))
         if count > 1:
             amplitudes = [b - count * (b - a) for a, b in zip(*logs[-2:], strict=True)]
             if before and all(abs(a - b) < 1e-95 for a, b in zip(amplitudes, before, strict=True)):
-                return vectors, amplitudes
+                return amplitudes
             before = amplitudes
     raise AssertionError("the chain does not settle")
 
@@ -50,7 +50,9 @@ def starts(chain):
     """The name of each kind of start, and their distributions as the columns of a matrix."""
     count, given = len(chain.states), chain.states[len(chain.states) // 3]
     uniform = [exact(Fraction(1, count))] * count
-    stationary, _ = settled(chain.tilted(0), arb_mat(count, 1, uniform))
+    leap, stationary = chain.tilted(0) ** LEAP, arb_mat(count, 1, uniform)
+    for _ in range(LEAPS):
+        stationary = leap * stationary
     rows = [stationary.entries(), uniform, [int(x == given) for x in chain.states]]
     return ("stationary", "uniform", given), arb_mat(rows).transpose()
 
@@ -60,7 +62,7 @@ def logarithms(chain, s, distributions):
     matrix, after = chain.tilted(s), distributions
     for _ in range(5):
         after = matrix * after
-    return zip(settled(matrix, distributions)[1], map(mp.log, summed(after)), strict=True)
+    return zip(log_amplitudes(matrix, distributions), map(mp.log, summed(after)), strict=True)
 
 
 def derivatives(values):

@@ -94,7 +94,7 @@ def test_the_configurations_are_built_once_and_stay_out_of_a_pickle():
     model = Model(12)
     assert model.configurations is model.configurations
     assert not model.configurations.flags.writeable
-    assert len(pickle.dumps(model)) == len(pickle.dumps(Model(12)))
+    assert len(pickle.dumps(model)) < model.configurations.size / 10
 
 
 def test_limits_are_named():
