@@ -27,6 +27,7 @@ from .results import (
 if TYPE_CHECKING:
     from ..report.formats import Report
     from .joint import Joint
+    from .level_2_5 import Level25
     from .solution import Solution
     from .verdicts import Verdicts
 
@@ -120,6 +121,12 @@ class Model:
         from .joint import Joint
 
         return Joint(self._analysis.chain, observables)
+
+    def level_2_5(self) -> Level25:
+        """The rate function of the frequencies of the ends' moves, whatever the observable."""
+        from .level_2_5 import Level25
+
+        return Level25(self._analysis.chain)
 
     def report(
         self, command: str, digits: Any = None, *, beside: Sequence[Model] = (), **options: Any
