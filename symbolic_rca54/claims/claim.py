@@ -86,6 +86,8 @@ class Claim:
             return self._polynomial(result, left, right)
         if result:
             outcome = self._result(result, use, right)
+            if outcome.verdict == HOLDS and self._statement.tagged and not result.is_limit:
+                self._require_equal_sides(result, left, right)
             return replace(outcome, name=self._vocabulary.title(use))
         is_for_an_eigenvalue = name in ("lam", "Lambda") and name in names_in(right)
         if (self._vocabulary.is_variable(name) or name in INDICES) and not is_for_an_eigenvalue:
@@ -146,6 +148,17 @@ class Claim:
             parity = "even" if outcomes[0].verdict == HOLDS else "odd"
             raise InputError(f"it holds on the {parity} sites only")
         return outcomes[0]
+
+    def _require_equal_sides(self, result: Result, left: Expr | None, right: Expr) -> None:
+        """A tag says what the left side is. If that is a formula in our names, it must be so."""
+        if left is None or name_of(left):
+            return
+        try:
+            first, second = self._scope.resolve(left), self._scope.resolve(right)
+        except InputError:
+            return
+        if not self._prover.holds(first, second, self._derived.context(result.end, result.dual)):
+            raise InputError("its right side holds, but its left side is not proved equal to that")
 
     def _limit(self, right: Expr) -> Expr:
         """What the right side claims the limit to be: C, if it is N C + O(1) or C + o(1)."""

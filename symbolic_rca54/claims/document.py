@@ -89,7 +89,8 @@ class Document:
             return statement
         if self._vocabulary.knows(name):
             is_a_result = self._vocabulary.result(name) or self._vocabulary.is_parameter(name)
-            exchange = bool(is_a_result) and not statement.tagged
+            is_the_tag = self._vocabulary.is_same_result(right, statement.tagged)
+            exchange = is_the_tag if statement.tagged else bool(is_a_result)
         else:  # it is defined here, unless it is defined elsewhere
             exchange = not is_number(left) and key_of(right) not in self._on_the_left
         if not exchange:

@@ -22,6 +22,7 @@ from .derived import Derived
 from .statement import REPEATED, Statement, at, cells, is_matrix, shape
 
 _SHOWN = 600  # characters of a derived formula
+_SIGNS_IN_NAMES = {"+": "plus", "-": "minus", "*": "star", "'": "prime"}
 _SIGNS = {"=": "=", "equiv": "=", "to": "->", "approx": "~"}
 
 
@@ -45,9 +46,21 @@ def typed_formula(formula: Expr) -> str:
         return f"{operation}({body}, ({', '.join(limits)}))"
     special = [x for x in formula.atoms(se.FunctionSymbol) if head(x) in ("matrix", *REPEATED)]
     written = {x: se.Symbol(typed_formula(x)) for x in special}
+    written |= {x: se.Symbol(_typed_name(x.name)) for x in formula.free_symbols}
     written |= {at("coefficient", k): se.Symbol(x) for k, x in enumerate(CUMULANTS, 1)}
     text = str(formula.xreplace(written)).replace("@", "")
     return text if formula.has(se.Symbol("E")) else re.sub(r"\bE\b", "exp(1)", text)
+
+
+def _typed_name(name: str) -> str:
+    r"""A manuscript's name may hold signs, as `w_+` does. Entries such as l_0[2] stay.
+
+    >>> _typed_name("w_+"), _typed_name(r"x_\infty"), _typed_name("L(0|01)")
+    ('w_plus', 'x__infty', 'L(0|01)')
+    """
+    if name.endswith(("]", ")")):
+        return name
+    return re.sub(r"\W", lambda sign: _SIGNS_IN_NAMES.get(sign[0], "_"), name)
 
 
 def as_read(statement: Statement) -> str:

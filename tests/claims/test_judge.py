@@ -167,6 +167,9 @@ def test_typed_claims(verdicts, text, expected):
         (EXTENSIVE + r"\[ \Delta = J/N-a \]", "holds holds"),
         (TAGGED + r"\[ a+\Delta = J \]", "holds"),
         ("% rca54: varience\n\\[ V = 7 \\]", "unread"),
+        ("% rca54: d_L\n\\[ \\alpha+\\beta+1 = d_L \\]", "fails"),
+        ("% rca54: d\n\\[ 2d_Ld_R = d_Rd_L \\]", "unread"),
+        (TAGGED + r"\[ a-\Delta = C_1^\infty \]", "fails"),
         ("% rca54: quartic\n\\[ \\lambda^4 = \\alpha\\gamma\\lambda^3 \\]", "fails"),
     ],
 )  # fmt: skip
