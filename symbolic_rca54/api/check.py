@@ -15,11 +15,11 @@ from .verdicts import Verdicts, judged, names_a_table, read
 
 def check(
     *sources: Any,
-    strict: bool = False,
-    own: str | Iterable[str] = (),
-    rtol: Any = None,
     start: Any = None,
     asymptotic: bool = False,
+    rtol: Any = None,
+    strict: bool = False,
+    own: str | Iterable[str] = (),
     **model: Any,
 ) -> Verdicts:
     """Verdicts on claims, text files of claims, LaTeX manuscripts and tables.

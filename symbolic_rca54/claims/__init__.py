@@ -7,8 +7,11 @@ A formula goes through these files, in this order:
     scope            puts in the author's definitions, and from `vocabulary` our own names
     claim            finds what it is held against: a result, a limit or a polynomial
     comparison       holds it against that, as does `polynomials`, and words the evidence
+    excuses          keeps a rounded value or an example from failing
     prover           proves an identity by `normal_form`, or refutes it by `counterexample`
     judge            makes the row
 
-`derived` has our formulas in the form that these need. `numbers` judges tables.
+`derived` has our formulas in the form that these need, and `notation` writes them for the author.
+`symmetry` proves or refutes θ(s) = θ(F − s), and `asides` has the letters of the currents.
+`own_formula` reads a formula for `show`, and `numbers` judges tables.
 """

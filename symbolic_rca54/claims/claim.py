@@ -1,4 +1,4 @@
-"""What one claim is held against, and when a difference does not make it false."""
+"""What one claim is held against: a named result, a limit, a polynomial, or its other side."""
 
 from __future__ import annotations
 
@@ -10,14 +10,14 @@ from functools import cached_property
 import symengine as se
 
 from ..errors import InputError, excerpt
-from ..language.expression import Expr, call, is_constant, to_ratio
-from ..language.signs import sign
-from ..printing.tree import Term
+from ..language.expression import Expr, call, to_ratio
 from ..results.result import Result
 from . import typed
+from .asides import constrained_result, is_constraint, is_frequency, on_constraints
 from .comparison import Comparer, Outcome
 from .derived import LAM, Context
 from .document import INDICES, Tag
+from .excuses import AN_EXAMPLE, excused
 from .notation import Notation
 from .polynomials import Polynomial, eigenvalue_equation
 from .prover import Prover
@@ -25,11 +25,10 @@ from .remainders import MAX_POWER, expansion, limit_of
 from .scope import Scope, names_behind, names_in
 from .sites import K, N
 from .statement import FAILS, HOLDS, Statement, key_of, name_of, shape
-from .vocabulary import is_letter
+from .symmetry import Symmetry, is_symmetry
 
 NO_NAME = "its left side is not the name of a formula"
 _NO_LIMIT = "it is no equation, and only a result that is a limit, such as the mean, is read so"
-_MARGIN = se.Rational(1, 10**6)
 
 
 class Claim:
@@ -75,6 +74,11 @@ class Claim:
         return outcome
 
     def _case(self, left: Expr, right: Expr) -> Outcome:
+        """The left side, or the tag, says which kind of claim it is."""
+        if is_symmetry(self._statement):
+            return Symmetry(left, right, self._scope, self._comparer({})).outcome()
+        if is_constraint(self._statement):
+            return self._constraint(left, right)
         use = self._tagged_result() if self._tag else left
         name = name_of(use) or ""
         result = self._vocabulary.result(name) if name else None
@@ -139,10 +143,14 @@ class Claim:
             site = [self._scope.resolve(x, bound) for x in use.args]
             tree = self._vocabulary.tree(call(name_of(use) or "", *site) if site else use)
             claimed = self._limit(right) if result.is_limit else self._scope.resolve(right, bound)
-            comparer = self._comparer(self._derived.context(result.end, result.dual))
+            context = self._derived.context(result.end, result.dual)
+            comparer = self._comparer(context | on_constraints(result, self._derived))
             outcome = comparer.compare(claimed, tree)
+            if outcome.verdict == FAILS and result.constraints:
+                self._require_free_frequencies(right)
             if outcome.verdict == FAILS:
-                outcome = self._excused(claimed, tree, comparer.context) or outcome
+                derived = self._derived.formula(tree)
+                outcome = excused(self._statement, claimed, derived, comparer) or outcome
             outcomes.append(outcome)
         if outcomes[0].verdict != outcomes[-1].verdict:
             parity = "even" if outcomes[0].verdict == HOLDS else "odd"
@@ -159,6 +167,11 @@ class Claim:
             return
         if not self._prover.holds(first, second, self._derived.context(result.end, result.dual)):
             raise InputError("its right side holds, but its left side is not proved equal to that")
+
+    def _require_free_frequencies(self, right: Expr) -> None:
+        """A formula in frequencies cannot be refuted if the author has given one a value."""
+        for name in filter(is_frequency, names_behind([right], self._scope.definitions)):
+            raise InputError(f"you define {self._notation.quoted(name)}, which is a variable in it")
 
     def _limit(self, right: Expr) -> Expr:
         """What the right side claims the limit to be: C, if it is N C + O(1) or C + o(1)."""
@@ -178,41 +191,6 @@ class Claim:
         if self._derived.chain.size:  # at one size it might even agree
             raise InputError("it grows with N, so it is no limit")
         return claimed / N ** powers[0]
-
-    def _excused(self, claimed: Expr, tree: Term, context: Context) -> Outcome | None:
-        """Another outcome for a formula that differs from ours, if it is not meant to be equal."""
-        statement = self._statement
-        if claimed.is_Number and (statement.in_manuscript or not statement.is_equation):
-            derived = self._derived.formula(tree)
-            if self._is_rounded(claimed, derived, context):
-                if statement.is_equation:
-                    raise InputError("it is the derived value rounded, and so not equal to it")
-                return Outcome(HOLDS, "it is the derived value, to its last digit")
-        if statement.is_example and not statement.tagged:
-            is_ours_for_sure = not self._tag and not is_letter(name_of(statement.left) or "")
-            derived = self._derived.formula(tree)
-            if not (is_ours_for_sure and self._is_out_of_reach(claimed, derived, context)):
-                raise InputError("it is a number in running text, which may be an example")
-        if not statement.displayed and _are_counterparts(statement.left, statement.right):
-            raise InputError("it equates two names in running text, which may be a condition")
-        return None
-
-    def _is_rounded(self, number: Expr, derived: Expr, context: Context) -> bool:
-        """Whether it is a decimal of two digits or more, to which a constant of ours rounds."""
-        places = next((k for k in range(1, 60) if (number * 10**k).is_Integer), None)
-        if places is None or number.is_Integer or abs(number) * 10**places < 10:
-            return False
-        if self._derived.variables(derived, context):
-            return False
-        error = self._prover.points.first(context)(derived) - number
-        return bool(is_constant(error) and sign(error**2 * 100**places - 1) < 0)
-
-    def _is_out_of_reach(self, number: Expr, derived: Expr, context: Context) -> bool:
-        """Whether the result is proved never to take this value, as d_L = α + β − 1 is never 7."""
-        below, above = (
-            self._prover.sign(derived - number + x, context) for x in (-_MARGIN, _MARGIN)
-        )
-        return below == above != 0
 
     def _parameter(self, name: str, claimed: Expr) -> Outcome:
         """ρ has a value at each end of each eigenvector. It holds if it is one of them."""
@@ -255,6 +233,14 @@ class Claim:
             raise InputError("its left side cannot be read, and may hold the missing terms")
         return outcome
 
+    def _constraint(self, left: Expr, right: Expr) -> Outcome:
+        """An equation among frequencies. If it is no constraint, it may still hold in a case."""
+        result = self._derived.results[constrained_result(left, right)]
+        context = on_constraints(result, self._derived)
+        if not self._prover.holds(self._scope.resolve(left), self._scope.resolve(right), context):
+            raise InputError(f"it does not follow from the constraints of {result.name}")
+        return Outcome(HOLDS, f"it follows from the constraints of {result.name}", "constraint")
+
     def _without_a_name(self, left: Expr, right: Expr) -> Outcome:
         """An equation for the eigenvalue, or an identity among results, such as d/d_L = d_R.
 
@@ -274,13 +260,30 @@ class Claim:
             with_results = any(map(self._vocabulary.result, written))
             if not (with_results and self._prover.holds(first, second, {})):
                 return eigenvalue_equation(comparer, first - second, 0 not in (left, right))
-        if any(map(self._vocabulary.result, written - set(self._scope.definitions))):
-            if self._prover.holds(first, second, {}):
-                return Outcome(HOLDS, "its sides are identical")
-            raise InputError("its sides are not proved identical, and it may be a condition")
-        if self._statement.is_example:
-            raise InputError("it is a number in running text, which may be an example")
-        raise InputError(NO_NAME)
+        if not any(map(self._vocabulary.result, written - set(self._scope.definitions))):
+            raise InputError(AN_EXAMPLE if self._statement.is_example else NO_NAME)
+        if self._prover.holds(first, second, {}):
+            return Outcome(HOLDS, "its sides are identical")
+        if self._statement.displayed and (solved := self._solved(left, right)):
+            return self._case(*solved)
+        raise InputError("its sides are not proved identical, and it may be a condition")
+
+    def _solved(self, left: Expr, right: Expr) -> tuple[Expr, Expr] | None:
+        """1 − 2 d = x as d = (1 − x)/2, if the left side is such a function of one result alone."""
+        if (
+            len(names_in(left)) != 1
+            or len(left.free_symbols) != 1
+            or not (left.is_Add or left.is_Mul)
+        ):
+            return None
+        (symbol,) = left.free_symbols
+        slope = left.diff(symbol)
+        is_ours = (
+            self._vocabulary.result(symbol.name) and symbol.name not in self._scope.definitions
+        )
+        if not is_ours or not slope.is_Number or slope == 0:
+            return None
+        return symbol, (right - left.xreplace({symbol: 0})) / slope
 
 
 def _general_sites(use: Expr, counts_cells: bool) -> Iterator[dict[Expr, Expr]]:
@@ -295,16 +298,6 @@ def _general_sites(use: Expr, counts_cells: bool) -> Iterator[dict[Expr, Expr]]:
         yield {letter: 2 * K + 1}
     else:
         yield {letter: K}
-
-
-def _are_counterparts(left: Expr | None, right: Expr | None) -> bool:
-    """Whether they are two letters, as in p = q, or one letter with two indices: d_L = d_R."""
-    if left is None or right is None or not (left.is_Symbol and right.is_Symbol):
-        return False
-    if is_letter(left.name) and is_letter(right.name):
-        return True
-    first, second = left.name.split("_"), right.name.split("_")
-    return bool(first[0] == second[0] and len(first) == len(second))
 
 
 def _sizes_among_the_roots(divisor: Expr) -> Iterator[int]:

@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..language.expression import Expr
 from ..language.signs import sign
 from ..printing.tree import Term, kind_of, operands
+from .asides import require_no_stranger
 from .counterexample import sides
 from .derived import VARTHETA, WEIGHTS, Context
 from .notation import Notation, in_digits
@@ -99,6 +100,7 @@ class Comparer:
         """
         model = self.prover.derived
         theirs, ours = self.variables(claimed), self.variables(derived)
+        require_no_stranger(theirs, ours, model)
         both = theirs | ours
         of_the_limit = {x for x in both if x in ("sigma", model.z.name) or model.is_density(x)}
         adds_nothing = of_the_limit | (theirs & _TILT) <= ours

@@ -24,6 +24,7 @@ from ..language.signs import sign
 from ..model.observable import Head
 from ..scheme.variables import LEFT, RIGHT, Site, Weight
 from ..verification.sample import random_sample
+from .asides import is_frequency, possible_frequencies
 from .derived import Context, Derived, S, weight_head
 from .normal_form import Budget
 from .sites import K
@@ -67,6 +68,8 @@ class Point:
                 self.values[name] = se.Integer(self.size)
             elif name == "k":
                 self.values[name] = se.Integer(min(self.size, 20) // 4)
+            elif is_frequency(name) and name not in self.derived.parameters:
+                self.values[name] = possible_frequencies(self.derived)[name]
             else:
                 self.values[name] = self.choose(name, weight)
         return self.values[name]

@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..language.expression import Expr
+from .asides import is_constraint
 from .remainders import expansion
 from .scope import Definition, names_in
 from .statement import Statement, is_number, key_of, name_of
+from .symmetry import is_symmetry
 from .vocabulary import Vocabulary, is_letter
 
 INDICES = frozenset("ijlmnt")
@@ -87,6 +89,8 @@ class Document:
         name = name_of(right)
         if left is None or name is None or name_of(left) or statement.relation == "to":
             return statement
+        if _defines_nothing(statement):
+            return statement
         if self._vocabulary.knows(name):
             is_a_result = self._vocabulary.result(name) or self._vocabulary.is_parameter(name)
             is_the_tag = self._vocabulary.is_same_result(right, statement.tagged)
@@ -120,6 +124,8 @@ class Document:
         key, name = key_of(statement.left), name_of(statement.left) or ""
         if key is None or statement.tagged or key in self.tags or not statement.is_equation:
             return False
+        if _defines_nothing(statement):
+            return False
         if key in self.declared:
             return True
         is_variable = self._vocabulary.is_variable(name)
@@ -140,12 +146,17 @@ class Document:
         key, name = key_of(statement.left), name_of(statement.left) or ""
         if key is None or key in self.definitions or statement.tagged or not statement.is_equation:
             return False
-        if statement.is_surely_ours:
+        if statement.is_surely_ours or _defines_nothing(statement):
             return False
         if self._vocabulary.is_variable(name):
             return is_letter(name) and not is_number(statement.right)
         is_short = is_letter(name) or is_letter(name.partition("_")[0]) or name == "@cumulant"
         return is_short and self._vocabulary.result(name) is not None
+
+
+def _defines_nothing(statement: Statement) -> bool:
+    """Whether it is a claim even if one side is a lone name, as in θ(s) = θ(F − s)."""
+    return is_symmetry(statement) or is_constraint(statement)
 
 
 def _could_define(equation: Statement) -> bool:

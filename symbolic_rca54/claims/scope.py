@@ -11,6 +11,7 @@ import symengine as se
 
 from ..errors import InputError
 from ..language.expression import FUNCTIONS, Expr, call, head, height
+from .asides import aside
 from .derived import SIGMA, VARTHETA
 from .notation import Notation
 from .prover import Prover
@@ -162,6 +163,8 @@ class Scope:
             if key in self.definitions:
                 return self._defined(key, use)
         if not self.vocabulary.knows(name):
+            if (value := aside(name, self._derived)) is not None:
+                return value
             raise InputError(f"{self._notation.quoted(name)} has no definition{self._hint(name)}")
         return self.vocabulary.value(use)
 

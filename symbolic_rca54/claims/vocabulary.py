@@ -23,7 +23,7 @@ from ..scheme.notation import Local
 from ..scheme.variables import LEFT, Letter, RunningProduct, Site, is_weight
 from .derived import Derived
 from .sites import K, N, place_of, site_at
-from .statement import name_of, spelled
+from .statement import at, name_of, spelled
 
 _MAX_SITE = 2000
 _CUMULANT, _COEFFICIENT = "@cumulant", "@coefficient"  # C_k at the given size, and C_k^∞
@@ -242,6 +242,8 @@ class Vocabulary:
         name = name_of(use) or ""
         if not name.startswith("@") or self.knows(name):
             return use
+        if use == at("current_rate", se.Symbol("J_right"), se.Symbol("J_left")):
+            return se.Symbol("current_rate")
         if not all(x.is_Symbol and self.is_variable(x.name) for x in use.args):
             return use
         bare, arguments = se.Symbol(name[1:]), [x.name for x in use.args]

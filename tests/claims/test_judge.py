@@ -60,6 +60,8 @@ def words(rows):
         ("d = d_L*d_R = d_R*(alpha + beta - 1) = d_R", "holds holds fails"),
         ("d/d_L = d_R", "holds"),
         ("d_L*d_R = 0", "unread"),
+        ("1 - 2*d_L = 3 - 2*alpha - 2*beta", "holds"),
+        ("-d_L = alpha + beta - 1", "fails"),
         (QUARTIC, "holds"),
         (QUARTIC.replace("+ beta", "- beta"), "fails"),
         ("lam^3 = beta*delta", "unread"),
