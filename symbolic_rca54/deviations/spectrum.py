@@ -51,7 +51,7 @@ class _Sector:
 
     def coefficients(self) -> Coefficients:
         rows = coefficient_series(self.curve, ball(self.s))
-        return {power: acb(rows[power][0]) for power in self.powers}
+        return {k: acb(rows[k][0]) for k, _, _ in self.curve.terms if k in self.powers}
 
     def roots(self, orbital: Orbital) -> list[acb]:
         """The non-zero eigenvalues of an orbital."""
