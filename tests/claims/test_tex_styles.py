@@ -149,6 +149,19 @@ $d_L=\alpha±\beta-1$ ¶ $$d_L=\alpha±\beta-1$$ ¶ \(d_L=\alpha±\beta-1\) ¶ \
   \[x<y\] \[d_L=\alpha±\beta-1\]
 ¶ \newcommand\hide[1]{}\hide{% rca54: skip
   \[d=7\]} \[d_L=\alpha±\beta-1\]
+¶ \[d_L=\alpha±\beta-1\quad\text{(the left memory coefficient)}\] ¶ \[d_L=\alpha±\beta-\num{10e-1}\]
+¶ \[\mathbf{d_L}=\boldsymbol\alpha±\beta-\SI{1}{}\] ¶ \[d_{\text{left}}=\alpha±\beta-1\]
+¶ $$d_L\buildrel(3)\over=\root3\of{\alpha^3}±\beta-1$$ ¶ \[d_L\stackrel{\star}{=}\alpha±\beta-1\]
+¶ \[d_L=\underset{x}{\underbrace{\alpha±\beta}}-\overset{\text{one}}{1}\]
+¶ \[\begin{array}{r@{{}={}}l@{-}l}d_L&\alpha±\beta&1\end{array}\]
+¶ \begin{align}&d_R=\gamma+\delta-1\\&d_L\\&\quad=\alpha±\beta-1\end{align}
+¶ \[d_L=\alpha±\beta-1\quad\land\quad d=d_Ld_R\] ¶ \[d_R=\gamma+\delta-1\quad\to\quad d=±d_Ld_R\]
+¶ \[(d_L,d_R)=(\alpha±\beta-1,\gamma+\delta-1)\] ¶ \[\longrightarrow\quad d_L=\alpha±\beta-1\]
+¶ \begin{itemize}\item$d_L=\alpha±\beta-1$\item$-d_R$\end{itemize}
+¶ \node at (0,0) {$d_L=\alpha±\beta-1$}; ¶ \[\medmuskip=0mu\lower2pt\hbox{$d_L=\alpha±\beta-1$}\]
+¶ \makeatletter\def\x{\alpha}\g@addto@macro\x{±\beta}\makeatother$d_L=\x-1$
+¶ \newcolumntype{L}{>{$}l<{$}}\begin{gather}d_L=\alpha±\beta-1\\\Downarrow\\d=d_Ld_R\end{gather}
+¶ \[x=d_L=\alpha±\beta-1\] ¶ \[x:=\alpha±\beta-1=d_L\] ¶ \[x:=d_L=\alpha±\beta-1\]
 ¶ \[h(x)=x-1,\qquad d_L=h(\alpha±\beta)\]
 ¶ \[\bra{l_0}=\bra{l_0},\quad\ket{h_0}=\begin{bmatrix}1\\±\delta'\mathfrak a_N/\lambda_R\\
   \lambda_R/(\gamma'\mathfrak{a}_N)\end{bmatrix}\]
@@ -191,6 +204,12 @@ $d=d_L.d_R$ ¶ \[d_L=\alpha+\beta-0,5-0,5\] ¶ \[d_L=\alpha+\beta-(0{,}5)\cdot2\
 ¶ \[d_L=\underbrace{\alpha+\beta}_{=d_L+1}-1\] ¶ \[\operatorname{Var}p=7\] ¶ \[\text{Re}\ d=7\]
 ¶ \[d_L(\alpha,\beta)=\alpha+\beta-1,\quad d_R=d_L(\gamma,\delta)\]
 ¶ \[C_1^\infty=a+\Delta\approx0.47\] ¶ \[d_L=\alpha+\beta\] \[-1\] ¶ $d_L=\alpha+\beta$ - 1
+¶ \begin{align}\tilde\alpha=1-\alpha\tag{$s=0$}\end{align} ¶ Suppose that \[d_L=d_R.\]
+¶ \begin{align}d&=d_Ld_R\intertext{and for $s=0$,}\tilde\alpha&=1-\alpha.\end{align}
+¶ We use $\alpha=1/3$ and $\beta=1/8$. That is all. So \[d_L=\alpha+\beta-1=-\frac{13}{24}\]
+¶ \def\x{\alpha}\patchcmd\x{\alpha}{\beta}{}{}$d_L=\alpha+\x-1$ ¶ $d_L=\ln(e^\alpha)(e^\beta)-1$
+¶ \begin{multline}d_L=\alpha+\beta\\-1=\beta+\alpha-1\end{multline} ¶ $d_L=\alpha+\beta$\\$-1$
+¶ \begin{align}&d_R=\gamma+\delta-1\\&-d_L\\&\quad=1-\alpha-\beta\end{align}
 ¶ \[\mathfrak p=7\] ¶ \[\mathbf p=7\] ¶ \[\Delta t=7\] ¶ \[d_L=\alpha+\beta+\text{const}\]
 """
 

@@ -9,7 +9,7 @@ The stages are TeX's own, and then a reader's:
 | 3 | The formulas among the prose | `finding` |
 | 4 | Atoms: what each formula shows | `layout`, and its parts |
 | 5 | Equations | `phrases`, `equations`, `conditions`, `passages`, `notes` |
-| 6 | Statements | `chains`, `formula`, `symbols`, `arguments` |
+| 6 | Statements | `chains`, `formula`, `line`, `symbols`, `arguments` |
 
 `manuscript` runs them. The parts of `expansion` are `macros`, `meanings`, `definitions` and
 `conditionals`; those of `layout` are `atoms`, `cursor`, `glyphs`, `words` and `blocks`. All that is

@@ -36,6 +36,27 @@ def add(line: list[Atom], opener: Token, inside: list[Atom]) -> None:
         line += inside
 
 
+def with_signs(inside: list[Atom], columns: Sequence[Atom]) -> list[Atom]:
+    """The cells of an array, with the signs that columns such as `r@{=}l` put between them."""
+    signs: list[list[Atom]] = [[]]  # before each column, and after the last
+    for atom in columns:
+        if atom.sign in ("l", "c", "r"):
+            signs.append([])
+        elif atom.joins and atom.sign not in "<>*":
+            signs[-1].append(atom)
+    if not any(signs):
+        return inside
+    if signs[-1] or any(x.letter not in "lcr" or x.sign == "*" for x in columns):
+        return [Atom(UNREADABLE, "the columns of its array hold signs", parts=[inside])]
+    cells, column = list(signs[0]), 0
+    for atom in inside:
+        cells.append(atom)
+        if atom.sign in (ROW, COLUMN):
+            column = 0 if atom.sign == ROW else column + 1
+            cells += signs[min(column, len(signs) - 1)]
+    return cells
+
+
 def ends_with_system(line: Sequence[Atom]) -> bool:
     """Then a closing bracket only holds the equations together."""
     last = next((atom for atom in reversed(line) if atom.kind != SPACE), None)

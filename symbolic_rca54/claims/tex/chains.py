@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...language.expression import Expr
-from ..statement import Statement, name_of, spelled
+from ..statement import Statement, cells, is_matrix, name_of, shape, spelled
 from .arguments import Functions
 from .atoms import SPACE, WORDS, Atom, descendants, latex, outside_brackets, visible
 from .conditions import constrained
@@ -32,6 +32,7 @@ from .vocabulary import (
 )
 
 _SAYS_DEFINITION = re.compile(r"def|defn|df|definition|\\Delta|\\triangle|\\(?:wedge|cdot)")
+_LABEL = re.compile(r"\([\w*]{1,4}\)|\(?\\(?:star|dagger)\)?")
 _MAX_SIDES = 200
 _UNKNOWNS = frozenset(("lambda", "Lambda", "vartheta"))  # of our polynomials
 
@@ -70,7 +71,7 @@ def _meaning(sign: Atom) -> tuple[str, set[str], str]:
     if any(atom.relation for atom in remark) and (fixed := constrained(remark)) is not None:
         return sign.relation, fixed, ""
     words = set(words_of(text.replace(r"\@reference", ""))) - HARMLESS_WORDS
-    is_harmless = not (words or "?" in text or sign.primes) or re.fullmatch(r"\([\w*]{1,4}\)", text)
+    is_harmless = not (words or "?" in text or sign.primes) or _LABEL.fullmatch(text)
     return sign.relation, set(), "" if is_harmless else "a remark stands on its relation"
 
 
@@ -110,33 +111,37 @@ class _Chain:
         for side in sides[1:]:
             self._doubt = self._doubt or _doubt_from_spaces(side, side is sides[-1])
 
-    def _is_name(self, side: SideOfChain) -> bool:
-        if len(side.atoms) > 20:
-            return False
+    def _name(self, side: SideOfChain) -> Expr | None:
+        """The side as a formula, if it is nothing but a name, and no variable of the model."""
+        if not 0 < len(visible(side.atoms)) <= 20:
+            return None
         formula, _ = _read(side.atoms, Reading(self._functions))
-        return name_of(formula) is not None
+        return formula if name_of(formula) and constrained(side.atoms) is None else None
 
     def _pairs(self) -> Iterator[tuple[int, int]]:
-        """Each side is held against the first that is a name, or else against a last 0.
+        """The places of the sides that are held against each other.
 
-        So in P = λ⁴ + … = 0 the polynomial is said to vanish, and in d = α − α = 0, d is.
+        A formula goes with the nearest name before it, or else with the first name. A later name
+        goes with the side before it. A last 0 takes the place of a name if there is none, and in
+        P = λ⁴ + … = 0 it is the polynomial that vanishes.
         """
-        sides, last = self._sides, len(self._sides) - 1
+        sides, last, tag = self._sides, len(self._sides) - 1, self._equation.tag
         if last == 1:
             yield 0, 1
             return
-        names = (
-            i for i, x in enumerate(sides) if self._is_name(x) and constrained(x.atoms) is None
-        )
-        anchor = next(names, 0)
+        names = [self._name(side) for side in sides]
+        anchor = next((place for place, name in enumerate(names) if name is not None), 0)
         ends_in_zero = latex(sides[last].atoms[:5]) == "0"
-        if ends_in_zero and not self._is_name(sides[anchor]) and not self._equation.tag:
+        if ends_in_zero and names[anchor] is None and not tag:
             yield from ((place, last) for place in range(last))
             return
-        for place, side in enumerate(sides):
-            is_root = place == last and ends_in_zero
-            if is_root and _UNKNOWNS.intersection(atom.letter for atom in _top(sides[last - 1])):
+        has_unknown = _UNKNOWNS.intersection(atom.letter for atom in _top(sides[last - 1]))
+        for place, (side, name) in enumerate(zip(sides, names, strict=True)):
+            if place == last and ends_in_zero and has_unknown:
                 yield last - 1, last
+            elif place > anchor and name is not None and name.is_Symbol and not tag:
+                yield (anchor if _describes(sides[place - 1]) else place - 1), place
+                anchor = place
             elif place != anchor and not self._only_explains(side, place):
                 yield min(anchor, place), max(anchor, place)
 
@@ -149,7 +154,8 @@ class _Chain:
     def statements(self) -> Iterator[Statement]:
         for left, right in self._pairs():
             signs = [x.sign for x in self._sides[left + 1 : right + 1] if x.sign]
-            yield self._statement(self._sides[left].atoms, signs, self._sides[right].atoms)
+            statement = self._statement(self._sides[left].atoms, signs, self._sides[right].atoms)
+            yield from _by_entries(statement)
 
     def _statement(self, left: list[Atom], signs: list[Atom], right: list[Atom]) -> Statement:
         """`signs` are all the relations between the two sides. The weakest of them counts."""
@@ -168,6 +174,17 @@ class _Chain:
             doubt=doubt,
             fixed=tuple(sorted(self._equation.fixed.union(*fixed))),
         )
+
+
+def _by_entries(statement: Statement) -> list[Statement]:
+    """(d_L, d_R) = (x, y) is two statements."""
+    (left, right), *others = statement.cases
+    if others or left is None or right is None or statement.tagged:
+        return [statement]
+    if not is_matrix(left) or shape(left) != shape(right) or not all(map(name_of, cells(left))):
+        return [statement]
+    pairs = zip(cells(left), cells(right), strict=True)
+    return [replace(statement, name=spelled(name), cases=[(name, value)]) for name, value in pairs]
 
 
 def _read(atoms: Sequence[Atom], reading: Reading) -> tuple[Expr | None, str]:

@@ -12,6 +12,7 @@ _LENGTH = rf" *([-+]?) *(\d+[.,]?\d*|[.,]\d+) *(?:true)? *({'|'.join(UNITS)})"
 _GLUE = re.compile(rf"{_LENGTH}(?: *(?:plus|minus) *[-\d.]+ *(?:fil+|[a-z]{{2}}))*")
 _REGISTER = r"[-+\d., ]*\\(?:jot|fill|[a-z]*(?:skip|sep|height)[a-z]*)"
 _OPTIONS_OF_ROW = re.compile(rf"\*? *(?:\[(?:{_GLUE.pattern}|{_REGISTER}) *\])?")
+_VALUE = re.compile(rf"=? *(?:{_GLUE.pattern}|-?\d+)")
 _END = Token("")
 
 
@@ -38,6 +39,9 @@ class Cursor:
             self._place += 1
         return SPELLINGS.get(text, text)
 
+    def comes_next(self, *texts: str) -> bool:
+        return tuple(x.text for x in self._tokens[self._place : self._place + len(texts)]) == texts
+
     def next(self) -> Token:
         text = self.peek()
         token = self.raw()
@@ -63,6 +67,10 @@ class Cursor:
     def glue(self) -> str:
         """A length such as `2em plus 1fil`, if one comes next."""
         return self._match(_GLUE)
+
+    def skip_value(self) -> None:
+        """What is assigned to a register."""
+        self._match(_VALUE)
 
     def skip_options_of_row(self) -> None:
         """A star and a length. Any other bracket at the start of a row is mathematics."""

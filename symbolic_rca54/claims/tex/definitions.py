@@ -10,7 +10,7 @@ from ...errors import InputError
 from .commands import ENVIRONMENTS, STANDARD_MACROS
 from .macros import Macro, Parameter, Word, body_of, count_of, pattern, signature
 from .meanings import Meaning
-from .tokens import PROBLEM, Token, text_of
+from .tokens import PROBLEM, Token, quoted, text_of
 
 if TYPE_CHECKING:
     from .expansion import Expander
@@ -38,6 +38,9 @@ class Definer:
             r"\NewDocumentEnvironment \RenewDocumentEnvironment": self._environment,
             r"\DeclareDocumentEnvironment": self._environment,
             r"\@paired": self._paired,
+            r"\g@addto@macro \gappto \appto": self._append,
+            r"\preto \gpreto \eappto \pretocmd \apptocmd \patchcmd \xpatchcmd": self._lose,
+            r"\renewcommandx \foreach \pgfmathsetmacro \futurelet \mathchardef": self._lose,
         }
         self.readers = {name: read for names, read in readers.items() for name in names.split()}
 
@@ -147,6 +150,19 @@ class Definer:
         body = body_of(self._source.argument(), len(parameters) - 2)
         shifted = tuple(x + 2 if isinstance(x, int) else x for x in body)
         self._define(name, Macro(parameters, shifted, is_protected=True))
+
+    def _append(self, command: str) -> None:
+        name, tokens = self._name(), self._source.argument()
+        if isinstance(macro := self._meanings.authors.get(name), Macro):
+            if command != r"\appto":
+                self._prefixes.add(r"\global")
+            self._define(name, replace(macro, body=macro.body + body_of(tokens, 0)))
+
+    def _lose(self, command: str) -> None:
+        """The command changes a macro in a way that we do not follow, so its meaning is lost."""
+        if (name := self._name()) in self._meanings.authors:
+            problem = f"{quoted(name)} is changed by {quoted(command)}, which is not followed"
+            self._define(name, Macro((), (Word(PROBLEM + problem),)))
 
     def _environment(self, command: str) -> None:
         r"""An environment `name` is the two macros `\name` and `\endname`."""

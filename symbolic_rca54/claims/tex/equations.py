@@ -99,7 +99,7 @@ class _Joiner:
         if phrase.has_relation or not _has(end.after, ROW) or not _has(phrase.before, ROW):
             return False
         is_left_side = following is not None and bool(following.atoms[0].relation)
-        if is_left_side and phrase.column == 0 and equation.has_relation:
+        if is_left_side and phrase.column <= equation.phrases[0].column and equation.has_relation:
             if visible(phrase.atoms)[1:]:
                 equation.doubt = "the row after it may be a factor of it"
             return False
@@ -113,6 +113,12 @@ class _Joiner:
         is_under_another = any(x.phrases[0].is_aligned for x in neighbours)
         if is_under_another and not equation.phrases[0].is_aligned:
             equation.doubt = "it is not clear which equation the next row goes on from"
+        start, *rest = equation.phrases[:100]
+        flush = [x for x in rest if x.column <= start.column and not x.has_relation]
+        if start.has_relation and any(
+            x.atoms[0].sign == "-" or not x.atoms[0].joins for x in flush
+        ):
+            equation.doubt = "one of its rows may begin another equation"
         return True
 
     @staticmethod
@@ -125,14 +131,17 @@ class _Joiner:
         is_signed_equation = phrase.atoms[0].sign == "-" and phrase.has_relation
         if not (is_signed_equation and equation.has_relation):
             return True
-        if not phrase.is_aligned:
-            doubt = "a piece that starts with a minus may be a new equation, or go on from another"
-            equation.doubt = phrase.atoms[0].doubt = doubt
-            if phrase.column > 0 and equation.phrases[0].is_aligned and _has(phrase.before, ROW):
-                equation.doubt = phrase.atoms[0].doubt = ""
-                return True
+        if phrase.is_aligned:
+            return False
+        if phrase.column > equation.phrases[0].column and _has(phrase.before, ROW):
+            return True
+        doubt = "a piece that starts with a minus may be a new equation, or go on from another"
+        equation.doubt = phrase.atoms[0].doubt = doubt
+        _, second, third, *_ = [*visible(phrase.atoms), phrase.atoms[0]]
+        if second.letter and third.relation:
             equation.problem = doubt
-        return False
+            return False
+        return True
 
     def _is_label(self, phrase: Phrase, following: Phrase | None) -> bool:
         """Whether it only numbers an equation, as (a) before it or (3) after it does."""

@@ -39,6 +39,7 @@ class Formula:
     prose_before: str = ""  # since the formula before it
     tokens: list[Token] = field(default_factory=list)
     last_line: int = 0
+    is_nested: bool = False  # it stands in the prose inside a display, as in \intertext
     from_macros: int = 0  # how many tokens the author's macros gave for it
     problem: str = ""  # why it cannot be read
     doubt: str = ""  # why it may not stand on the page
@@ -155,7 +156,10 @@ class _Finder:
                 formula.problem = formula.problem or f"{what} before it is closed"
                 return
             if text == r"\@prose":
+                count = len(self.formulas)
                 self.read_prose(in_braces=True)
+                for nested in self.formulas[count:]:
+                    nested.is_nested = True
             self._keep(formula, token)
             self._follow_modes(modes, formula.tokens[-2:])
             self._expander.in_mathematics = modes[-1] != _WORDS

@@ -13,7 +13,6 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 import symengine as se
 
@@ -23,28 +22,15 @@ from ...language.parser import literal
 from ..statement import Arithmetic, at, cells, is_matrix, matrix
 from . import symbols
 from .arguments import Functions, function_called, has_usual_arguments
-from .atoms import (
-    BINOMIAL,
-    FRACTION,
-    GROUP,
-    MATRIX,
-    ROOT,
-    SYMBOL,
-    UNREADABLE,
-    Atom,
-    latex,
-    partners,
-    split,
-    visible,
-)
+from .atoms import BINOMIAL, FRACTION, GROUP, MATRIX, ROOT, Atom, latex, split, visible
 from .layout import MAX_DEPTH, TOO_DEEP
+from .line import END, Line, refusal
 from .tokens import quoted
 from .vocabulary import BRACKETS, COLUMN, ROW, TIMES
 
 _ROUNDING = {r"\lfloor": "floor", r"\lceil": "ceiling"}
 _REPEATED = {r"\prod": "product", r"\sum": "series"}
 _MAX_BINOMIAL = 50
-_END = Atom(SYMBOL)
 
 
 @dataclass
@@ -70,37 +56,17 @@ class Reading:
             self.depth -= 1
 
 
-def _refuse(atom: Atom) -> InputError:
-    if atom is _END:
-        return InputError("it ends too early")
-    if atom.kind == UNREADABLE:
-        return InputError(atom.text)
-    if atom.sign in BRACKETS:
-        return InputError(f"{quoted(atom.sign)} is never closed")
-    return InputError(f"{quoted(latex([atom]).replace('@', ''), 30)} is not understood")
+def _unclear(what: str) -> InputError:
+    return InputError(f"it is not clear how far {what} reaches; add brackets")
 
 
 class _Parser:
     """Recursive descent over the atoms of one side, bracket, numerator or script."""
 
     def __init__(self, atoms: Sequence[Atom], reading: Reading) -> None:
-        self._atoms, self._place, self._reading = visible(atoms), 0, reading
-        self._closers = partners(self._atoms)
-        self._spaced = {b for a, b in pairwise(atoms) if a.is_blank}
+        self._line, self._reading = Line(atoms), reading
         self._apply, self._inner = reading.arithmetic.apply, reading.formula
-
-    def _peek(self, ahead: int = 0) -> Atom:
-        place = self._place + ahead
-        return self._atoms[place] if 0 <= place < len(self._atoms) else _END
-
-    def _next(self) -> Atom:
-        self._place += 1
-        return self._peek(-1)
-
-    def _take(self, *signs: str) -> str:
-        """The next sign, if it is one of these and bare."""
-        atom = self._peek()
-        return self._next().sign if atom.sign in signs and not atom.has_scripts else ""
+        self._peek, self._next, self._take = self._line.peek, self._line.next, self._line.take
 
     # Sums and products
 
@@ -108,8 +74,8 @@ class _Parser:
         terms = [self._sign() * self._product()]
         while self._peek().sign in ("+", "-"):
             terms.append(self._sign() * self._product())
-        if self._peek() is not _END:
-            raise _refuse(self._peek())
+        if self._peek() is not END:
+            raise refusal(self._peek())
         return self._apply("add", terms)
 
     def _sign(self) -> int:
@@ -119,11 +85,11 @@ class _Parser:
         return sign
 
     def _product_ends(self) -> bool:
-        return self._peek() is _END or self._peek().sign in ("+", "-")
+        return self._peek() is END or self._peek().sign in ("+", "-")
 
     def _require_end(self, what: str) -> None:
         if not (self._product_ends() or self._peek().sign in TIMES):
-            raise InputError(f"it is not clear how far {what} reaches; add brackets")
+            raise _unclear(what)
 
     def _product(self) -> Expr:
         return self._apply("mul", self._factors())
@@ -170,7 +136,7 @@ class _Parser:
         """The value of what has just been read, with the power on its last atom."""
         last = self._peek(-1)
         if last.low or last.primes:
-            raise _refuse(last)
+            raise refusal(last)
         return self._raised(base, last.high)
 
     # Factors
@@ -181,7 +147,7 @@ class _Parser:
             return self._with_scripts(self._number())
         if (vector := self._vector()) is not None:
             return vector
-        if self._place in self._closers:
+        if self._line.has_brackets():
             return self._with_scripts(self._bracket())
         self._next()
         if atom.function:
@@ -202,16 +168,16 @@ class _Parser:
             entries = [[self._inner(cell) for cell in split(row, COLUMN)] for row in rows]
             return self._with_scripts(matrix(entries))
         if atom.sign == "|" and not atom.has_scripts:
-            return self._with_scripts(self._absolute_value())
-        raise _refuse(atom)
+            return self._with_scripts(self._apply("abs", [self._inner(self._line.take_to_bar())]))
+        raise refusal(atom)
 
     def _number(self) -> Expr:
         """Digits with a space between them are one number only in groups of three."""
         groups = [self._next().sign]
-        while (self._peek().is_digit or self._peek().sign == ".") and not self._peek(
-            -1
-        ).has_scripts:
-            if self._peek() in self._spaced:
+        while self._peek().is_digit or self._peek().sign == ".":
+            if self._peek(-1).has_scripts:
+                break
+            if self._line.is_spaced():
                 groups.append("")
             groups[-1] += self._next().sign
         digits = "".join(groups)
@@ -224,42 +190,19 @@ class _Parser:
                 raise InputError("a number before e may be a product or a power of ten")
         return from_fmpq(value)
 
-    def _inside(self) -> list[Atom]:
-        """Take a pair of brackets, and give what stands in them, with its spaces."""
-        opener, start, stop = self._peek(), self._place + 1, self._closers[self._place]
-        if opener.has_scripts or BRACKETS[opener.sign] != self._atoms[stop].sign:
-            raise _refuse(opener)
-        self._place = stop + 1
-        return self._between(start, stop)
-
-    def _between(self, start: int, stop: int) -> list[Atom]:
-        atoms: list[Atom] = []
-        for atom in self._atoms[start:stop]:
-            atoms += [Atom(SYMBOL, COLUMN), atom] if atom in self._spaced else [atom]
-        return atoms
-
     def _list(self) -> list[Expr]:
-        return [self._inner(item) for item in split(self._inside(), ",")]
+        return [self._inner(item) for item in split(self._line.take_brackets(), ",")]
 
     def _bracket(self) -> Expr:
         """A list in round brackets is a vector, unless it may be a number such as (0,5)."""
         opener = self._peek().sign
-        is_decimal = [x.is_digit for x in self._atoms[self._place + 1 : self._closers[self._place]]]
+        is_decimal = re.fullmatch(r"\d+,\d+", "".join(x.text for x in self._line.in_brackets()))
         items = self._list()
         if not items[1:]:
             return self._apply(_ROUNDING[opener], items) if opener in _ROUNDING else items[0]
-        if opener != "(" or (len(items) == 2 and is_decimal.count(False) == 1):
+        if opener != "(" or is_decimal:
             raise InputError("a comma stands in its brackets")
         return matrix([items])
-
-    def _absolute_value(self) -> Expr:
-        start = stop = self._place
-        while stop < len(self._atoms) and self._atoms[stop].sign != "|":
-            stop = self._closers.get(stop, stop) + 1
-        if stop in (start, len(self._atoms)):
-            raise InputError("it is not clear which bars belong together")
-        self._place = stop + 1
-        return self._apply("abs", [self._inner(self._between(start, stop))])
 
     def _fraction(self, atom: Atom) -> Expr:
         above, below = map(visible, atom.parts)
@@ -273,37 +216,40 @@ class _Parser:
     def _binomial(self, above: Expr, below: Expr) -> Expr:
         if not below.is_Integer or not 0 <= int(below) <= _MAX_BINOMIAL:
             raise InputError(f"a binomial needs a number from 0 to {_MAX_BINOMIAL} below")
-        return self._apply(
-            "mul", [se.Integer(1), *((above - k) / (k + 1) for k in range(int(below)))]
-        )
+        factors = [(above - k) / (k + 1) for k in range(int(below))]
+        return self._apply("mul", [se.Integer(1), *factors])
 
     def _function(self, atom: Atom) -> Expr:
-        """ln(x)² may be a power of x or of its logarithm, and sin⁻¹ may be an inverse."""
+        """A power may stand on its name, as in cosh², but sin⁻¹ may be an inverse."""
         name = atom.function
         if atom.low or atom.primes or any(not x.is_digit for y in atom.high for x in visible(y)):
-            raise _refuse(atom)
-        has_brackets = self._place in self._closers and self._peek().sign not in _ROUNDING
-        arguments = self._list() if has_brackets else [self._bare_argument(name)]
+            raise refusal(atom)
+        has_brackets = self._line.has_brackets() and self._peek().sign not in _ROUNDING
+        arguments = self._bracketed_arguments(name) if has_brackets else [self._bare_argument(name)]
         if len(arguments) != FUNCTIONS[name] and not (arguments[2:] and name in ("min", "max")):
             raise InputError(f"{name} takes {FUNCTIONS[name]} argument(s)")
         value = self._apply(name, arguments)
-        if has_brackets and self._peek(-1).has_scripts:
-            if name != "exp":
-                raise InputError(f"it is not clear what the power after {name} belongs to")
-            value = self._with_scripts(value)
-        return self._raised(value, atom.high)
+        return self._raised(self._with_scripts(value) if has_brackets else value, atom.high)
+
+    def _bracketed_arguments(self, name: str) -> list[Expr]:
+        """ln(x)² and ln(x)(y) may be logarithms of all that, and sin[2](x) may be sin²(x)."""
+        arguments, closer = self._list(), self._peek(-1)
+        bracket_follows = self._line.has_brackets(1 if self._peek().sign == "/" else 0)
+        may_be_power = closer.sign == "]" and self._peek(-3).sign == "["
+        may_go_on = bracket_follows and (may_be_power or (name == "log" and closer.sign == ")"))
+        if may_go_on or (closer.has_scripts and name != "exp"):
+            raise _unclear(f"the argument of {name}")
+        return arguments
 
     def _bare_argument(self, name: str) -> Expr:
         """One factor, or a product in braces."""
         atom = self._peek()
-        if atom.function and self._place + 1 not in self._closers:
+        if atom.function and not self._line.has_brackets(1):
             raise InputError(f"the argument of {name} needs brackets")
         if atom.kind != GROUP:
             argument = self._factor()
         elif atom.has_scripts or any(x.sign in ("+", "-") for x in atom.parts[0][1:]):
-            raise InputError(
-                f"it is not clear how far the argument of {name} reaches; add brackets"
-            )
+            raise _unclear(f"the argument of {name}")
         else:
             argument = self._inner(self._next().parts[0])
         if not self._peek().function:
@@ -317,11 +263,11 @@ class _Parser:
             raise InputError(f"{quoted(sign.text)} needs limits such as _{{i=1}}^{{N}}")
         index, first, last = map(self._inner, (low[:1], low[2:], sign.high[0]))
         if not index.is_Symbol:
-            raise _refuse(low[0])
+            raise refusal(low[0])
         is_product = sign.text == r"\prod"
         factors = self._factors(stop=sign.text if is_product else "")
         if is_product and factors[1:] and index not in factors[-1].free_symbols:
-            raise InputError("it is not clear how far the product reaches; add brackets")
+            raise _unclear("the product")
         return call(_REPEATED[sign.text], self._apply("mul", factors), index, first, last)
 
     # Letters
@@ -333,7 +279,7 @@ class _Parser:
             return None
         if opener.has_scripts or not letter.letter:
             return None
-        self._place += 3
+        self._line.skip(3)
         return self._with_scripts(self._inner([letter]))
 
     def _letter(self, atom: Atom) -> Expr:
@@ -344,32 +290,32 @@ class _Parser:
         if order := re.fullmatch(r"C_(\d{1,9})", name):
             is_limit = bool(scripts) and latex(scripts[0]) in (r"\infty", r"(\infty)")
             value = at("coefficient" if is_limit else "cumulant", se.Integer(int(order[1])))
-            if latex(self._atoms[self._place : self._place + 3]) == "(N)":
-                self._place += 3
+            if self._line.has_brackets() and latex(self._line.in_brackets()) == "N":
+                self._line.take_brackets()
             return self._raised(value, scripts[1:] if is_limit else scripts)
         if scripts and symbols.is_site(scripts[0]):
             value = at(symbols.name_at_site(atom, bits), self._inner(scripts[0][1:-1]))
             return self._raised(value, scripts[1:])
         if name not in self._reading.spellings:
             self._reading.spellings[name] = symbols.spelling_of(atom)
-        if self._place in self._closers and (value := self._with_arguments(atom, name)) is not None:
+        if self._line.has_brackets() and (value := self._with_arguments(atom, name)) is not None:
             return self._raised(self._with_scripts(value), scripts)
         return self._raised(se.Symbol(name), scripts)
 
     def _with_arguments(self, atom: Atom, name: str) -> Expr | None:
         """A letter before a bracket, if that is its argument; None if it is a factor."""
-        inside = self._atoms[self._place + 1 : self._closers[self._place]]
+        inside = self._line.in_brackets()
         opener, text = self._peek().sign, "".join(x.text + "^" * len(x.high) for x in inside[:20])
         is_entry = opener == "[" and symbols.is_vector(atom, self._reading.bits) and text.isdigit()
         is_kernel = (
             opener == "(" and atom.letter in ("L", "R") and re.fullmatch(r"[01]\|[01]+", text)
         )
         if is_entry or is_kernel:
-            self._inside()
+            self._line.take_brackets()
             return se.Symbol(name + opener + text + BRACKETS[opener])
         if function := function_called(name, opener, inside, self._reading.functions):
             return at(function, *self._list())
         if has_usual_arguments(name, inside, self._reading.functions) and opener == "(":
-            self._inside()
+            self._line.take_brackets()
             return se.Symbol(name)
         return None

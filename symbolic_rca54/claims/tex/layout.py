@@ -11,6 +11,7 @@ reader of the page sees it. Every token becomes an atom, or is known to show not
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -33,10 +34,10 @@ from .atoms import (
     equates,
     visible,
 )
-from .commands import DISPLAY, INLINE, TEXT, kind_of
+from .commands import ARRAY, DISPLAY, INLINE, TEXT, kind_of
 from .cursor import Cursor, width_of
 from .glyphs import in_ascii
-from .tokens import PROBLEM, Token, quoted
+from .tokens import PROBLEM, Token, quoted, tokenised
 from .vocabulary import COLUMN, ROW
 from .words import add_words
 
@@ -71,10 +72,11 @@ class _Typesetter:
             r"\@annotated": self._annotated,
             r"\@braced": self._braced,
             r"\@text": self._box,
+            r"\@tag": self._tag,
+            r"\@number": self._number,
+            **dict.fromkeys(known.REGISTERS, lambda line, token, font: self._tokens.skip_value()),
             r"\@prose": lambda line, token, font: line.append(atom_at(WORDS, "", token)),
-            r"\@space": lambda line, token, font: add_space(
-                line, width_of(self._tokens.name()), token
-            ),
+            r"\@space": self._space,
             **dict.fromkeys((r"\hskip", r"\kern", r"\mskip", r"\mkern"), self._kern),
             **dict.fromkeys((r"\eqno", r"\leqno"), self._number_of_equation),
             **dict.fromkeys(known.OPENING_SIZES, self._sized_pair),
@@ -84,8 +86,7 @@ class _Typesetter:
     # Lists
 
     def read(self, line: list[Atom], font: str, closers: Sequence[str]) -> None:
-        r"""Up to a closer, which is not taken. A font and `\over` reach to it, or to their cell's
-        end."""
+        """Up to a closer, which is not taken."""
         self._depth += 1
         if self._depth > _MAX_GROUPS:
             raise InputError(TOO_DEEP)
@@ -99,6 +100,7 @@ class _Typesetter:
         self._depth -= 1
 
     def _cell(self, line: list[Atom], outer_font: str, closers: Sequence[str]) -> None:
+        r"""A font and `\over` reach as far as this does: to the end of the group or the cell."""
         start, font = len(line), outer_font
         stacked: Atom | None = None
         word: Atom | None = None  # upright letters in a row are one word
@@ -117,7 +119,7 @@ class _Typesetter:
                     line.append(word := atom_at(SYMBOL, text, token, font))
             else:
                 self._item(line, token, font)
-        if font == "bold" != outer_font and any(atom.joins for atom in line[start:]):
+        if font == "bold" and outer_font != "bold" and any(x.joins for x in line[start:]):
             for atom in descendants(line[start:]):  # it stresses a formula, and marks no vector
                 atom.font = "" if atom.font == "bold" else atom.font
         if stacked:
@@ -183,13 +185,14 @@ class _Typesetter:
 
     def _environment(self, line: list[Atom], token: Token, font: str) -> None:
         closer = token.text.replace(r"\begin", r"\end")
-        if kind_of(token.text) == TEXT:
+        if (kind := kind_of(token.text)) == TEXT:
             self._words(line, font, closer)
             return
+        columns = self._field("") if token.text.endswith("array}") and kind == ARRAY else []
         inside: list[Atom] = []
         self.read(inside, font, [closer])
         self._close(inside, token, closer)
-        blocks.add(line, token, inside)
+        blocks.add(line, token, blocks.with_signs(inside, columns))
 
     # What is attached to an atom
 
@@ -232,9 +235,14 @@ class _Typesetter:
             line.append(Atom(UNREADABLE, problem, token.line, token.file, parts=[inside]))
 
     def _annotated(self, line: list[Atom], token: Token, font: str) -> None:
-        remark, inside = self._field(font), self._field(font)
+        """A remark may stand on a relation or at a brace. Words may stand anywhere."""
+        remark = self._field(font)
+        is_braced = self._tokens.comes_next("{", r"\@braced")
+        inside = self._field(font)
         if visible(inside) and all(x.relation or x.sign == ":" for x in visible(inside)):
             visible(inside)[-1].high.append(remark)
+            line += inside
+        elif is_braced or all(x.kind == WORDS for x in visible(remark)):
             line += inside
         else:
             problem = "one symbol stands above another"
@@ -253,6 +261,9 @@ class _Typesetter:
 
     # Spaces and words
 
+    def _space(self, line: list[Atom], token: Token, font: str) -> None:
+        add_space(line, width_of(self._tokens.name()), token)
+
     def _kern(self, line: list[Atom], token: Token, font: str) -> None:
         if length := self._tokens.glue():
             add_space(line, width_of(length), token)
@@ -261,6 +272,18 @@ class _Typesetter:
 
     def _number_of_equation(self, line: list[Atom], token: Token, font: str) -> None:
         self._tokens.drop_rest()
+
+    def _tag(self, line: list[Atom], token: Token, font: str) -> None:
+        """A tag is left out, unless it states a condition."""
+        inside = self._field("")
+        if any(atom.relation for atom in inside):
+            line += [atom_at(SYMBOL, ";", token), *inside, atom_at(SYMBOL, ";", token)]
+
+    def _number(self, line: list[Atom], token: Token, font: str) -> None:
+        """siunitx sets 2e-3 as 2 × 10⁻³, and a comma as a point."""
+        text = self._tokens.name().replace(",", ".")
+        text = re.sub(r"[eEdD]([-+]?\d+)$", r"\\times10^{\1}", text).removeprefix(r"\times")
+        line += lay_out([token.beside(x.text) for x in tokenised(text)]).atoms
 
     def _box(self, line: list[Atom], token: Token, font: str) -> None:
         if self._tokens.next().text == "{":

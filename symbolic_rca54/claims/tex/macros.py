@@ -157,6 +157,8 @@ def signature(letters: str | Sequence[Token], environment: str = "") -> tuple[Pa
             parameter = Parameter("d", ("{", "}"))
         elif letter in ("d", "D", "r", "R"):
             parameter = Parameter("d", (text_of(source.argument()), text_of(source.argument())))
+        elif letter == "u":
+            parameter = Parameter("u", tuple(x.text for x in source.argument()) or (" ",))
         elif letter == "b" and environment:
             parameter = Parameter("u", (r"\end", "{", *environment, "}"))
         else:

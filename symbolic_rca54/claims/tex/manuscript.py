@@ -34,10 +34,11 @@ def statements(text: str, path: str | os.PathLike[str] = "") -> Iterator[Stateme
     others = [note for note in notes if not _OWN.fullmatch(text_of_note(note.token))]
     loose = attach(others, all_passages)
     functions = _functions(all_passages)
+    valued = {name for passage in all_passages for x in passage.equations for name in x.fixed}
     for note in declarations:
         yield _own_letters(note.token)
     for passage in all_passages:
-        yield from _statements_in(passage, functions)
+        yield from (_as_example(x, valued) for x in _statements_in(passage, functions))
     for token in loose:
         problem = f"the comment {quoted(text_of_note(token))} stands before no equation"
         yield Statement("", token.line, in_manuscript=True, problem=problem, file=token.file)
@@ -81,6 +82,14 @@ def _statements_in(passage: Passage, functions: Functions) -> Iterator[Statement
             tagged=next((x.tag for x in passage.equations if x.tag), ""),
             skipped=passage.is_skipped,
         )
+
+
+def _as_example(statement: Statement, valued: set[str]) -> Statement:
+    """A fraction or a decimal may be a result at the values that the manuscript has elsewhere."""
+    right = statement.cases[0][1]
+    if right is None or not right.is_Number or right.is_Integer:
+        return statement
+    return replace(statement, fixed=tuple(sorted(valued.union(statement.fixed))))
 
 
 def _own_letters(note: Token) -> Statement:

@@ -20,13 +20,16 @@ from .vocabulary import (
     COLUMN,
     EQUATING,
     IMPLIES,
-    RESTRICTING_WORDS,
     ROW,
     SETTING_WORDS,
+    SUPPOSING_IN_TEXT,
+    SUPPOSING_WORDS,
     is_known,
 )
 
-_NO_PROSE = re.compile(r"\\(?:begin|end)\{\w+\*?\}|\\(?:[A-Za-z@]+|.)|[\s{}~]")
+_SPACE = re.compile(r"\\(?:allowbreak|nobreak|relax|q?quad|[ ,;:!])|[ ~]")
+_BETWEEN_DISPLAYS = re.compile(r"\\(?:begin|end)\{\w+\*?\}|\\(?!item)(?:[A-Za-z@]+|.)|[\s{}~]")
+_LAST_WORD = re.compile(r"([A-Za-z]+)(?: that)?[\s~]*$")
 _ABBREVIATION = re.compile(r"\b(?:Eqs?|Figs?|Refs?|Sec|cf|resp|vs|i\.e|e\.g)\.", re.IGNORECASE)
 _END_OF_SENTENCE = re.compile(r"[.?!](?![\w,])|\\(?:(?:sub)*section|paragraph|item)")
 _ARITHMETIC_IN_PROSE = re.compile(r"[\s~]*[-+−/*][\s~]*\d")
@@ -85,24 +88,32 @@ def _first(passage: Passage) -> Atom | None:
 
 
 def _joint(above: Passage, below: Passage) -> list[str] | None:
-    """The signs that stand between two formulas that are one; None if they are two."""
+    """The signs that stand between two formulas that are one; None if they are two.
+
+    A semicolon leaves the second over, so that the first is unread.
+    """
     last, first = last_visible(above.atoms), _first(below)
-    between = _NO_PROSE.sub("", below.formulas[0].prose_before)
-    if last is None or first is None or above.formulas[-1].doubt != below.formulas[0].doubt:
+    upper, lower = above.formulas[-1], below.formulas[0]
+    if last is None or first is None or first.relation == IMPLIES:
         return None
-    signs = between.replace(COLUMN, "")
+    if upper.doubt != lower.doubt or upper.is_nested or lower.is_nested:
+        return None
+    is_displayed = upper.is_displayed and lower.is_displayed
+    prose = lower.prose_before.replace(ROW, "\n")
+    between = (_BETWEEN_DISPLAYS if is_displayed else _SPACE).sub("", prose)
+    signs = re.sub("[&{}\n]", "", between)
     if signs in ("=", "+", ":="):
         return [signs]
-    if signs or first.relation == IMPLIES:
+    if signs:
         return None
-    is_new_equation = first.sign == "-" and (equates(below.atoms) or COLUMN in between)
-    if last.joins or (first.joins and not is_new_equation):
-        return [ROW, COLUMN] if below.is_displayed else []
-    is_adjacent = below.is_displayed or not below.formulas[0].prose_before.strip()
-    if is_adjacent and above.is_displayed == below.is_displayed:
-        is_bare = not any(atom.relation for atom in below.atoms)
-        return [";"] if is_bare and last.sign != "." else None
-    return None
+    if last.joins or first.relation:
+        return [ROW, COLUMN] if lower.is_displayed else []
+    if COLUMN in between or (first.sign != "+" and any(x.relation for x in below.atoms)):
+        return None
+    if first.joins and not between:
+        return [ROW, COLUMN] if lower.is_displayed else []
+    is_adjacent = is_displayed or first.joins or not (between or upper.is_displayed)
+    return [";"] if is_adjacent and last.sign != "." else None
 
 
 def _joined(formulas: Sequence[Formula]) -> list[Passage]:
@@ -140,6 +151,9 @@ def _mind_what_follows(passage: Passage, prose: str, following: Passage | None) 
 def _sentence_numbers(passages: Sequence[Passage]) -> Iterator[int]:
     number, has_full_stop = 0, False
     for passage in passages:
+        if passage.formulas[0].is_nested:  # it goes with its display
+            yield number
+            continue
         prose = _ABBREVIATION.sub("", passage.formulas[0].prose_before)
         number += len(_END_OF_SENTENCE.findall(prose))
         if has_full_stop:
@@ -160,18 +174,18 @@ def _weigh_sentences(passages: Sequence[Passage]) -> None:
         sentence = [passage for _, passage in group]
         fixed, doubt, is_setting = set[str](), "", False
         for passage in sentence:
-            words = words_of(_END_OF_SENTENCE.split(passage.formulas[0].prose_before[-200:])[-1])
-            is_setting = is_setting or bool(SETTING_WORDS.intersection(words))
-            is_hypothesis = bool(
-                RESTRICTING_WORDS.difference(["in", "on", "given"]) & {*words[-1:]}
-            )
+            prose = _END_OF_SENTENCE.split(passage.formulas[0].prose_before[-200:])[-1]
+            is_setting = is_setting or bool(SETTING_WORDS.intersection(words_of(prose)))
+            cue = _LAST_WORD.search(prose[-30:])
+            cues = SUPPOSING_WORDS if passage.is_displayed else SUPPOSING_IN_TEXT
+            is_hypothesis = cue is not None and cue[1].lower() in cues
             for equation in passage.equations:
                 if not equation.has_relation or equation.is_aside:
                     continue
                 names = constrained(equation.atoms)
                 if names is not None and (is_hypothesis or equates(equation.atoms)):
                     fixed |= names
-                elif is_hypothesis and not passage.is_displayed and equates(equation.atoms):
+                elif is_hypothesis and equates(equation.atoms):
                     doubt = "its sentence states a condition"
         if is_setting:
             carried[number + 1] = fixed

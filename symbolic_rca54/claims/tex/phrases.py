@@ -27,6 +27,7 @@ from .vocabulary import (
     PUNCTUATION,
     RESTRICTING_WORDS,
     ROW,
+    TENDS,
     WORD_SPACE,
 )
 
@@ -139,6 +140,8 @@ class _Cutter:
             elif closer:
                 self._extend(self._atoms[place : closer + 1])
                 place = closer
+            elif self._is_arrow_between_equations(place):
+                self._separate(replace(atom, text=r"\implies"))
             elif self._separates(place):
                 self._separate(atom)
             elif atom.kind != SPACE or (self.phrases and not self._separators):
@@ -181,6 +184,15 @@ class _Cutter:
         while 0 <= place < len(self._atoms) and self._atoms[place].kind == SPACE:
             place, width = place + step, width + self._atoms[place].width
         return (self._atoms[place] if 0 <= place < len(self._atoms) else None), width
+
+    def _is_arrow_between_equations(self, place: int) -> bool:
+        if self._atoms[place].relation != TENDS or self._atoms[place].has_scripts:
+            return False
+        before, _ = self._neighbour(place, -1)
+        if before is None:
+            return True
+        is_apart = all(self._neighbour(place, step)[1] >= GAP for step in (-1, 1))
+        return is_apart and bool(self.phrases) and self.phrases[-1].has_relation
 
     def _separates(self, place: int) -> bool:
         atom = self._atoms[place]

@@ -15,6 +15,7 @@ from ...errors import InputError
 from ...results.entries import TYPESET_AS
 from .atoms import SYMBOL, WORDS, Atom, latex, nucleus_latex, partners, script_latex, visible
 from .tokens import quoted
+from .vocabulary import RATES
 
 BIT = re.compile("[nm]'*")
 _BITS = re.compile("(?:[01]|[nm]'*)+")
@@ -65,10 +66,14 @@ def is_site(script: Sequence[Atom]) -> bool:
 
 
 def marks_of(atom: Atom) -> list[str]:
-    """The words for its primes, accents and font. Only 𝔞_N and its like need no word for theirs."""
+    """The words for its primes, accents and font.
+
+    𝔞_N and its like need no word for their font. Nor does a bold α or d_L, which is no vector.
+    """
     is_plain = atom.font in ("upright", "italic")
     is_ours = atom.font == "fraktur" and latex(atom.low) in ("N", r"\mathrm{N}")
-    font = [] if is_plain or is_ours or not atom.font else [atom.font]
+    is_stressed = atom.font == "bold" and (atom.letter in RATES or index_of(atom, {}) in ("L", "R"))
+    font = [] if is_plain or is_ours or is_stressed or not atom.font else [atom.font]
     return ["prime"] * superscripts(atom)[0] + [*atom.accents, *font]
 
 
@@ -80,6 +85,8 @@ def name_of_letter(atom: Atom, bits: Mapping[str, str]) -> str:
     stem, index, marks = stem_of(atom), index_of(atom, bits), marks_of(atom)
     if is_vector(atom, bits) and marks[:1] == ["prime"]:
         stem, marks = stem + "p", marks[1:]
+    if stem in ("d", "lam") and atom.low and atom.low[0].kind == WORDS:
+        index = {"left": "L", "right": "R"}.get(index, index)
     if stem in set("tuyzY") and index:  # `show` would take the index for a site
         index = f"{{{index}}}"
     name = "_".join(filter(None, [stem, index, *marks]))

@@ -34,7 +34,9 @@ SPELLINGS = _table(
         r"\cdotp \centerdot \vdot": r"\cdot",
         r"\cross \cp": r"\times",
         r"\div \slash \divisionsymbol": "/",
-        r"\textminus": "-",
+        r"\textminus \textendash \relbar": "-",
+        r"\Relbar": "=",
+        r"\& \land \wedge": ";",
         r"\colon \vcentcolon \ordinarycolon": ":",
         r"\ldotp": ".",
         r"\imath": "i",
@@ -45,7 +47,7 @@ SPELLINGS = _table(
         r"\gets \longleftarrow": r"\leftarrow",
         r"\intercal": r"\top",
         r"\qed \qedhere \qedsymbol \square \blacksquare \Box \checkmark": r"\qquad",
-        r"\therefore": r"\implies",
+        r"\therefore \because \hookrightarrow \Downarrow \Updownarrow": r"\implies",
     }
 ) | {rf"\up{name}": "\\" + name for name in GREEK}
 
@@ -94,6 +96,12 @@ UNITS = {"mu": 1, "pt": 2, "bp": 2, "ex": 8, "em": 18, "mm": 5, "cm": 51, "in": 
 SIZES = frozenset(
     rf"\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
 ) | {r"\middle"}
+# These are followed by a length or a number, with or without =, and show nothing.
+REGISTERS = _all(
+    r"\thinmuskip \medmuskip \thickmuskip \arraycolsep \jot \fboxsep \fboxrule \delimitershortfall "
+    r"\delimiterfactor \nulldelimiterspace \scriptspace \abovedisplayskip \belowdisplayskip "
+    r"\penalty \raise \lower \vskip"
+)
 OPENING_SIZES, CLOSING_SIZES = _all(r"\left \mleft"), _all(r"\right \mright")
 INVISIBLE = _all(
     r"\relax \protect \noexpand \par \nonumber \notag \displaystyle \textstyle \scriptstyle "
@@ -102,7 +110,8 @@ INVISIBLE = _all(
     r"\tiny \scriptsize \footnotesize \small \normalsize \large \Large \LARGE \huge \Huge \null "
     r"\normalfont \rmfamily \sffamily \upshape \itshape \bfseries \em \normalcolor \centering "
     r"\ignorespaces \ignorespacesafterend \unskip \noindent \leavevmode \fl \delimsize \vcenter "
-    r"\smallskip \medskip \bigskip \IEEEeqnarraynumspace \nopagebreak \newpage"
+    r"\smallskip \medskip \bigskip \IEEEeqnarraynumspace \nopagebreak \newpage "
+    r"\selectfont \joinrel \nonscript \sloppy"
 ) | {" "}
 
 # Signs
@@ -148,7 +157,7 @@ DESCRIPTIVE = _all(r"\lim \langle \partial \int \limsup \liminf")
 # Mathematics that is no relation. Most of it makes a formula unread.
 _OTHER_MATHEMATICS = _all(
     r"\sum \prod \infty \prime \top \langle \rangle \dots \ldots \cdots \vdots \ddots \nabla \det "
-    r"\dagger \star \bullet \hbar \sup \inf \dim \ker \bmod \pmod \mod \cup \cap \setminus \wedge "
+    r"\dagger \star \bullet \hbar \sup \inf \dim \ker \bmod \pmod \mod \cup \cap \setminus "
     r"\vee \uparrow \downarrow \leftarrow \emptyset \Re \Im \| \% \over \choose \@text \@root "
     r"\@accent \@annotated \@braced \@space \@reference \@picture \@prose \not \[ \] \( \) \\"
 )
@@ -165,12 +174,18 @@ HARMLESS_WORDS = _all(
     "find finally similarly likewise namely respectively the a of by from see cf eq eqs equation "
     "definition def above below left right end ends boundary boundaries lemma theorem using "
     "all any every each arbitrary exact exactly result mean variance rate rates memory total "
-    "always qed here before as claimed required"
+    "always qed here before as claimed required coefficient factor parameter constant eigenvalue "
+    "ref refs fig appendix section proposition corollary identity algebra expanding simplifying "
+    "factorising collecting substituting inserting recall note since because gives yields which "
+    "symmetry again next this it general"
 )
 # These do, or else they lead to a condition that says how.
 RESTRICTING_WORDS = _all(
     "for at if iff when whenever unless provided given assuming suppose assume case only in on"
 )
+# After one of these, an equation is a hypothesis. In running text it is so after these too.
+SUPPOSING_WORDS = _all("if iff when whenever unless provided assuming suppose assume")
+SUPPOSING_IN_TEXT = SUPPOSING_WORDS | _all("for at case only")
 # A sentence with one of these fixes a variable for the next sentence too.
 SETTING_WORDS = _all("let set take fix put choose consider suppose assume now")
 
