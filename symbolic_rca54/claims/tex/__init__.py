@@ -15,8 +15,8 @@ The stages are TeX's own, and then a reader's:
 `conditionals`; those of `layout` are `atoms`, `cursor`, `glyphs`, `words` and `blocks`. All that is
 known about single commands stands in the tables of `commands` and `vocabulary`.
 
->>> [x.cases for x in statements(r"\def\x{\beta} $d_L = \alpha + \x = y$")]
-[[(d_L, alpha + beta)], [(d_L, y)]]
+>>> [x.cases for x in statements(r"\def\x{\beta} $d_L = \alpha + \x = 1$")]
+[[(d_L, alpha + beta)], [(d_L, 1)]]
 """
 
 from .manuscript import statements

@@ -14,6 +14,7 @@ from .atoms import WORDS, Atom, descendants, equates, latex, visible
 from .phrases import Phrase, Remark, WrittenEquation
 from .vocabulary import HARMLESS_WORDS, IMPLIES, RATES, RESTRICTING_WORDS, VARIABLES
 
+_OFF_THE_CHAIN = re.compile(r"\((0|-\d+|N|N\+\d+)\)")  # the site of a weight
 # What is true of every rate
 _RANGE_OF_RATES = re.compile(
     r"(0(<|\\leq?))?\\[a-z]+((<|\\leq?)1)?|\\[a-z]+((>|\\geq?)0|\\in[(\[]0,1[)\]])"
@@ -27,7 +28,8 @@ def constrained(atoms: Sequence[Atom]) -> set[str] | None:
     """
     shown = visible(atoms)
     if shown[0].letter in ("f", "g") and shown[-1].is_digit and shown[-2].relation:
-        return {"weights"}
+        is_convention = any(_OFF_THE_CHAIN.fullmatch(latex(site)) for site in shown[0].high)
+        return set() if is_convention else {"weights"}
     if shown[0].letter == "lambda" and not shown[0].has_scripts and latex(shown[1:]) == "=1":
         return {"lam"}
     letters = [atom for atom in descendants(shown) if atom.letter or atom.kind == WORDS]

@@ -30,6 +30,7 @@ from .vocabulary import (
 _SPACE = re.compile(r"\\(?:allowbreak|nobreak|relax|q?quad|[ ,;:!])|[ ~]")
 _BETWEEN_DISPLAYS = re.compile(r"\\(?:begin|end)\{\w+\*?\}|\\(?!item)(?:[A-Za-z@]+|.)|[\s{}~]")
 _LAST_WORD = re.compile(r"([A-Za-z]+)(?: that)?[\s~]*$")
+_CAPITAL = re.compile(r"(?:\s|\\par|\\noindent)*[A-Z][a-z]")
 _ABBREVIATION = re.compile(r"\b(?:Eqs?|Figs?|Refs?|Sec|cf|resp|vs|i\.e|e\.g)\.", re.IGNORECASE)
 _END_OF_SENTENCE = re.compile(r"[.?!](?![\w,])|\\(?:(?:sub)*section|paragraph|item)")
 _ARITHMETIC_IN_PROSE = re.compile(r"[\s~]*[-+−/*][\s~]*\d")
@@ -149,18 +150,19 @@ def _mind_what_follows(passage: Passage, prose: str, following: Passage | None) 
 
 
 def _sentence_numbers(passages: Sequence[Passage]) -> Iterator[int]:
-    number, has_full_stop = 0, False
+    number, has_full_stop, follows_display = 0, False, False
     for passage in passages:
         if passage.formulas[0].is_nested:  # it goes with its display
             yield number
             continue
         prose = _ABBREVIATION.sub("", passage.formulas[0].prose_before)
         number += len(_END_OF_SENTENCE.findall(prose))
-        if has_full_stop:
+        if has_full_stop or (follows_display and _CAPITAL.match(prose)):
             number += 1
         yield number
         last = last_visible(passage.atoms)
         has_full_stop = last is not None and last.sign == "."
+        follows_display = passage.is_displayed
 
 
 def _weigh_sentences(passages: Sequence[Passage]) -> None:

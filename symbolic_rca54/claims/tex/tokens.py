@@ -32,7 +32,8 @@ _VERBATIM = (
 )
 _TOKEN = re.compile(_VERBATIM + r"|(?P<command>\\[A-Za-z]+)" + _REST, re.DOTALL)
 _TOKEN_WITH_AT = re.compile(_VERBATIM + r"|(?P<command>\\[A-Za-z@]+)" + _REST, re.DOTALL)
-_WORDS = re.compile(r"[A-Za-z][A-Za-z ,]*[A-Za-z]")
+_ORDINARY = frozenset(map(chr, range(33, 127))) - set("\\%")
+_WORDS = re.compile(r"[A-Za-z ,.()-]*[A-Za-z]")
 
 
 @dataclass(slots=True)
@@ -75,6 +76,11 @@ class Scanner:
 
     def next(self) -> Token | None:
         """The next token; None at the end of the file."""
+        character = self._text[self._place : self._place + 1]
+        if character in _ORDINARY:
+            self._place += 1
+            self._starts_line = self._ignores_spaces = False
+            return Token(character, self._line, self.file, False, True)
         pattern = _TOKEN_WITH_AT if self.at_is_letter else _TOKEN
         while match := pattern.match(self._text, self._place):
             line = self._line
@@ -101,10 +107,9 @@ class Scanner:
 
     def words(self) -> str:
         """Any run of plain words that comes next, at once. Most of a manuscript is that."""
-        if not (match := _WORDS.match(self._text, self._place)):
+        if self._ignores_spaces or not (match := _WORDS.match(self._text, self._place)):
             return ""
         self._place = match.end()
-        self._starts_line = self._ignores_spaces = False
         return match[0]
 
     def skip_past(self, closer: str) -> bool:
