@@ -97,6 +97,7 @@ class Verdicts(Sequence[Row]):
 
 
 def _is_claim(source: Any) -> bool:
+    """Whether it is text with a relation or an operator, and names no file."""
     is_formula = isinstance(source, str) and re.search(r"[=≡→≈≃∼]|->|\s~\s|[(*+^][^.]*$", source)
     return bool(is_formula) and not os.path.isfile(source)  # noqa: PTH113 (Path refuses long names)
 
@@ -133,13 +134,15 @@ def read(sources: Sequence[Any]) -> list[Statement]:
     """Claims, and the paths of text files and manuscripts. They share their definitions."""
     if not all(isinstance(x, str | os.PathLike) for x in sources):
         raise InputError("give a name and a formula, a claim as text, or the path of a file")
-    statements = (x for place, source in enumerate(sources, 1) for x in _statements(source, place))
-    if len(found := list(islice(statements, MAX_STATEMENTS + 1))) > MAX_STATEMENTS:
+    stream = (x for place, source in enumerate(sources, 1) for x in _statements(source, place))
+    statements = list(islice(stream, MAX_STATEMENTS + 1))
+    if len(statements) > MAX_STATEMENTS:
         raise InputError(f"there are more than {MAX_STATEMENTS:,} equations, which is the limit")
-    return found
+    return statements
 
 
 def judged(results: Results, statements: Sequence[Statement]) -> Verdicts:
+    """A comment that only declares letters is no skipped equation."""
     left_out = (x for x in statements if x.skipped and (x.name or x.problem or not x.own))
     skipped = dict.fromkeys((x.file, x.line) for x in left_out)
     return Verdicts(tuple(Judge(results).rows(statements)), skipped=tuple(skipped))

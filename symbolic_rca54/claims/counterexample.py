@@ -26,7 +26,7 @@ from ..scheme.variables import LEFT, RIGHT, Site, Weight
 from ..verification.sample import random_sample
 from .asides import is_frequency, possible_frequencies
 from .derived import Context, Derived, S, weight_head
-from .normal_form import Budget
+from .normal_form import FactorAllowance
 from .sites import K
 from .statement import REPEATED
 
@@ -50,7 +50,7 @@ class Point:
 
     derived: Derived
     context: Context
-    budget: Budget
+    budget: FactorAllowance
     size: int
     choose: Choice
     values: dict[str, Expr] = field(default_factory=dict)
@@ -159,7 +159,7 @@ def _refuting(point: Point, values: Values) -> Counterexample | None:
 class Points:
     """The points at which the formulas of one model are tried. They are the same in every run."""
 
-    def __init__(self, derived: Derived, budget: Budget) -> None:
+    def __init__(self, derived: Derived, budget: FactorAllowance) -> None:
         self._derived, self._budget = derived, budget
         self._derivation = derivation = derived.catalogue.derivation
         self._rates = {x.name for p in derived.chain.probabilities for x in p.free_symbols}

@@ -46,15 +46,15 @@ class Judge:
     def rows(self, statements: Sequence[Statement]) -> list[Row]:
         """A row for each statement that is not skipped. The statements share their definitions."""
         document = Document(self.vocabulary, statements)
-        readings: dict[frozenset[str], Interpretation] = {}
+        tried: dict[frozenset[str], Interpretation] = {}
 
-        def reading(own: frozenset[str]) -> Interpretation:
-            if own not in readings:
-                readings[own] = Interpretation(self, document, own)
-            return readings[own]
+        def interpretation(own: frozenset[str]) -> Interpretation:
+            if own not in tried:
+                tried[own] = Interpretation(self, document, own)
+            return tried[own]
 
         def holds(statement: Statement, own: frozenset[str]) -> bool:
-            return reading(own).as_claim(statement).verdict == HOLDS
+            return interpretation(own).as_claim(statement).verdict == HOLDS
 
         # B ≡ … is a definition unless it holds, and B = … only if a claim bears that out.
         own = own_letters(document, holds)
@@ -63,7 +63,7 @@ class Judge:
                 marked = (x for x in equations if x.relation == "equiv" and x.right is not None)
                 if not all(holds(x, own) for x in marked):
                     own |= {letter}
-        return [reading(own).row(x) for x in tracked(document.statements, "checking")]
+        return [interpretation(own).row(x) for x in tracked(document.statements, "checking")]
 
 
 class Interpretation:

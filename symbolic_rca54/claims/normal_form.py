@@ -30,7 +30,7 @@ _MAX_FACTORS = 30_000
 _SMALL_POWER = 100
 
 
-class Budget:
+class FactorAllowance:
     """The factors of products that one claim may still have multiplied out."""
 
     def __init__(self) -> None:
@@ -52,7 +52,9 @@ class NormalForm:
     all of them stay symbols, which is quicker and proves less. For `root`, see `Exponentials`.
     """
 
-    def __init__(self, derived: Derived, context: Context | None, root: int, budget: Budget):
+    def __init__(
+        self, derived: Derived, context: Context | None, root: int, budget: FactorAllowance
+    ):
         self._derived, self._context, self._budget = derived, context, budget
         rates = {p.name for p in derived.chain.probabilities if p.is_Symbol}
         self.exponentials = Exponentials(root, rates)

@@ -54,10 +54,10 @@ def read_formula(results: Results, source: Any) -> OwnFormula:
     value = scope.resolve(formula, kept)
     if any(judge.prover.vanishes(x, {}) for x in scope.divisors(arithmetic.divisors, kept)):
         raise InputError("it divides by zero in the stated model")
-    return OwnFormula(name, _Trees(derived).tree(value, {}))
+    return OwnFormula(name, _TreeBuilder(derived).tree(value, {}))
 
 
-class _Trees:
+class _TreeBuilder:
     """The way back from resolved formulas to trees: the inverse of `Derived.formula`."""
 
     def __init__(self, derived: Derived) -> None:

@@ -15,7 +15,7 @@ from ..language.expression import POLE, ZERO, Expr, head, height
 from ..language.signs import sign
 from .counterexample import Points, sides
 from .derived import Context, Derived
-from .normal_form import Budget, NormalForm
+from .normal_form import FactorAllowance, NormalForm
 from .parts import MAX_POWER, NeedsFinerRoots
 from .statement import REPEATED, cells, shape
 
@@ -30,7 +30,7 @@ class Prover:
     """
 
     def __init__(self, derived: Derived) -> None:
-        self.derived, self.budget = derived, Budget()
+        self.derived, self.budget = derived, FactorAllowance()
         self.points = Points(derived, self.budget)
         self._forms: dict[Any, NormalForm] = {}
         self._written_out: dict[Any, dict[Expr, Expr]] = defaultdict(dict)  # by context
