@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 from itertools import compress, count, islice, starmap
-from math import gcd, lcm
+from math import comb, gcd, lcm
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
@@ -107,9 +107,28 @@ def factorise(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]
     """FLINT's `factor`, but quick for a·x + b with a and b coprime, which is irreducible."""
     degrees = polynomial.degrees()
     if 1 not in degrees or not polynomial.gcd(polynomial.derivative(degrees.index(1))).is_one():
-        return polynomial.factor()
+        return _factor_off_the_origin(polynomial) if _is_sparse(polynomial) else polynomial.factor()
     coefficients = polynomial.coeffs()
     content = fmpq(gcd(*(int(c.p) for c in coefficients)), lcm(*(int(c.q) for c in coefficients)))
     if coefficients[0] < 0:
         content = -content
     return content, [(polynomial / content, 1)]
+
+
+def _is_sparse(polynomial: fmpq_mpoly) -> bool:
+    """Whether it has few terms of high degree in several variables, and is small even if dense."""
+    degrees = [degree for degree in polynomial.degrees() if degree > 0]
+    if len(degrees) < 2 or max(degrees) < 16 or len(polynomial) > 200:
+        return False
+    return comb(int(polynomial.total_degree()) + len(degrees), len(degrees)) < 200_000
+
+
+def _factor_off_the_origin(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    """FLINT's `factor`, with the variables shifted.
+
+    FLINT sets a variable to 0, and tries the subsets of the factors there. For x²⁴ + y²⁴ − 1 those
+    are many, and it does not finish. At most other points there is just one.
+    """
+    shifts = list(enumerate(polynomial.context().gens(), 2))
+    constant, factors = polynomial.compose(*(x + k for k, x in shifts)).factor()
+    return constant, [(p.compose(*(x - k for k, x in shifts)), power) for p, power in factors]

@@ -63,3 +63,11 @@ polynomials = st.dictionaries(
 def test_the_shortcut_for_irreducible_polynomials_gives_flints_factors(first, second):
     polynomial = first * (second or 1)
     assert factorise(polynomial) == polynomial.factor()
+
+
+def test_a_sparse_polynomial_of_high_degree_is_factored():
+    u, v = ring_of("xy").gens()
+    fermat, other = u**60 + v**60 - 1, 3 * u**2 - v**17
+    constant, factors = factorise(-fermat * other**2 / 5)
+    assert constant == fmpq(-1, 5)
+    assert sorted(factors, key=lambda factor: factor[1]) == [(fermat, 1), (other, 2)]
