@@ -56,18 +56,20 @@ def command(arguments: list[str], limit: float) -> Result:
 
 def job(name: str, limit: float) -> Result:
     """`name` is a module, a function and its arguments, such as "ours theta 1000"."""
-    whole = command([sys.executable, "-m", __name__, *name.split()], limit)
+    whole = command([sys.executable, "-m", __name__, str(limit), *name.split()], limit)
     if whole.answer is None:
         return whole
     seconds, answer = pickle.loads(whole.answer)
     return Result(seconds, whole.megabytes, answer)
 
 
-def _best_time(module: str, function: str, *numbers: str) -> tuple[float, Any]:
+def _best_time(limit: str, module: str, function: str, *numbers: str) -> tuple[float, Any]:
+    """It stops repeating well before the limit, so a time-out means that one run took too long."""
+    last_start = min(20, float(limit) / 4)
     run = getattr(import_module(f"benchmarks.{module}"), function)(*map(int, numbers))
     times: list[float] = []
     spent = 0.0
-    while spent < _REPEAT_SECONDS or (len(times) < 3 and spent < 20):
+    while spent < last_start and (spent < _REPEAT_SECONDS or len(times) < 3):
         start = time.perf_counter()
         answer = run()
         seconds = time.perf_counter() - start

@@ -41,36 +41,3 @@ def logarithm(series: Sequence[Any]) -> list[Any]:
         known = sum(scaled[i] * series[n - i] for i in range(1, n))
         scaled.append((n * series[n] - known) / series[0])
     return [term / n for n, term in enumerate(scaled) if n]
-
-
-class Laurent:
-    """t^order × `unit`, a power series of FLINT's whose constant term is not 0.
-
-    A sum is right to as many terms as its parts, as long as their leading terms do not cancel.
-    """
-
-    __slots__ = ("order", "unit")
-
-    def __init__(self, unit: Any, order: int = 0) -> None:
-        self.unit, self.order = unit, order
-
-    def __mul__(self, other: Any) -> Any:
-        if type(other) is Laurent:
-            return Laurent(self.unit * other.unit, self.order + other.order)
-        return 0 if other == 0 else self if other == 1 else Laurent(self.unit * other, self.order)
-
-    def __add__(self, other: Any) -> Laurent:
-        if type(other) is not Laurent:  # the 0 that a sum starts from
-            return self
-        if self.order == other.order:
-            return Laurent(self.unit + other.unit, self.order)
-        low, high = (self, other) if self.order < other.order else (other, self)
-        if (shift := high.order - low.order) >= low.unit.prec:
-            return low
-        return Laurent(low.unit + type(low.unit)([0] * shift + high.unit.coeffs()), low.order)
-
-    __rmul__, __radd__ = __mul__, __add__
-
-    def __pow__(self, exponent: int) -> Laurent:
-        base = self.unit if exponent >= 0 else 1 / self.unit
-        return Laurent(base ** abs(exponent), self.order * exponent)
