@@ -7,7 +7,7 @@ import re
 from ..algebra.monomial import Name
 from ..language.expression import Given, own
 from ..model.observable import Head
-from ..model.rule import read_word
+from ..model.rule import Bits
 from ..scheme.matrices import PARAMETERS, SCALES
 from ..scheme.notation import Local
 from ..scheme.variables import (
@@ -52,6 +52,10 @@ def parse_name(text: str) -> Name | None:
     return None
 
 
+def _bits(text: str) -> Bits:
+    return tuple(map(int, text))
+
+
 def _site(text: str) -> Site:
     if text in PARITIES:
         return Site(BULK, PARITIES.index(text))
@@ -64,7 +68,7 @@ def _site(text: str) -> Site:
 def _at_a_site(text: str) -> Name | None:
     """A weight, f01_3 or f01(N-1); a matrix or a ratio, W0_even or y_3; a row, W0[2]_2k."""
     if match := re.fullmatch(rf"([fg])([01]{{2,}})(?:_({_SITE})|\(({_SITE})\))", text):
-        return Weight(Head(match[1], read_word(match[2])), _site(match[3] or match[4]))
+        return Weight(Head(match[1], _bits(match[2])), _site(match[3] or match[4]))
     if match := re.fullmatch(rf"([WVX])([01])\[([1-9][0-9]?)\]_({_SITE})", text):
         return Entry(match[1], int(match[2]), int(match[3]) - 1, _site(match[4]))
     if match := re.fullmatch(rf"([WVXwvxYtu](?=[0-9])|[yz])([0-9]*)_({_SITE})", text):
@@ -78,11 +82,11 @@ def _at_a_site(text: str) -> Name | None:
 def _of_an_end(text: str) -> Name | None:
     """A vector, lp_01; its entry, lp_01[2]; a kernel's entry, L(0|01) or R_s(1|011)."""
     if match := re.fullmatch(r"([lmrh]p?)_([01]+)(?:\[([1-9][0-9]?)\])?", text):
-        key, word = _PRIMAL_VECTORS.get(match[1], match[1]), read_word(match[2])
+        key, word = _PRIMAL_VECTORS.get(match[1], match[1]), _bits(match[2])
         name = Component(key, word, int(match[3]) - 1) if match[3] else Vector(key, word)
         return Hat(name) if match[1] in _PRIMAL_VECTORS else name
     if match := re.fullmatch(r"([LR])(_s)?\(([01])\|([01]+)\)", text):
-        entry = Transition(LEFT if match[1] == "L" else RIGHT, read_word(match[4]), int(match[3]))
+        entry = Transition(LEFT if match[1] == "L" else RIGHT, _bits(match[4]), int(match[3]))
         return Hat(entry) if match[2] else entry
     return None
 

@@ -6,7 +6,7 @@ from symbolic_rca54.formula.names import Hat, Vector
 from symbolic_rca54.formula.parsing import parse_name
 from symbolic_rca54.printing.spelling import spelling
 from symbolic_rca54.scheme.notation import Local
-from symbolic_rca54.scheme.variables import BULK, RIGHT, Component, Letter, Site
+from symbolic_rca54.scheme.variables import BULK, RIGHT, Component, Letter, Site, Transition
 
 
 @pytest.mark.parametrize("model", ["default", "bernoulli", "rule 150", "rule 201"])
@@ -30,6 +30,7 @@ def test_every_name_of_a_solution_is_read_back(solutions, model):
         ("W0_Nm2_hat", Hat(Local("W", "0", Site(RIGHT, -2)))),
         ("hp_10", Hat(Vector("r", (1, 0)))),
         ("l_0[2]", Component("l", (0,), 1)),
+        ("R_s(1|000000)", Hat(Transition(RIGHT, (0,) * 6, 1))),
         ("Delta", Letter("v", "", "")),
         ("d_L_bar", Letter("d", "L", "bar")),
         ("alpha_prime", Letter("alpha", "", "prime")),
