@@ -194,11 +194,10 @@ def compared(ours: Result, peer: Result, most: float | None) -> list[str]:
         return f"{factor:,.{decimals}f}× {'as long' if ratio >= 1 else 'faster'}"
 
     ratio = ours.seconds / peer.seconds
-    target = (
-        f"{re.sub('[.]0+×', '×', times(most))}: {'met' if ratio <= most else 'MISSED'}"
-        if most
-        else ""
-    )
+    target = ""
+    if most:
+        shortfall = "not known" if peer.answer is None else "MISSED"
+        target = f"{re.sub('[.]0+×', '×', times(most))}: {'met' if ratio <= most else shortfall}"
     bound = "over " if peer.answer is None else ""
     return [shown(peer), bound + times(ratio), target]
 

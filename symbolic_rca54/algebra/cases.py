@@ -37,7 +37,7 @@ def simplicity(polynomial: Ratio) -> tuple[int, str]:
     return polynomial.size, polynomial.sort_key
 
 
-class Line(NamedTuple):
+class LinearForm(NamedTuple):
     """A polynomial that is linear in one variable, as constant + slope × name."""
 
     polynomial: Ratio
@@ -51,9 +51,9 @@ class Line(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 12)
-def as_line(polynomial: Ratio, name: Name) -> Line:
+def as_line(polynomial: Ratio, name: Name) -> LinearForm:
     """A polynomial of degree one in `name`, taken apart."""
-    return Line(polynomial, name, *polynomial.coefficients(name))
+    return LinearForm(polynomial, name, *polynomial.coefficients(name))
 
 
 @dataclass(frozen=True)
@@ -113,12 +113,12 @@ class Case:
         """The general part, where an irreducible polynomial is not zero, and the special one."""
         return [self.unless([polynomial]), self.where([polynomial])]
 
-    def by_slope(self, line: Line, factor: Ratio) -> list[Case]:
+    def by_slope(self, line: LinearForm, factor: Ratio) -> list[Case]:
         """The same for a factor of an equation's slope. Where it vanishes, so does the constant."""
         general, special = self.by_factor(factor)
         return [general, special.without(line.polynomial).where([line.constant])]
 
-    def at_root(self, line: Line, budget: Budget | None = None) -> Case | None:
+    def at_root(self, line: LinearForm, budget: Budget | None = None) -> Case | None:
         """The case with the line's root put in; None if a non-zero polynomial then vanishes.
 
         The factors of all denominators must be among those that cannot vanish. Then no value has a
@@ -182,14 +182,14 @@ class Splitter:
         kept = (x for x in equations if len(x) == 1 or not any(other < x for other in equations))
         return replace(case, equations=tuple(kept))
 
-    def by_line(self, case: Case, line: Line) -> list[Case]:
+    def by_line(self, case: Case, line: LinearForm) -> list[Case]:
         """The next step towards solving a linear equation: a split of its slope, or its root."""
         if factors := self.doubtful(case, factors_of(line.slope)):
             return case.by_slope(line, min(factors, key=simplicity))
         solved = self.at_root(case, line)
         return [solved] if solved else []
 
-    def at_root(self, case: Case, line: Line) -> Case | None:
+    def at_root(self, case: Case, line: LinearForm) -> Case | None:
         return case.at_root(line)
 
     def split(self, start: Case) -> Iterator[Case]:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from .cases import Case, Line, as_line, factors_of
+from .cases import Case, LinearForm, as_line, factors_of
 from .monomial import Name
 from .ratio import Ratio, total
 from .systems import SystemSolver
@@ -142,7 +142,7 @@ class NullSpaceSearch:
 
         return min(((name, column) for name, row in stage.rows.items() for column in row), key=cost)
 
-    def _lines(self, stage: _Stage, zeros: list[Ratio]) -> Iterator[Line]:
+    def _lines(self, stage: _Stage, zeros: list[Ratio]) -> Iterator[LinearForm]:
         """The ways in which the last of `zeros` may vanish: at its root, or where its slope does.
 
         If it is linear in no parameter, the stage is kept for `nonlinear`, with all of `zeros`.
@@ -200,7 +200,7 @@ def _sum_factors(value: Ratio) -> list[Ratio]:
     return [] if len(value.num) == 1 else _sums(factors_of(value.numerator))
 
 
-def _at_root(stage: _Stage, line: Line) -> _Stage | None:
+def _at_root(stage: _Stage, line: LinearForm) -> _Stage | None:
     """The stage at the root of a line, unless that contradicts an assumption.
 
     Every denominator is a product of parameters and of assumed factors. So once those are seen not

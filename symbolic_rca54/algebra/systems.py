@@ -8,7 +8,7 @@ from functools import cache
 from itertools import groupby
 
 from .budget import Budget
-from .cases import Case, Line, Splitter, as_line, factors_of, simplicity
+from .cases import Case, LinearForm, Splitter, as_line, factors_of, simplicity
 from .monomial import Name
 from .ratio import Ratio
 from .triangular import Link, has_point, reduced, subresultants
@@ -51,7 +51,7 @@ class SystemSolver(Splitter):
             return case.by_factor(min(counts, key=lambda p: (-counts[p], simplicity(p))))
         return self.by_line(case, line) if line else self._towards_a_chain(case)
 
-    def at_root(self, case: Case, line: Line) -> Case | None:
+    def at_root(self, case: Case, line: LinearForm) -> Case | None:
         return case.at_root(line, self._budget)
 
     def chain(self, case: Case) -> list[Link]:
@@ -66,10 +66,10 @@ class SystemSolver(Splitter):
         alone = [names[0] for p in case.vanishing if len(names := self._unknowns_in(p)) == 1]
         return len(set(alone)) < len(alone)
 
-    def _simplest_line(self, case: Case) -> Line | None:
+    def _simplest_line(self, case: Case) -> LinearForm | None:
         """The shortest linear equation, among those whose slope has the fewest doubtful factors."""
 
-        def cost(line: Line) -> tuple[int, int, int, int]:
+        def cost(line: LinearForm) -> tuple[int, int, int, int]:
             doubtful = self.doubtful(case, factors_of(line.slope))
             return len(doubtful), line.polynomial.size, line.slope.size, self._rank[line.name]
 

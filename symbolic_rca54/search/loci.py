@@ -17,7 +17,7 @@ from itertools import combinations
 from math import prod
 from random import Random
 
-from ..algebra.cases import Case, Equation, Line, Splitter, as_line, factors_of, simplicity
+from ..algebra.cases import Case, Equation, LinearForm, Splitter, as_line, factors_of, simplicity
 from ..algebra.monomial import Name, order
 from ..algebra.ratio import Ratio
 from .tropical import common_root_condition
@@ -106,7 +106,7 @@ class LocusSearch(Splitter):
             case = case.where(self._faces(case.values, forms))
         return super().pruned(case)
 
-    def at_root(self, case: Case, line: Line) -> Case | None:
+    def at_root(self, case: Case, line: LinearForm) -> Case | None:
         """An unknown is positive, so its value is too."""
         if line.name in self._unknowns:
             if not line.constant or inner_sign(line.root, self._probabilities) < 0:
@@ -150,16 +150,16 @@ class LocusSearch(Splitter):
         }
         return [p * (1 - p) for x, p in locus.items() if x in outside]
 
-    def _simplest_line(self, case: Case, vanishing: list[Ratio]) -> Line | None:
+    def _simplest_line(self, case: Case, vanishing: list[Ratio]) -> LinearForm | None:
         """The best equation to solve for an unknown or, if it has none, for a probability."""
         present = [*case.nonzero, *(p for equation in case.equations for p in equation)]
 
-        def stays_short(line: Line) -> bool:
+        def stays_short(line: LinearForm) -> bool:
             terms, name = line.polynomial.size - 2, line.name
             growth = sum(q.size * terms ** q.degree(name) for q in present if name in q.names)
             return growth < _MAX_TERMS
 
-        def cost(line: Line) -> tuple[float, ...]:
+        def cost(line: LinearForm) -> tuple[float, ...]:
             doubtful = self.doubtful(case, factors_of(line.slope))
             length = line.polynomial.size * self._bias.get(line.name, 1)
             return line.name in self._unknowns, len(doubtful), length, line.slope.size

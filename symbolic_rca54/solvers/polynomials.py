@@ -12,8 +12,8 @@ from ..algebra.ratio import Ratio
 from ..algebra.systems import SystemSolver
 from ..errors import InputError, excerpt
 from .reading import (
-    Atom,
     RatioReader,
+    UserSymbol,
     check_independent,
     entries,
     read_equations,
@@ -62,7 +62,7 @@ def solve_polynomial(
     if not isinstance(seconds, Real) or not seconds > 0:
         raise InputError(f"seconds {excerpt(seconds)}: it must be a positive number")
     budget = Budget(float(seconds))
-    atoms = [Atom(x) for x in read_variables(unknowns, "unknowns")]
+    atoms = [UserSymbol(x) for x in read_variables(unknowns, "unknowns")]
     zeros = [_polynomial(x, "equation", atoms, budget) for x in read_equations(equations)]
     others = [
         _polynomial(read_expression(x, "nonzero"), "nonzero", atoms, budget)
@@ -84,7 +84,7 @@ def solve_polynomial(
     return sorted(cases, key=lambda case: len(case.conditions) - len(case.free))
 
 
-def _polynomial(item: Any, what: str, unknowns: list[Atom], budget: Budget) -> Ratio:
+def _polynomial(item: Any, what: str, unknowns: list[UserSymbol], budget: Budget) -> Ratio:
     """The numerator of an expression that divides by generic symbols only."""
     reader = RatioReader(budget)
     value = reader.read(item, what)
@@ -97,7 +97,7 @@ def _polynomial(item: Any, what: str, unknowns: list[Atom], budget: Budget) -> R
     return value.numerator
 
 
-def _check_symbols(unknowns: list[Atom], present: set[Atom]) -> None:
+def _check_symbols(unknowns: list[UserSymbol], present: set[UserSymbol]) -> None:
     """Refuse what would wrongly pass for a generic symbol, and say which assumptions go unused."""
     check_independent(present.union(unknowns), unknowns)
     absent = {str(x) for x in unknowns if x not in present}

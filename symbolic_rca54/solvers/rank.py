@@ -16,7 +16,14 @@ from ..algebra.ratio import Ratio
 from ..algebra.systems import SystemSolver
 from ..errors import InputError, NoSolutionError, excerpt
 from .polynomials import SECONDS
-from .reading import Atom, RatioReader, check_independent, read_equations, read_variables, to_sympy
+from .reading import (
+    RatioReader,
+    UserSymbol,
+    check_independent,
+    read_equations,
+    read_variables,
+    to_sympy,
+)
 
 _SECONDS_TO_WARN = 2  # spent on whether a locus was left out
 
@@ -70,8 +77,8 @@ def lose_rank(
     >>> lose_rank([x + y - lam * x, x - lam * y], [x, y], [lam], nonlinear=True)
     [Branch(fixed={}, vector={x: 1, y: 1/lam}, assumed=[], conditions=[lam**2 - lam - 1])]
     """
-    columns = [Atom(x) for x in read_variables(unknowns, "unknowns")]
-    free = [Atom(x) for x in read_variables(parameters, "parameters")]
+    columns = [UserSymbol(x) for x in read_variables(unknowns, "unknowns")]
+    free = [UserSymbol(x) for x in read_variables(parameters, "parameters")]
     reader = RatioReader(Budget(inf))
     rows = {i: _row(x, columns, reader) for i, x in enumerate(read_equations(equations))}
     if nonlinear:
@@ -98,7 +105,7 @@ def lose_rank(
     return [_written(basis, columns, solver) for basis in bases]
 
 
-def _row(equation: Any, columns: list[Atom], reader: RatioReader) -> Row:
+def _row(equation: Any, columns: list[UserSymbol], reader: RatioReader) -> Row:
     """The coefficient of each unknown in an equation."""
     value = reader.read(equation)
     if value.denominator.names.isdisjoint(columns):
@@ -114,8 +121,8 @@ def _bases(vectors: Iterator[NullVector]) -> Iterator[Basis]:
     return (list(basis) for _, basis in groupby(vectors, lambda null: null.case))
 
 
-def _have_one_closure(first: dict[Atom, Ratio], second: dict[Atom, Ratio]) -> bool:
-    def lies_on(locus: dict[Atom, Ratio], other: dict[Atom, Ratio]) -> bool:
+def _have_one_closure(first: dict[UserSymbol, Ratio], second: dict[UserSymbol, Ratio]) -> bool:
+    def lies_on(locus: dict[UserSymbol, Ratio], other: dict[UserSymbol, Ratio]) -> bool:
         return not any((value - name).numerator.subs(locus) for name, value in other.items())
 
     return lies_on(first, second) and lies_on(second, first)
@@ -143,7 +150,7 @@ def _warn_of(left_out: Iterator[Basis], solver: SystemSolver) -> None:
     warn(f"lose_rank {finding}; pass nonlinear=True to get every locus", stacklevel=3)
 
 
-def _written(basis: Basis, columns: list[Atom], solver: SystemSolver) -> Branch:
+def _written(basis: Basis, columns: list[UserSymbol], solver: SystemSolver) -> Branch:
     locus = basis[0]
     first, *more = ({x.expr: to_sympy(null.vector[x]) for x in columns} for null in basis)
     fixed = {x.expr: to_sympy(value) for x, value in locus.fixed.items()}

@@ -21,7 +21,7 @@ _ATOMS = (sympy.Symbol, sympy.Indexed, AppliedUndef, MatrixElement)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Atom(Variable):
+class UserSymbol(Variable):
     """A user's symbol, or a function such as w(j), as a variable of a `Ratio`."""
 
     expr: Any
@@ -90,7 +90,7 @@ def read_variables(items: Any, what: str) -> list[Any]:
     return variables
 
 
-def check_independent(present: Iterable[Atom], solved_for: Iterable[Atom]) -> None:
+def check_independent(present: Iterable[UserSymbol], solved_for: Iterable[UserSymbol]) -> None:
     """Refuse a function such as f(x), which would pass for a generic symbol, if x is solved for."""
     expressions = [x.expr for x in solved_for]
     for atom in sorted((x for x in present if x.expr.args), key=str):
@@ -134,7 +134,7 @@ class RatioReader:
             raise InputError(f"{excerpt(expr)} is not rational; {_advice(expr)}")
         if not expr.is_commutative:
             raise InputError(f"{excerpt(expr)} does not commute; give it as a matrix of unknowns")
-        return Ratio.of(Atom(expr))
+        return Ratio.of(UserSymbol(expr))
 
     def _power(self, base: Ratio, exponent: int) -> Ratio:
         if abs(exponent) > MAX_DEGREE:
