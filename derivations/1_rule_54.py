@@ -1,21 +1,31 @@
 """The paper's solution for rule 54, derived in the order of its supplement. Start reading here.
 
 It uses SymPy and the three generic solvers, and prints each step. Numbers such as (S18) are the
-equations of arXiv:1901.00845. Only the last lines call `derive`, to compare.
+equations of arXiv:1901.00845. The package's own solution only prints the long formulas, and is
+compared with at the end.
 """
 
 from itertools import product
+from textwrap import indent
 
 import sympy
 from sympy import Function, Matrix, Symbol, symbols
 
 from symbolic_rca54 import derive, solvers
 
+solution = derive()
+LONG = 300  # characters
+
 
 def show(title: str, formulas: dict) -> None:
+    """Print each formula as SymPy has it, or a long one with the package's abbreviations."""
     print(f"\n{title}")
     for name, formula in formulas.items():
-        print(f"  {name} = {formula}")
+        if len(str(formula)) < LONG:
+            print(f"  {name} = {formula}")
+        else:
+            print(f"  {name} is as follows.")
+            print(indent(solution.show(formula), "    "))
 
 
 # ---------------------------------------------------------------------------------------------
@@ -138,6 +148,11 @@ show("From one cell to the next, a free entry is multiplied by", growth := {
 # So each free entry is its value in cell 0 times a product along the chain. For w₂ and w₃ those
 # values are κ and ρ. X's own scale would only go into λ_L and λ_R, so x₁ starts at 1. Over the
 # whole chain, the four products are called 𝔟, 1/𝔠, 𝔤 and 1/𝔣 (S33), and 𝔞 = 𝔣 𝔤.
+#
+# So `past_the_end` needs no knowledge of the answer. It gives each product of the factors printed
+# above a new letter, and any four would do. To get the paper's, take the inverse where the weights
+# of excited bonds stand in the denominator, and name the quotient of the two x₁, because only that
+# enters λ = λ_L λ_R.
 
 rho, kappa, a_N, b_N, c_N, g_N = symbols("rho kappa a_N b_N c_N g_N")
 at_the_start = dict(zip(free, (kappa, rho, 1, 1), strict=True))
@@ -174,6 +189,10 @@ last_cell = in_cell(
 #
 # The paper's α̃, β̃, γ̃ and δ̃ each stand for 1 − rate times a ratio of weights (S32). To bring them
 # in, we eliminate one weight of each ratio.
+#
+# To find the ratios, solve an end without them, and divide the terms of each sum in ρ and κ by one
+# another: the same two quotients recur, each beside one 1 − rate. `eliminated` then takes from each
+# ratio a weight that stands in no other. Any such choice gives the same result.
 
 rates = (alpha, beta, gamma, delta)
 tilde = {rate: Symbol(f"{rate}_tilde") for rate in rates}
@@ -276,7 +295,6 @@ show("For large N", {"mean/N": mean, "variance/N^2": variance})
 # ---------------------------------------------------------------------------------------------
 # 9. Compare with the package, which takes the same steps for any rule
 
-solution = derive()
 ours = {"polynomial": quartic, "factorisation": stationary, "mean": mean, "variance": variance}
 for side, end in (("left", left_end), ("right", right_end)):
     ours |= {f"{parameter}_{side}": value for parameter, value in end.fixed.items()}

@@ -52,7 +52,7 @@ class Equations:
 
     A `label` gives the display a number. One that `is_special` holds only in the case that the text
     names, such as with all weights 1, and tells `rca54 check` to leave it out. One that
-    `is_small` holds definitions, and is set in smaller type.
+    `is_small` is for looking up, as definitions are, and is set in smaller type.
     """
 
     chains: Sequence[Sequence[Term]]

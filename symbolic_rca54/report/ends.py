@@ -15,6 +15,14 @@ from .sheet import Sheet, letters
 from .typeset import LINE
 
 _MOST_ENTRIES = 4  # of a vector that is written as a row or a column
+_SURELY_FITS = 12  # letters in an entry, which saves measuring it
+
+
+def _fits_a_line(equation: list[Term]) -> bool:
+    entries = operands(equation[-1])
+    if len(entries) > _MOST_ENTRIES:
+        return False
+    return all(x.length <= _SURELY_FITS for x in entries) or fits(equation, LINE - 50)
 
 
 def _vector_equations(vectors: dict[Name, Term]) -> list[list[Term]]:
@@ -27,7 +35,7 @@ def _vector_equations(vectors: dict[Name, Term]) -> list[list[Term]]:
     for name, vector in vectors.items():
         whole.append([term(name), term(first_with.get(vector, vector))])
         first_with.setdefault(vector, name)
-    if all(len(operands(x[-1])) <= _MOST_ENTRIES and fits(x, LINE - 50) for x in whole):
+    if all(map(_fits_a_line, whole)):
         return whole
     rows: list[list[Term]] = []
     for left, tree in whole:
@@ -73,6 +81,7 @@ def vectors(sheet: Sheet) -> None:
             f"{side}-vectors",
             _vector_equations(catalogue.ends[end].vectors),
             f"At the {side} end, with its parameters <<{side}-parameters>>,",
+            is_small=True,
         )
         if assumed:
             sheet.show(
@@ -90,8 +99,10 @@ def left_eigenvector(sheet: Sheet) -> None:
         "The transpose of the tilted matrix <<tilted>> has the same form, with $f$ and $g$ "
         "exchanged and the kernels transposed. So the same steps give the left eigenvector $𝐪 = "
         "F 𝐨$, with $𝐨 = ⟨m′| V … V |h⟩$ and $𝐨′ = ⟨m| W … W |h′⟩$. Here $W$, $V$ and $X$ are "
-        "the matrices above with $f$ and $g$ exchanged. A hat marks the parameters of this "
-        "solution; only the product of its two half-step eigenvalues, which is $λ$, is shared."
+        "the matrices above with $f$ and $g$ exchanged. A hat marks what belongs to this "
+        "solution, such as its parameters ",
+        *letters(map(hatted, sheet.catalogue.derivation.bulk.parameters)),
+        "; only the product of its two half-step eigenvalues, which is $λ$, is shared.",
     )
     for end, side in SIDE.items():
         fixed, own_vectors = sheet.catalogue.dual_ends[end]
@@ -103,7 +114,8 @@ def left_eigenvector(sheet: Sheet) -> None:
             term(hatted(EIGENVALUE[end])),
             ", if",
         )
-        sheet.show(f"{side}-dual-vectors", _vector_equations(own_vectors), "The solution is")
+        equations = _vector_equations(own_vectors)
+        sheet.show(f"{side}-dual-vectors", equations, "The solution is", is_small=True)
         sheet.note(f"{side}_hat")
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from ..algebra.monomial import Name
 from ..deviations.limit import MEAN_SLOPE
+from ..formula.asides import Aside
 from ..formula.names import is_sum_name, without_hat
 from ..formula.ratios import is_ratio
 from ..scheme.variables import Letter, RunningProduct, WholeChainProduct
@@ -17,6 +18,10 @@ _LISTED = 4  # a longer family of numbered letters is given by its first and las
 
 def _has_stem(*stems: str) -> Callable[[Name], bool]:
     return lambda name: type(name) is Letter and name.stem in stems and not _is_tilted_rate(name)
+
+
+def _is_aside(*stems: str) -> Callable[[Name], bool]:
+    return lambda name: type(name) is Aside and name.letter.stem in stems
 
 
 def _has_accent(accent: str) -> Callable[[Name], bool]:
@@ -81,6 +86,12 @@ _MEANINGS: list[tuple[Callable[[Name], bool], str, str]] = [
         _has_stem("B", "C"),
         "is what one crossing adds to $O_T/N$ beyond that",
         "are what one to the right and one to the left add to $O_T/N$ beyond that",
+    ),
+    (_is_aside("r", "u"), "is one of those counts", "are those counts"),
+    (
+        _is_aside("h"),
+        "is the middle coefficient of the quadratic equation for the least",
+        "are the middle coefficients of the quadratic equations for the least",
     ),
     (
         _has_stem("S"),

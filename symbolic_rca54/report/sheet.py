@@ -103,9 +103,9 @@ class Sheet:
         """A named result with its left side."""
         return [self.results[name].left or term(0), self.results.value(name)]
 
-    def write(self, label: str, chains: Chains, is_special: bool = False) -> None:
-        """Equations as they are, with a number if they have a label."""
-        self.blocks.append(Equations([list(map(term, x)) for x in chains], label, is_special))
+    def write(self, label: str, chains: Chains, **style: bool) -> None:
+        """Equations as they are, with a number if they have a label. `style` is for `Equations`."""
+        self.blocks.append(Equations([list(map(term, x)) for x in chains], label, **style))
 
     def missing(self, trees: Iterable[Term]) -> list[list[Term]]:
         """The definitions that the trees need, and that have not been given."""
@@ -114,7 +114,7 @@ class Sheet:
     def write_definitions(self, label: str, chains: list[list[Term]]) -> None:
         """Definitions as they are. They belong to the display with this label."""
         self.defined.update(name.only for name, _ in chains)
-        self.blocks.append(Equations(chains, f"{label}-notation" if label else "", is_small=True))
+        self.write(f"{label}-notation" if label else "", chains, is_small=True)
 
     def define(self, label: str, trees: Iterable[Term]) -> None:
         """The missing definitions, after the words that explain them."""
@@ -122,10 +122,10 @@ class Sheet:
             self.say(*self._explain([name.only for name, _ in chains]))
             self.write_definitions(label, chains)
 
-    def show(self, label: str, chains: Chains, *lead: Part) -> None:
+    def show(self, label: str, chains: Chains, *lead: Part, **style: bool) -> None:
         """Equations, after the definitions that they need and then the words `lead`."""
         lefts = (term(left) for left, *rights in chains if rights)
         self.defined |= {left.only for left in lefts if left == term(left.only)}
         self.define(label, [term(side) for chain in chains for side in chain])
         self.say(*lead)
-        self.write(label, chains)
+        self.write(label, chains, **style)

@@ -49,7 +49,7 @@ _FIRST_RUN = r"""\makeatletter
 \makeatother
 """
 LINE = 470  # points
-_SMALL_TYPE, _SMALL_LINE = r"\begingroup\fontsize{9}{11}\selectfont\jot=1pt", 505
+_SMALL_TYPE = r"\begingroup\fontsize{9}{11}\selectfont\jot=1pt"
 _SKIP = "% rca54: skip"
 
 
@@ -109,9 +109,8 @@ def _for_no_check(line: str) -> str:
 
 
 def _equations(block: Equations) -> str:
-    room = _SMALL_LINE if block.is_small else LINE
     label = f"eq:{block.label}" if block.label else None
-    begin, *rows, end = align(block.chains, room, label).split("\n")
+    begin, *rows, end = align(block.chains, LINE, label).split("\n")
     if block.is_special:
         rows = list(map(_for_no_check, rows))
     if block.is_small:

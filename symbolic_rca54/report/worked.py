@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio
@@ -54,11 +55,12 @@ class _Trees:
     def __init__(self, sheet: Sheet, boundary: Boundary, worked: ByHand) -> None:
         self._catalogue, self._boundary, self._worked = sheet.catalogue, boundary, worked
         self._tidier = Tidier(is_parameter, is_eigenvalue)
+        self._general = cache(self._general_tree)  # the same few values recur
         values = [x for line in worked.lines for x in (line.value, 1 / line.divisor)]
         general = dict(enumerate(map(self._general, values)))
         _, self._letters = self._catalogue.specialise.around_poles(general, boundary)
 
-    def _general(self, value: Ratio) -> Term:
+    def _general_tree(self, value: Ratio) -> Term:
         return self._tidier.product(self._catalogue.general.rate_sums.put_in(value))
 
     def plain(self, value: Ratio) -> Term:
@@ -94,7 +96,7 @@ def _with_all_weights_one(sheet: Sheet, boundary: Boundary, worked: ByHand, tree
         steps.append(Step(source, trees.equation(line.equation, with_weights=False), gives))
 
     sheet.say("First let all weights be 1. The matrices of the last sites are then")
-    sheet.write("right-matrices", list(_matrices(sheet, boundary)), is_special=True)
+    sheet.write("right-matrices", list(_matrices(sheet, boundary)), is_special=True, is_small=True)
     formulas = [side for step in steps for side in (*step.equation, *step.gives)]
     introduce_letters(sheet, RIGHT, formulas)
     sheet.define("right-lines", formulas)
@@ -126,6 +128,9 @@ def _what_the_weights_change(
             replacements.append([node("row", name, math(" → "), rescaled)])
     changed = {}
     for number, line in enumerate(worked.lines, 1):
+        factors = (x for summand in worked.equations[line.equation] for x in summand.monomial)
+        if not any(map(is_tilt, factors)):
+            continue
         equation = trees.equation(line.equation, with_weights=True)
         if equation != trees.equation(line.equation, with_weights=False):
             changed[number] = equation

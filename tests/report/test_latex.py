@@ -8,16 +8,15 @@ import pytest
 from symbolic_rca54.report.formats import Report
 
 
+def pages(folder):
+    log = (folder / "document.log").read_text(errors="replace")
+    return int(re.search(r"\((\d+) pages?,", log)[1])
+
+
 @pytest.mark.parametrize(
     "command",
     [
-        "derive",
-        "derive --size 6 --observable current --rates 1/3,β_1,Γ,x__y",
-        "derive --driving bernoulli",
-        "derive --rule 150 --driving symmetric",
         "derive --rule 105 --driving symmetric --observable domain-walls --brief",
-        "derive --left ghost --right conditional --f 'n[0]*n[2]*(2*n[1]-1)'",
-        "derive --rule 201 --forbid 11",
         "drivings --rule 150",
         "charges --rule 201 --forbid 11",
         "audit",
@@ -38,21 +37,30 @@ def test_a_document_compiles_within_its_margins(run, typeset, command):
 
 
 @pytest.mark.parametrize(
-    "model",
+    ("model", "most_pages"),
     [
-        "",
-        "--driving bernoulli",
-        "--driving bernoulli --observable current",
-        "--left bernoulli --right conditional",
-        "--rule 147 --driving flipped-bernoulli",
-        "--rule 201 --forbid 11",
+        ("", 10),
+        ("--size 6 --observable current --rates 1/3,β_1,Γ,x__y", 10),
+        ("--driving bernoulli", 11),
+        ("--driving bernoulli --observable current", 11),
+        ("--left bernoulli --right conditional", 11),
+        ("--left ghost --right conditional --f 'n[0]*n[2]*(2*n[1]-1)'", 11),
+        ("--rule 147 --driving flipped-bernoulli", 12),
+        ("--rule 150 --driving symmetric", 9),
+        ("--rule 201 --forbid 11", 10),
     ],
 )
-def test_the_result_and_the_verdict_are_on_page_one(run, typeset, tmp_path, model):
-    source = run("derive", *model.split(), "--format", "latex").out
-    assert typeset(source.replace("lists them.", r"lists them.\label{verdict}", 1)) == []
+def test_a_derivation_is_short_and_has_its_result_on_page_one(
+    run, typeset, tmp_path, model, most_pages
+):
+    code, source, _ = run("derive", *shlex.split(model), "--format", "latex")
+    assert code == 0
+    assert typeset(re.sub(r"lists\s+them\.", r"\g<0>\\label{verdict}", source, count=1)) == []
     labels = (tmp_path / "document.aux").read_text()
-    assert re.findall(r"\\newlabel\{verdict\}\{\{\d*\}\{(\d+)\}", labels) == ["1"]
+    page_of = dict(re.findall(r"\\newlabel\{(.*?)\}\{\{\d*\}\{(\d+)\}", labels))
+    on_page_one = "verdict", "eq:result", "eq:result-factorisation", "eq:result-cumulants"
+    assert [page_of[label] for label in on_page_one] == ["1"] * 4
+    assert pages(tmp_path) <= most_pages
 
 
 def test_a_file_name_stays_text(run, typeset, tmp_path):
@@ -84,7 +92,10 @@ def test_equations_are_numbered_and_each_reference_has_its_equation(solution):
     source = solution.report("latex")
     labels = re.findall(r"\\label\{(eq:[^}]+)\}", source)
     assert len(labels) == len(set(labels))
-    assert {"eq:bulk-relations", "eq:polynomial", "eq:variance"} <= set(labels)
+    kept = (
+        "result result-cumulants bulk-relations right-system right-pivots left-vectors polynomial"
+    )
+    assert {f"eq:{x}" for x in f"{kept} short-form variance spectrum".split()} <= set(labels)
     assert set(re.findall(r"\\eqref\{([^}]+)\}", source)) <= set(labels)
 
 
@@ -101,18 +112,15 @@ def test_the_brief_form_is_short_and_defines_all_that_it_uses(run, model):
 
 
 @pytest.mark.parametrize(
-    ("command", "pages"),
+    ("command", "most_pages"),
     [
-        ("derive", 10),
-        ("derive --rule 201 --forbid 11", 12),
         ("cumulants --size N --order 3 --rates a,b,c,d", 2),
         ("spectrum --size 200", 1),
     ],
 )
-def test_documents_are_short(run, typeset, tmp_path, command, pages):
+def test_documents_are_short(run, typeset, tmp_path, command, most_pages):
     assert typeset(run(*command.split(), "--format", "latex").out) == []
-    log = (tmp_path / "document.log").read_text(errors="replace")
-    assert int(re.search(r"\((\d+) pages?,", log)[1]) <= pages
+    assert pages(tmp_path) <= most_pages
 
 
 def test_a_documents_equations_need_none_of_its_macros(solution, typeset):
