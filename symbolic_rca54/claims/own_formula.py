@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import symengine as se
 
 from ..errors import InputError, excerpt
+from ..formula.asides import Aside
 from ..formula.names import CELL, SIGMA, SIZE, S
 from ..formula.order import rank
 from ..language.expression import Expr, Given, head, own, to_fmpq, to_ratio
@@ -15,6 +16,7 @@ from ..printing.tree import Term, add, multiply, node, term
 from ..results.table import Results
 from ..scheme.variables import Anchor, Site, Weight
 from . import typed
+from .asides import aside
 from .derived import Derived, weight_head
 from .judge import Judge
 from .notation import Notation
@@ -50,7 +52,9 @@ def read_formula(results: Results, source: Any) -> OwnFormula:
     derived = judge.vocabulary.derived
     scope = Scope(judge.vocabulary, judge.prover, {}, Notation(derived))
     unknown = (x for x in formula.free_symbols if not judge.vocabulary.knows(x.name))
-    kept = {} if isinstance(source, str) else {x: x for x in unknown}
+    kept = (
+        {} if isinstance(source, str) else {x: x for x in unknown if aside(x.name, derived) is None}
+    )
     value = scope.resolve(formula, kept)
     if any(judge.prover.vanishes(x, {}) for x in scope.divisors(arithmetic.divisors, kept)):
         raise InputError("it divides by zero in the stated model")
@@ -103,7 +107,7 @@ class _TreeBuilder:
     def _symbol(self, symbol: Expr) -> Term:
         derived, name = self._derived, symbol.name
         ours = derived.names.get(symbol)
-        if ours is not None and derived.results.definitions.get(ours):
+        if type(ours) is Aside or (ours is not None and derived.results.definitions.get(ours)):
             return term(ours)
         if (value := derived.meaning(symbol)) is not None:  # a rate or a size that is given
             return self.tree(value, {})

@@ -73,6 +73,11 @@ def _is_positive(name: Name) -> bool:
     return is_weight(name) or kind_of(name) in ("exp", "weight", "run")
 
 
+def _is_square_root(name: Name) -> bool:
+    """Whether it is the root of a formula whose sign is not known."""
+    return kind_of(name) == "pow" and bool(2 * name.arguments[1] == 1)
+
+
 def positive_monomial(value: Ratio) -> Monomial | None:
     """The value as a product of weights and exponentials, if it is one."""
     if not value or value.size != 2 or not all(map(_is_positive, value.names)):
@@ -131,6 +136,10 @@ class Exponentials:
 
     def log(self, value: Ratio) -> Ratio:
         value = self.without_roots(value)
+        for name in filter(_is_square_root, value.denominator.names):  # 1/(a + √x) has two forms
+            conjugate = value.denominator.subs({name: -Ratio.of(name)})
+            above, below = (x * conjugate for x in (value.numerator, value.denominator))
+            value = self.without_roots(above) / self.without_roots(below)
         return self._log_of_abs(value) if self.sign(value) > 0 else Ratio.of(Part("ln", (value,)))
 
     def abs(self, value: Ratio) -> Ratio:
@@ -180,18 +189,25 @@ class Exponentials:
         signs = {1 if coefficient > 0 else -1 for coefficient in stretched.num.coeffs()}
         return signs.pop() if len(signs) == 1 else 0
 
+    def _without_root(self, name: Name) -> tuple[int, Ratio] | None:
+        """If the variable is a root: the least power of it that is none, and that power's value."""
+        if _is_square_root(name):
+            return 2, name.arguments[0]
+        if kind_of(name) != "exp":
+            return None
+        if kind_of(logarithm := lone_variable(name.arguments[0])) != "log":
+            return None
+        (radicand,) = logarithm.arguments
+        if sign := self.sign(radicand):
+            return self._order, radicand * sign
+        return 2 * self._order, radicand**2  # it is a root of |x|, and only |x|² is a polynomial
+
     def without_roots(self, value: Ratio) -> Ratio:
         """The value with (√x)² as x, above and below the line, and the like for other roots."""
         for name in value.names:
-            if kind_of(name) != "exp":
+            if (power := self._without_root(name)) is None:
                 continue
-            if kind_of(logarithm := lone_variable(name.arguments[0])) != "log":
-                continue
-            (radicand,) = logarithm.arguments
-            if sign := self.sign(radicand):
-                order, whole = self._order, radicand * sign
-            else:  # it is a root of |x|, and only |x|² is a polynomial
-                order, whole = 2 * self._order, radicand**2
+            order, whole = power
             parts = value.numerator, value.denominator
             if any(part.degree(name) >= order for part in parts):
                 above, below = (_lowered(part, name, order, whole) for part in parts)
