@@ -6,7 +6,6 @@ a claim about them is compared on their constraints, and at a point that a traje
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection
 from functools import lru_cache
 from random import Random
@@ -17,17 +16,12 @@ from ..formula.asides import Aside, as_ratio
 from ..formula.tidy import Tidier
 from ..language.expression import Expr, from_fmpq
 from ..printing.tree import term
-from ..reflection.frequencies import J_LEFT, J_RIGHT, in_the_long_run, solved
+from ..reflection.frequencies import in_the_long_run, is_move, solved
+from ..reflection.frequencies import is_frequency as is_frequency
 from ..results.currents import OF_THE_CURRENTS, forms_of
 from ..results.result import Result
 from .derived import Context, Derived
 from .statement import Statement, is_number, name_of
-
-_MOVE = re.compile("j_[LR][01]{3,4}")
-
-
-def is_frequency(name: str) -> bool:
-    return name in (J_RIGHT, J_LEFT) or bool(_MOVE.fullmatch(name))
 
 
 def is_constraint(statement: Statement) -> bool:
@@ -38,13 +32,13 @@ def is_constraint(statement: Statement) -> bool:
     names = [x.name for x in left.free_symbols | right.free_symbols]
     if not names or not all(map(is_frequency, names)) or not statement.is_equation:
         return False
-    return not name_of(left) or (any(map(_MOVE.fullmatch, names)) and not is_number(right))
+    return not name_of(left) or (any(map(is_move, names)) and not is_number(right))
 
 
 def constrained_result(left: Expr, right: Expr) -> str:
     """The name of the result whose constraints an equation may follow from."""
     names = (x.name for x in left.free_symbols | right.free_symbols)
-    return "level_2_5" if any(map(_MOVE.fullmatch, names)) else "current_rate"
+    return "level_2_5" if any(map(is_move, names)) else "current_rate"
 
 
 @lru_cache(maxsize=8)

@@ -27,7 +27,7 @@ from ..language.expression import Expr, N, from_fmpq, from_ratio
 from ..model.chain import Chain
 from ..model.tokens import NotEstablished
 from ..printing.tree import Term
-from ..reflection.frequencies import J_LEFT, J_RIGHT
+from ..reflection.frequencies import J_LEFT, J_RIGHT, is_frequency
 from ..reflection.round_trip import established
 from .asides import Aside, Constrained, as_ratio
 from .currents import Currents, primed_density
@@ -70,6 +70,8 @@ class ClosedForms:
             established(model.derivation)
         except NotEstablished as failure:
             raise InputError(f"this model has no reflection matrices, since {failure}") from None
+        for name in filter(is_frequency, taken):
+            raise InputError(f"the symbol {name} has a meaning of its own here; rename it")
         self._model, self.currents = model, Currents(model.derivation, model.rates, taken)
 
     # The trial model

@@ -104,12 +104,6 @@ class Currents:
             return tree
         return Tidier().sum(Ratio.of(tree.evaluate(Ratio.of)))
 
-    def variable(self, name: str) -> Term:
-        """A current or a frequency, unless the user has taken its name."""
-        if name in self.taken:
-            raise InputError(f"the symbol {name} has a meaning of its own here; rename it")
-        return variable(name)
-
     # The affinity
 
     def odds(self) -> tuple[list[Ratio], list[Ratio]]:
@@ -136,7 +130,7 @@ class Currents:
     @cached_property
     def _every(self) -> Term:
         """The reflections per step at either end. Each 1 holds its end up by the delay."""
-        currents = self.variable(J_RIGHT), self.variable(J_LEFT)
+        currents = variable(J_RIGHT), variable(J_LEFT)
         return named("r", "all", add([1, *(-self.line.delay * J for J in currents)]), self.taken)
 
     def _cheapest(self, end: Anchor) -> Term:
@@ -197,8 +191,7 @@ class Currents:
         for graph in self.graphs.values():
             for balance in graph.balances:
                 sums = (
-                    add(self.variable(x) if isinstance(x, str) else x for x in side)
-                    for side in balance
+                    add(variable(x) if isinstance(x, str) else x for x in side) for side in balance
                 )
                 constraints.append(list(sums))
             for coin in graph.coins.values():

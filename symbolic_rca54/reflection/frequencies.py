@@ -8,6 +8,7 @@ So these balances are all the constraints that there are, at any N.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -28,6 +29,15 @@ from .round_trip import DelayLine, established
 J_RIGHT, J_LEFT = "J_right", "J_left"  # the bits 1 per step
 OUTGOING = {LEFT: J_RIGHT, RIGHT: J_LEFT}
 INCOMING = {LEFT: J_LEFT, RIGHT: J_RIGHT}
+
+
+def is_move(name: str) -> bool:
+    """Whether it is spelled as the frequency of a move is, such as j_L011."""
+    return bool(re.fullmatch("j_[LR][01]{3,4}", name))
+
+
+def is_frequency(name: str) -> bool:
+    return name in (J_RIGHT, J_LEFT) or is_move(name)
 
 
 class Move(NamedTuple):

@@ -65,8 +65,8 @@ OF_THE_CURRENTS = (
         math("I(J_→, J_←)"),
         lambda c: forms_of(c).rate.formula,
         meaning="This is the joint rate function of the observables rightward and leftward, at "
-        "every N. J_right and J_left are per step. It is infinite where a count of reflections, "
-        "which stands before a logarithm, is negative or not real; and 0 ln 0 is 0.",
+        "every N. J_right and J_left are per step. It is infinite unless both lie between 0 and "
+        "the reflections per step, and no factor before a logarithm is negative. 0 ln 0 is 0.",
         is_optional=True,
         precondition=lambda c: forms_of(c).currents.require_ergodic(),
         constraints=lambda c: forms_of(c).rate.constraints,
