@@ -140,3 +140,16 @@ def test_a_defined_current_cannot_refute_the_rate(solution):
     typed = json.loads(solution.show("current_rate", "json"))["value"]
     assert verdicts(solution, f"current_rate(J_right, J_left) = {typed}") == ["holds"]
     assert verdicts(solution, f"J_right = 1/5\ncurrent_rate = {typed}") == ["defined", "unread"]
+
+
+def test_the_root_may_be_written_in_the_usual_way(solution):
+    root = "sqrt(h_L^2 - 4*d_L*alpha*beta*J_right*J_left)"
+    counts = {
+        "r_L00": "r_all - J_right - J_left + u",
+        "r_L10": "J_right - u",
+        "r_L01": "J_left - u",
+    }
+    lines = [f"u = (h_L - {root})/(2*d_L)", "u_L = u", *(f"{x} = {y}" for x, y in counts.items())]
+    claims = "\n".join([*lines, f"current_rate = {solution['current_rate']}"])
+    assert verdicts(solution, claims)[-1] == "holds"
+    assert verdicts(solution, claims.replace("h_L - sqrt", "h_L + sqrt"))[-1] != "holds"
