@@ -9,6 +9,7 @@ from typing import Any
 import symengine as se
 from flint import arb, fmpq
 
+from ..algebra.monomial import Name
 from ..algebra.ratio import Ratio, total
 from ..certified.balls import certify, to_mpf
 from ..errors import InputError, excerpt
@@ -20,6 +21,8 @@ from ..language.operations import apply
 from ..language.signs import sign
 from ..language.values import real_number, sympy_form
 from ..model.chain import Chain
+from ..printing.to_symengine import to_symengine
+from ..printing.tree import Term
 from ..reflection.frequencies import in_the_long_run, solved
 from .results import precision
 
@@ -46,14 +49,10 @@ class Level25:
                 "for the formula level_2_5"
             )
         forms = closed_forms(fit(replace(chain, observable=None)))
-        _ = forms.level_2_5  # which refuses other models, and checks the formula
+        self._constraints = forms.level_2_5.constraints
         self._chain, self._currents = chain, forms.currents
         graphs = self._currents.graphs
         self._coins = [coin for graph in graphs.values() for coin in graph.coins.values()]
-        self._balances = [x for graph in graphs.values() for x in graph.balances]
-        for move in (move for coin in self._coins for move in coin):
-            if not self._currents.at_rates(move.chance):
-                self._balances.append(([move.name], []))
         chances = {
             end: [self._currents.at_rates(answer.chance) for answer in graph.answers]
             for end, graph in graphs.items()
@@ -76,10 +75,10 @@ class Level25:
         """The linear equations, in SymPy, off which the rate is infinite."""
         import sympy
 
-        def side(names: Any) -> Any:
-            return sympy.Add(*(sympy.Symbol(x) if isinstance(x, str) else x for x in names))
+        def side(tree: Term) -> Any:
+            return sympy_form(to_symengine(tree, lambda name: se.Symbol(str(name))))
 
-        return [sympy.Eq(side(left), side(right)) for left, right in self._balances]
+        return [sympy.Eq(side(left), side(right)) for left, right in self._constraints]
 
     def rate(self, frequencies: Mapping[Any, Any], digits: int | None = None) -> Any:
         """I at the `frequencies`, as an mpf with proved digits. It is inf off the constraints, and
@@ -105,7 +104,7 @@ class Level25:
         """All frequencies; None if the given ones break a constraint."""
         if not hasattr(frequencies, "items"):
             raise InputError("frequencies must be a dictionary by name, as `typical` is")
-        given = {}
+        given: dict[str, Ratio] = {}
         for key, value in frequencies.items():
             if (name := str(key)) not in self._typical:
                 raise InputError(f"{excerpt(name)} is none of {', '.join(self._typical)}")
@@ -113,8 +112,11 @@ class Level25:
                 raise InputError(f"{name} is given twice")
             given[name] = to_ratio(real_number(value, name))
         unknowns = [name for name in self._typical if name not in given]
-        sums = ([total(map(Ratio.of, side)) for side in balance] for balance in self._balances)
-        zeros = ((left - right).subs(given) for left, right in sums)
+
+        def known(variable: Name) -> Ratio:
+            return given.get(str(variable), Ratio.of(str(variable)))
+
+        zeros = (Ratio.of((left - right).evaluate(known)) for left, right in self._constraints)
         values, others = solved(zeros, unknowns)
         if free := [name for name in unknowns if name not in values]:
             raise InputError(f"the constraints leave frequencies open; also give {', '.join(free)}")

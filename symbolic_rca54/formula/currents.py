@@ -83,10 +83,9 @@ class Currents:
     @cached_property
     def at_rest(self) -> dict[str, Term]:
         """p, q, d, d_L and d_R: as numbers if they are, or else as the round trip's letters."""
+        self.require_ergodic()
         e_L, e_R = (K[1, 0] for K in self.K.values())
-        d_L, d_R = (K[1, 1] - K[1, 0] for K in self.K.values())
-        if d_L * d_R == 1:
-            raise InputError("with these rates the chain is not ergodic")
+        d_L, d_R = self._memory(LEFT), self._memory(RIGHT)
         values = {("d", "L"): d_L, ("d", "R"): d_R, ("d", ""): d_L * d_R}
         values["p", ""] = stationary.occupation(e_L, d_L, e_R, d_L * d_R)
         values["q", ""] = stationary.occupation(e_R, d_R, e_L, d_L * d_R)
@@ -96,7 +95,11 @@ class Currents:
         }
 
     def require_ergodic(self) -> None:
-        _ = self.at_rest
+        if self._memory(LEFT) * self._memory(RIGHT) == 1:
+            raise InputError("with these rates the chain is not ergodic")
+
+    def _memory(self, end: Anchor) -> Ratio:
+        return self.K[end][1, 1] - self.K[end][1, 0]
 
     def tidied(self, tree: Term) -> Term:
         """A formula in p, q and d, with the arithmetic done if those are numbers."""

@@ -133,6 +133,11 @@ def _product_relations(bulk: Bulk, more: dict[Name, Monomial]) -> dict[Name, Mon
         ) from None
 
 
+def in_products(bulk: Bulk, cell: Monomial) -> Monomial | None:
+    """The product of a cell's weights over the chain, in the scheme's products if they give it."""
+    return _product_relations(bulk, {"trip": _over_the_chain(cell)}).get("trip")
+
+
 class _Weights:
     """The weights of tiles and ends. A tile has the weights of the words that end just right of
     it."""
@@ -223,10 +228,9 @@ class _Weights:
         """The weight of a round trip through the bulk, in the scheme's products over the chain."""
         cell = self.of_tile(Site(BULK, 0), rightward, leftward)
         cell *= self.of_tile(Site(BULK, 1), rightward, leftward)
-        products = _product_relations(self._bulk, {"trip": _over_the_chain(cell)})
-        if "trip" not in products:
+        if (weight := in_products(self._bulk, cell)) is None:
             raise NotEstablished("weights", "the scheme has no product for a token's weight")
-        return products["trip"]
+        return weight
 
 
 @lru_cache(maxsize=64)

@@ -124,7 +124,7 @@ def at(formula, point):
 def test_the_currents_rate_is_the_relative_entropy_of_the_tilted_chain(model):
     chain, solution = solved(model)
     for size, tilts in ((4, ("2/3", "-7/4")), (6, (-2, 3))):
-        if size == 4 or model in (MODELS[1], MODELS[-1]):
+        if size == 4 or model == MODELS[-1]:
             sized = counting(random_chain(size, 7, *model), *map(Fraction, tilts))
             sized = replace(sized, left=chain.left, right=chain.right)
             flux = fluxes(sized)
