@@ -21,6 +21,20 @@ def _value(whole: Node) -> Ratio:
     return Ratio.of(term(whole).evaluate(Ratio.of))
 
 
+@lru_cache(maxsize=1024)
+def _forms(name: Name, tree: Term) -> tuple[dict[frozenset[Term], Term], dict[Ratio, Term]]:
+    """± Q and ± (1 − Q), by their terms and by their values."""
+    by_terms: dict[frozenset[Term], Term] = {}
+    by_value: dict[Ratio, Term] = {}
+    for whole, short in ((tree, term(name)), (1 - tree, 1 - term(name))):
+        if kind_of(whole) == "sum" and len(operands(whole)) <= len(operands(tree)):
+            by_terms[frozenset(operands(whole))] = short
+            by_terms[frozenset(-x for x in operands(whole))] = -short
+        value = _value(Node("sum", (whole,)))
+        by_value = {value: short, -value: -short} | by_value
+    return by_terms, by_value
+
+
 class NamedSums:
     """Sums with their names. A sum is found by its value, or as some terms of a longer one.
 
@@ -34,14 +48,12 @@ class NamedSums:
 
     def __init__(self, sums: Mapping[Name, Term]) -> None:
         self._letters = {frozenset(tree.names()) for tree in sums.values()}
-        self._by_terms: dict[tuple[Term, ...], Term] = {}
+        self._by_terms: dict[frozenset[Term], Term] = {}
         self._by_value: dict[Ratio, Term] = {}
         for name, tree in sums.items():
-            for whole, short in ((tree, term(name)), (1 - tree, 1 - term(name))):
-                if kind_of(whole) == "sum" and len(operands(whole)) <= len(operands(tree)):
-                    self._by_terms[operands(whole)] = short
-                value = _value(Node("sum", (whole,)))
-                self._by_value = {value: short, -value: -short} | self._by_value
+            by_terms, by_value = _forms(name, tree)
+            self._by_terms |= by_terms
+            self._by_value = by_value | self._by_value
         self._done: dict[Node, Term] = {}
 
     def put_in(self, tree: Term) -> Term:
@@ -66,9 +78,8 @@ class NamedSums:
         """A sum with the terms of a named sum among its own, with that name in their place."""
         own = set(whole.terms)
         for terms, short in self._by_terms.items():
-            for signed, name in ((set(terms), short), ({-x for x in terms}, -short)):
-                if signed < own:
-                    return Node("sum", (*(x for x in whole.terms if x not in signed), name))
+            if terms < own:
+                return Node("sum", (*(x for x in whole.terms if x not in terms), short))
         return whole
 
 

@@ -8,7 +8,7 @@ and α′ (S32).
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 from itertools import count, product
 from typing import NamedTuple
 
@@ -65,6 +65,7 @@ def _is_named_tilt(name: Name) -> bool:
     return type(name) is Letter and (name.stem == "tau" or name.accent == "tilde")
 
 
+@lru_cache(maxsize=1 << 14)
 def _shortened(monomial: Monomial, tilts: tuple[Tilt, ...]) -> Monomial:
     names, rest = shorten(monomial, {tilt.name: tilt.monomial for tilt in tilts})
     return names * rest
@@ -77,7 +78,7 @@ def _polynomial_in_tilts(polynomial: Ratio, tilts: tuple[Tilt, ...]) -> tuple[Mo
     The weights of one term are taken out: of that term which leaves the others shortest.
     """
     groups = written_out(polynomial).collect(_is_made_of_weights)
-    short = cache(partial(_shortened, tilts=tilts))
+    short = partial(_shortened, tilts=tilts)
     options = sorted(groups, key=lambda m: m.sort_key)[:8]
     common = min(options, key=lambda m: sum(short(other / m).length for other in groups))
     inside = total(c * short(m / common) for m, c in groups.items())
