@@ -8,7 +8,7 @@ from typing import Any
 
 import symengine as se
 
-from ..errors import InputError, excerpt
+from ..errors import InputError, NoSolutionError, excerpt
 from ..fitting.fit import fit
 from ..formula.catalogue import Catalogue
 from ..language.expression import Given
@@ -30,7 +30,13 @@ def requested(results: Results, source: Any) -> tuple[Results, Result]:
     except NeedsObservable:
         given = results.catalogue.fit
     _, observable = DEFAULTS.get(given.chain.rule, (None, "up-sites"))
-    usual = Results(Catalogue(fit(given.chain.measuring(observable), given.ansatz)))
+    try:
+        usual = Results(Catalogue(fit(given.chain.measuring(observable), given.ansatz)))
+    except NoSolutionError:
+        raise InputError(
+            f"a cumulant at a given size needs an observable, and the usual one, {observable}, has "
+            "no solution here; give another"
+        ) from None
     meaning = f"This is for the observable {observable}, since none was given."
     return usual, replace(_result(usual, source), meaning=meaning)
 

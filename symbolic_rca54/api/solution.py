@@ -211,7 +211,7 @@ class Solution:
         """The derivation as text, json, mathematica or a latex document.
 
         `sections` picks from scheme, bulk, boundaries, polynomial, factorisation, cumulants, limit,
-        spectrum, left and doob. `brief` gives only the model, the result and the verdict of the
+        spectrum, currents, left and doob. `brief` gives only the model, the result and the verdict of the
         checks.
         """
         if format in ("json", "mathematica"):
@@ -247,7 +247,7 @@ class Solution:
             option = "equation" if equation else "width"
             raise InputError(f"{option} needs a name, with --format latex and --equation")
         if name is not None:
-            room = width or "column" if equation else None
+            room = (width or "column") if equation else None
             return show(*requested(self._results, name), format, expand, room)
         more = (
             "Also a matrix at one site, such as W0_2; any abbreviation, such as omega or a_N; "

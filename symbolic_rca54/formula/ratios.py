@@ -30,6 +30,11 @@ def is_ratio(name: Name) -> bool:
     return type(name) is Local and (name.stem == OWN_LETTER or (name.stem, name.index) in SHORTHAND)
 
 
+def looks_like_a_ratio(symbol: str) -> bool:
+    """Whether a user's symbol, such as y_1, could be taken for a ratio at a site."""
+    return "_" in symbol and symbol[0] in {OWN_LETTER, *(letter for letter, _ in SHORTHAND)}
+
+
 def at_site(name: Name, site: Site) -> Name:
     return Weight(name.head, site) if is_weight(name) else Local(name.stem, name.index, site)
 

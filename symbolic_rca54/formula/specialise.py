@@ -36,7 +36,7 @@ from .exponentials import exponential, merged
 from .general import General
 from .names import CELL, SIZE, Hat, free_letter, free_variable, without_hat
 from .order import in_order
-from .ratios import NONE, PAPERS, Ratios, at_site, is_ratio, recurring
+from .ratios import NONE, PAPERS, Ratios, at_site, is_ratio, looks_like_a_ratio, recurring
 from .tidy import expression_tree
 
 Key = TypeVar("Key")
@@ -135,7 +135,7 @@ class Specialiser:
     @cached_property
     def ratios(self) -> Ratios:
         """Symbolic weights of rule 54 use the paper's t, u, y and z, and others get their own."""
-        if self._observable or any(x[0] in "tuyzY" and "_" in x for x in self._taken):
+        if self._observable or any(map(looks_like_a_ratio, self._taken)):
             return NONE
         if not self._bulk.conditions and self._bulk.scheme.width == 2:
             return PAPERS

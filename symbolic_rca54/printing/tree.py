@@ -76,6 +76,7 @@ class Term:
         return add([other, -self])
 
     def __pow__(self, exponent: int | Fraction) -> Term:
+        assert exponent.denominator == 1 or self.coefficient == 1, "a number has no root here"
         coefficient = self.coefficient ** int(exponent)
         return Term(coefficient, tuple((x, k * exponent) for x, k in self.factors if exponent))
 
@@ -84,7 +85,7 @@ class Term:
 
     @property
     def only(self) -> Name:
-        """The base, if the term is a number times one base to the power 1."""
+        """The base, if the term is any number times one base to the power 1; otherwise None."""
         return self.factors[0][0] if len(self.factors) == 1 and self.factors[0][1] == 1 else None
 
     def leaves(self) -> Iterator[Name]:

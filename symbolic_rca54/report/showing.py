@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from ..errors import InputError, excerpt
 from ..formula.names import Vector, component, without_hat
+from ..language.expression import Given
 from ..printing.breaking import COLUMN, PAGE, align, fits
 from ..printing.latex import latex
 from ..printing.notation import math, words
 from ..printing.spelling import spelling
 from ..printing.tree import Term, kind_of, node, operands, term
+from ..printing.wolfram import Wolfram, wolfram_name
 from ..results.presentation import Presentation, present
 from ..results.result import Result
 from ..results.table import Results
@@ -18,6 +20,7 @@ from .formats import Report
 from .sheet import Sheet, definitions_for, listed
 
 WIDTHS = {"column": COLUMN, "page": PAGE}
+_NUMBER = 30  # points beside a matrix, for the number of its equation
 _UNBROKEN = 20  # lines; a longer formula may run on into the next column
 
 
@@ -53,7 +56,7 @@ def _equation(shown: Presentation, width: str) -> str:
     if width not in WIDTHS:
         raise InputError(f"width must be {' or '.join(WIDTHS)}, got {excerpt(width)}")
     room = WIDTHS[width]
-    chains = [x for chain in shown.equations for x in _within(chain, room - 30)]
+    chains = [x for chain in shown.equations for x in _within(chain, room - _NUMBER)]
     lines = [f"% {comment}" for comment in _comments(shown, "infinity")]
     if shown.result.is_tagged:
         lines.append(f"% rca54: {shown.result.name}")
@@ -81,6 +84,40 @@ def remark(results: Results, result: Result, expand: bool) -> str:
     return " ".join(filter(None, sentences))
 
 
+def _json(shown: Presentation) -> str:
+    data = {"name": shown.result.name, "value": to_json(shown.definitions.unfolded(shown.tree))}
+    if shown.result.constraints:
+        data["constraints"] = to_json(shown.constraints)
+    if shown.result.meaning:
+        data["meaning"] = shown.result.meaning
+    return Report("", [], data).render("json")
+
+
+def _wolfram(shown: Presentation) -> str:
+    formulas: dict[str, Term | str] = dict(definitions_of(shown.definitions, [shown.tree]))
+    name, left, comments = shown.result.name, shown.result.left, _comments(shown, "Infinity")
+    if left and type(left.only) is Given:  # the user's own name, which may be taken there
+        name = Wolfram(frozenset(map(wolfram_name, formulas))).name(left.only)
+        if name != shown.result.name:
+            comments.append(f"{name} is {ascii(shown.result.name)[1:-1]}")
+    formulas[name] = portable(shown.definitions, shown.tree)
+    if shown.constraints:  # each entry must vanish
+        formulas[f"{name}_constraints"] = node("ket", *(a - b for a, b in shown.constraints))
+    harmless = (x.replace("`", "").replace("*)", "* )").replace("(*", "( *") for x in comments)
+    heading = "".join(f"(* {comment} *)\n" for comment in harmless)
+    return heading + Report("", [], formulas=formulas).render("mathematica")
+
+
+def _text(results: Results, shown: Presentation) -> Report:
+    sheet, result = Sheet(results, definitions=shown.definitions), shown.result
+    sheet.show("", [[shown.tree] if result.left is None else [words(result.name), shown.tree]])
+    if shown.constraints:
+        sheet.show("", shown.constraints, "It is infinite unless")
+    return Report(
+        "", [*sheet.blocks, *(Paragraph(Quoted(x)) for x in (result.meaning, shown.note))]
+    )
+
+
 def show(results: Results, result: Result, style: str, expand: bool, width: str | None) -> str:
     """Written out in JSON, bare in LaTeX unless a `width` is given, and else after its
     definitions."""
@@ -89,28 +126,5 @@ def show(results: Results, result: Result, style: str, expand: bool, width: str 
     if style == "latex":
         return latex(shown.tree) + "\n" if width is None else _equation(shown, width)
     if style == "json":
-        data = {"name": result.name, "value": to_json(shown.definitions.unfolded(shown.tree))}
-        if result.constraints:
-            data["constraints"] = to_json(shown.constraints)
-        if result.meaning:
-            data["meaning"] = result.meaning
-        return Report("", [], data).render(style)
-    if style == "mathematica":
-        formulas = definitions_of(shown.definitions, [shown.tree])
-        formulas[result.name] = portable(shown.definitions, shown.tree)
-        if shown.constraints:  # each entry must vanish
-            zeros = (left - right for left, right in shown.constraints)
-            formulas[f"{result.name}_constraints"] = node("ket", *zeros)
-        plain = (
-            x.replace("`", "").replace("*)", "* )").replace("(*", "( *")
-            for x in _comments(shown, "Infinity")
-        )
-        return "".join(f"(* {x} *)\n" for x in plain) + Report(
-            "", [], formulas=dict(formulas)
-        ).render(style)
-    sheet = Sheet(results, definitions=shown.definitions)
-    sheet.show("", [[shown.tree] if result.left is None else [words(result.name), shown.tree]])
-    if shown.constraints:
-        sheet.show("", shown.constraints, "It is infinite unless")
-    notes = [Paragraph(Quoted(x)) for x in (result.meaning, shown.note)]
-    return Report("", [*sheet.blocks, *notes]).render(style)
+        return _json(shown)
+    return _wolfram(shown) if style == "mathematica" else _text(results, shown).render(style)
