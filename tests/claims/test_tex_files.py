@@ -112,3 +112,24 @@ def test_all_macros_together_have_a_limit(monkeypatch):
 def test_a_macro_may_wrap_more_than_one_use_may_add():
     source = r"\def\new#1{{\color{red}#1}}\def\x{1}\new{" + r"\x " * 12_000 + r"$d = \x$}"
     assert [(x.name, x.problem) for x in tex.statements(source)] == [("d", "")]
+
+
+def test_what_may_hide_an_equation_has_a_row_on_its_own_line():
+    source = (
+        "\\[ x=y \\]\n\\[ d\\is7 \\]\n\\begin{gather} x=y,\\\\\n x<1,\\\\\n d\\is7 \\end{gather}"
+    )
+    statements = tex.statements(source)
+    assert [(x.line, bool(x.problem)) for x in statements] == [
+        (1, False),
+        (2, True),
+        (3, False),
+        (5, True),
+    ]
+
+
+def test_a_style_that_we_cannot_follow_does_not_disturb_the_manuscript(tmp_path):
+    (tmp_path / "journal.sty").write_text(r"\ifpdf \def\a#1;{} $ \a \def\x{\beta}")
+    (tmp_path / "physics.sty").write_text(r"\def\qty{7}")
+    source = r"\usepackage{journal,physics} $d = \qty(\x)$"
+    (statement,) = tex.statements(source, tmp_path / "main.tex")
+    assert (str(statement.cases[0][1]), statement.problem, statement.doubt) == ("beta", "", "")

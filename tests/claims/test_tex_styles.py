@@ -162,6 +162,9 @@ $d_L=\alpha±\beta-1$ ¶ $$d_L=\alpha±\beta-1$$ ¶ \(d_L=\alpha±\beta-1\) ¶ \
 ¶ \makeatletter\def\x{\alpha}\g@addto@macro\x{±\beta}\makeatother$d_L=\x-1$
 ¶ \newcolumntype{L}{>{$}l<{$}}\begin{gather}d_L=\alpha±\beta-1\\\Downarrow\\d=d_Ld_R\end{gather}
 ¶ \[x=d_L=\alpha±\beta-1\] ¶ \[x:=\alpha±\beta-1=d_L\] ¶ \[x:=d_L=\alpha±\beta-1\]
+¶ \def\is{\mathrel{\vcenter{\baselineskip0.5ex\lineskiplimit0pt\hbox{.}\hbox{.}}}=}
+  $x\is\alpha±\beta$ and $d_L=x-1$
+¶ \[d_L=\alpha±\beta-1\] \[d\foo7\]
 ¶ \[h(x)=x-1,\qquad d_L=h(\alpha±\beta)\]
 ¶ \[\bra{l_0}=\bra{l_0},\quad\ket{h_0}=\begin{bmatrix}1\\±\delta'\mathfrak a_N/\lambda_R\\
   \lambda_R/(\gamma'\mathfrak{a}_N)\end{bmatrix}\]

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from .tokens import Token
+from .tokens import Token, is_command
 from .vocabulary import (
     BRACKETS,
     CLOSING_BRACKETS,
@@ -18,6 +18,7 @@ from .vocabulary import (
     OPERATORS,
     RELATIONS,
     ROW,
+    is_known,
 )
 
 SYMBOL, WORDS, SPACE, UNREADABLE = "symbol", "words", "space", "unreadable"
@@ -110,6 +111,15 @@ def descendants(atoms: Sequence[Atom], with_scripts: bool = True) -> Iterator[At
 
 def equates(atoms: Sequence[Atom]) -> bool:
     return any(atom.relation in EQUATING for atom in atoms)
+
+
+def may_hide_equation(atoms: Sequence[Atom]) -> bool:
+    """Whether a relation stands deep inside, or an unknown command may be one."""
+    middle = [atom.sign for atom in visible(atoms)[1:-1]]
+    if any(is_command(sign) and not is_known(sign) for sign in middle):
+        return True
+    inside = descendants(atoms, with_scripts=False)
+    return any(atom.relation in EQUATING or atom.kind == UNREADABLE for atom in inside)
 
 
 def partners(atoms: Sequence[Atom]) -> dict[int, int]:

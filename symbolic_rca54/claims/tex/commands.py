@@ -7,6 +7,7 @@ guessed at: the formula that holds it is unread.
 
 from __future__ import annotations
 
+import re
 from functools import cache
 
 from .macros import Macro, Word, body_of, signature
@@ -182,6 +183,13 @@ _PROGRAMMING = [
     (r"\excludecomment \excludeversion", "m", r"\renewenvironment{#1}{\comment}{}"),
     (r"\includecomment \includeversion", "m", r"\renewenvironment{#1}{}{}"),
 ]
+
+# These tables speak for the packages, so a copy of one beside the manuscript is not read.
+KNOWN_PACKAGES = re.compile(
+    "ams(math|symb|text|opn|bsy|thm|fonts)|mathtools|empheq|breqn|flexisym|IEEEtrantools|cases|"
+    "physics|braket|siunitx|nicefrac|xfrac|bm|x?color|graphic[sx]|hyperref|cleveref|natbib|cite|"
+    "ifthen|xifthen|etoolbox|xparse|environ|comment|verbatim|subfiles|import|ulem|soul|array|xspace"
+)
 
 # Commands that are another name for one token
 SYNONYMS = {r"\bgroup": "{", r"\egroup": "}", r"\long": r"\relax", r"\outer": r"\relax"}

@@ -9,7 +9,7 @@ from __future__ import annotations
 import operator
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ...errors import InputError
 from .meanings import Meaning
@@ -20,8 +20,16 @@ if TYPE_CHECKING:
 
 UNDECIDED = "it rests on text that may not stand on the page, after"
 _ENDS_OF_BRANCHES = (r"\else", r"\or", r"\fi")
+_MAX_OPEN = 1000  # deeper ones are followed, but cast no doubt
 _COMPARISONS = {"<": operator.lt, "=": operator.eq, ">": operator.gt}
 _LOOKS_LIKE_A_TEST = re.compile(r"\\if(?!f$)[A-Za-z@]+")
+
+
+class _Branch(NamedTuple):
+    """A conditional that is open: its file, and the name of its test if that is undecided."""
+
+    file: str
+    undecided: str = ""
 
 
 class Conditionals:
@@ -29,7 +37,7 @@ class Conditionals:
 
     def __init__(self, expander: Expander) -> None:
         self._expander, self._source = expander, expander.source
-        self._open: list[str] = []  # for each, "" or else the name of its undecided test
+        self._open: list[_Branch] = []
         self._tests: dict[str, Callable[[], bool | None]] = {
             r"\iftrue": lambda: True,
             r"\iffalse": lambda: False,
@@ -48,8 +56,13 @@ class Conditionals:
     @property
     def doubt(self) -> str:
         """Why the text at this point may not stand on the page; or nothing."""
-        name = next(filter(None, self._open), "")
+        name = next((x.undecided for x in self._open[:_MAX_OPEN] if x.undecided), "")
         return f"{UNDECIDED} {quoted(name)}" if name else ""
+
+    def close_those_of_packages(self) -> None:
+        """We may lose our way in a package's code. That must not cast doubt on the manuscript."""
+        if not self._source.scanner.file.endswith(".sty"):
+            self._open = [branch for branch in self._open if not branch.file.endswith(".sty")]
 
     def act(self, token: Token, name: str) -> bool:
         """Carry out the command, if it belongs to a conditional."""
@@ -84,10 +97,10 @@ class Conditionals:
 
     def _begin(self, token: Token, name: str, outcome: bool | None) -> None:
         if outcome is None:
-            self._open.append(name)
+            self._open.append(_Branch(token.file, name))
             self._mark(token)
         elif outcome or self._skip(r"\else") != r"\fi":
-            self._open.append("")
+            self._open.append(_Branch(token.file))
 
     def _mark(self, token: Token) -> None:
         """A formula through which an undecided conditional runs cannot be read."""
@@ -97,7 +110,7 @@ class Conditionals:
     def _end_branch(self, token: Token, name: str) -> None:
         if not self._open:
             return
-        if self._open[-1]:
+        if self._open[-1].undecided:
             self._mark(token)
             if name == r"\fi":
                 self._open.pop()
@@ -132,7 +145,7 @@ class Conditionals:
             stop = self._skip(r"\or", r"\else")
             number -= 1
         if stop != r"\fi":
-            self._open.append("")
+            self._open.append(_Branch(token.file))
 
     def _choose(self, token: Token) -> None:
         r"""`\@choose\iftest{yes}{no}` is a conditional in LaTeX's manner, without `\fi`."""

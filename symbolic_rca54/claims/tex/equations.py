@@ -15,7 +15,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from .atoms import Atom, last_visible, latex, visible
+from .atoms import Atom, last_visible, latex, may_hide_equation, visible
 from .conditions import constrained, weigh_conditions, weigh_implications
 from .phrases import Phrase, Remark, WrittenEquation, phrases
 from .tokens import quoted
@@ -195,7 +195,7 @@ def _block_neighbours(
 
 
 def equations(atoms: Sequence[Atom]) -> list[WrittenEquation]:
-    """Those of one formula or display. Inequalities are among them."""
+    """Those of one formula, with its inequalities and the pieces that may hide an equation."""
     order, remarks = phrases(atoms)
     joiner = _Joiner()
     for place, phrase in enumerate(order):
@@ -204,4 +204,6 @@ def equations(atoms: Sequence[Atom]) -> list[WrittenEquation]:
     related = [equation for equation in joiner.equations if equation.has_relation]
     weigh_conditions(related, remarks, order)
     weigh_implications(related)
-    return related or joiner.equations
+    if not related:
+        return joiner.equations
+    return [x for x in joiner.equations if x.has_relation or may_hide_equation(x.atoms)]

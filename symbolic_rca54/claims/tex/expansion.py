@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from string import printable
 
 from ...errors import InputError
-from .commands import DISPLAY, ENVIRONMENTS, INLINE, VERBATIM
+from .commands import DISPLAY, ENVIRONMENTS, INLINE, KNOWN_PACKAGES, VERBATIM
 from .conditionals import Conditionals
 from .definitions import Definer
 from .macros import Macro
@@ -30,6 +30,7 @@ BEYOND_THE_LIMIT = (
 )
 _PLAIN = frozenset(printable) - set("\\{}&")  # most tokens, which need no second look
 _CLOSE = r"\@close"  # ends the group of an environment
+_LEAVE = r"\@leave"  # ends a package
 
 
 class Expander:
@@ -60,6 +61,7 @@ class Expander:
             r"\begingroup": lambda token: self.meanings.open_group(),
             r"\endgroup": lambda token: self.meanings.close_group(),
             _CLOSE: self._close,
+            _LEAVE: lambda token: self.conditionals.close_those_of_packages(),
             r"\makeatletter": self._category_of_at,
             r"\makeatother": self._category_of_at,
             r"\catcode": self._category_of_at,
@@ -298,7 +300,8 @@ class Expander:
     def _package(self, token: Token) -> None:
         """Only a package that lies beside the manuscript is read."""
         self.source.optional()
-        files = [name.strip() + ".sty" for name in self._name().split(",")]
+        names = [name.strip() for name in self._name().split(",")]
+        files = [name + ".sty" for name in names if not KNOWN_PACKAGES.fullmatch(name)]
         for file in reversed(files):
             if self.source.has_file(file):
-                self.source.push([token.beside(x) for x in (r"\input", "{", *file, "}")])
+                self.source.push([token.beside(x) for x in (r"\input", "{", *file, "}", _LEAVE)])

@@ -16,6 +16,7 @@ from ...errors import InputError
 from ..statement import MAX_STATEMENTS
 from .commands import DISPLAY, INLINE, TEXT, kind_of
 from .expansion import BEYOND_THE_LIMIT, MAX_EXPANDED, Expander
+from .source import NOT_FOLLOWED
 from .tokens import PARAGRAPH, PROBLEM, Token, is_command
 
 MAX_TOKENS = 100_000  # in one formula or display
@@ -95,6 +96,8 @@ class _Finder:
         depth = 0
         while token := self._next():
             text = token.text
+            if token.file.endswith(".sty") and not in_braces and NOT_FOLLOWED not in text:
+                continue  # a style sets nothing, and its troubles matter only where it is used
             if _opens(text):
                 self._read_formula(token)
             elif text.startswith(PROBLEM):
@@ -110,7 +113,7 @@ class _Finder:
 
     def _add_prose(self, token: Token) -> None:
         self.prose.append(token.text + " " if is_command(token.text) else token.text)
-        if token.text == "=" and not self._source.scanner.file.endswith(".sty"):
+        if token.text == "=":
             before = "".join(self.prose[-40:])
             if _LOOSE_EQUATION.search(before) and before.count("[") <= before.count("]"):
                 problem = "it stands in no formula or display that is known; define what opens it"

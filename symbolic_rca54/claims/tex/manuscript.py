@@ -11,7 +11,7 @@ from ...errors import InputError
 from ..statement import Statement, name_of
 from ..typed import formula as typed_formula
 from .arguments import Functions, declared_function
-from .atoms import UNREADABLE, descendants
+from .atoms import UNREADABLE, Atom, descendants, may_hide_equation
 from .chains import abridged, chains, statement_of, statements_of
 from .finding import find
 from .formula import Reading
@@ -57,31 +57,41 @@ def _functions(all_passages: Sequence[Passage]) -> Functions:
     return functions
 
 
-def _statements_in(passage: Passage, functions: Functions) -> Iterator[Statement]:
-    """At least one for a display, and for anything else that may hold an equation."""
-    start, count = passage.formulas[0].start, 0
+def _statements_in(passage: Passage, functions: Functions) -> list[Statement]:
+    """At least one for a display, and one for anything else that may hold an equation."""
+    statements: list[Statement] = []
     for equation in passage.equations:
         if equation.tag and not equation.has_relation and len(passage.equations) == 1:
-            statements = [statement_of([], equation.atoms, equation, functions)]
+            own = [statement_of([], equation.atoms, equation, functions)]
         else:
-            statements = list(statements_of(equation, functions))
-        count += len(statements)
-        for statement in statements:
-            yield replace(statement, displayed=passage.is_displayed and not equation.is_aside)
-    if count == 0 and passage.needs_row:
-        reasons = (atom.text for atom in descendants(passage.atoms) if atom.kind == UNREADABLE)
-        is_inequality = any(equation.has_relation for equation in passage.equations)
-        usual = "it is no equation" if is_inequality else "no equation was found in it"
-        yield Statement(
-            abridged(passage.atoms),
-            start.line,
-            in_manuscript=True,
-            problem=passage.problem or next(reasons, usual),
-            file=start.file,
-            displayed=passage.is_displayed and not is_inequality,
-            tagged=next((x.tag for x in passage.equations if x.tag), ""),
-            skipped=passage.is_skipped,
-        )
+            own = list(statements_of(equation, functions))
+        if not own and may_hide_equation(equation.atoms):
+            start = equation.atoms[0]
+            unread = _unread(equation.atoms, start.line, start.file)
+            own = [replace(unread, tagged=equation.tag, skipped=equation.is_skipped)]
+        is_displayed = passage.is_displayed and not equation.is_aside
+        statements += (replace(statement, displayed=is_displayed) for statement in own)
+    return statements if statements or not passage.needs_row else [_without_equation(passage)]
+
+
+def _unread(atoms: Sequence[Atom], line: int, file: str) -> Statement:
+    reasons = (atom.text for atom in descendants(atoms) if atom.kind == UNREADABLE)
+    problem = next(reasons, "no equation was found in it")
+    return Statement(abridged(atoms), line, in_manuscript=True, problem=problem, file=file)
+
+
+def _without_equation(passage: Passage) -> Statement:
+    """The row of a whole passage. A strict check does not hold an inequality against its author."""
+    start = passage.formulas[0].start
+    statement = _unread(passage.atoms, start.line, start.file)
+    is_inequality = any(equation.has_relation for equation in passage.equations)
+    return replace(
+        statement,
+        problem=passage.problem or ("it is no equation" if is_inequality else statement.problem),
+        displayed=passage.is_displayed and not is_inequality,
+        tagged=next((x.tag for x in passage.equations if x.tag), ""),
+        skipped=passage.is_skipped,
+    )
 
 
 def _as_example(statement: Statement, valued: set[str]) -> Statement:

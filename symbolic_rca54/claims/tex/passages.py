@@ -9,22 +9,27 @@ from functools import cached_property
 from itertools import groupby, pairwise
 
 from ...errors import InputError
-from .atoms import SYMBOL, UNREADABLE, Atom, descendants, equates, last_visible, visible
+from .atoms import (
+    SYMBOL,
+    Atom,
+    equates,
+    last_visible,
+    may_hide_equation,
+    visible,
+)
 from .conditions import constrained
 from .equations import equations
 from .finding import MAX_TOKENS, Formula
 from .layout import TOO_DEEP, lay_out
 from .phrases import WrittenEquation, words_of
-from .tokens import is_command
 from .vocabulary import (
     COLUMN,
-    EQUATING,
     IMPLIES,
     ROW,
     SETTING_WORDS,
     SUPPOSING_IN_TEXT,
     SUPPOSING_WORDS,
-    is_known,
+    TENDS,
 )
 
 _SPACE = re.compile(r"\\(?:allowbreak|nobreak|relax|q?quad|[ ,;:!])|[ ~]")
@@ -32,7 +37,9 @@ _BETWEEN_DISPLAYS = re.compile(r"\\(?:begin|end)\{\w+\*?\}|\\(?!item)(?:[A-Za-z@
 _LAST_WORD = re.compile(r"([A-Za-z]+)(?: that)?[\s~]*$")
 _CAPITAL = re.compile(r"(?:\s|\\par|\\noindent)*[A-Z][a-z]")
 _ABBREVIATION = re.compile(r"\b(?:Eqs?|Figs?|Refs?|Sec|cf|resp|vs|i\.e|e\.g)\.", re.IGNORECASE)
-_END_OF_SENTENCE = re.compile(r"[.?!](?![\w,])|\\(?:(?:sub)*section|paragraph|item)")
+_END_OF_SENTENCE = re.compile(
+    r"[.?!](?![\w,])|\\(?:(?:sub)*section|paragraph|item)|\\par +[A-Z]|^[ ]*\\par *$"
+)
 _ARITHMETIC_IN_PROSE = re.compile(r"[\s~]*[-+−/*][\s~]*\d")
 
 
@@ -60,16 +67,9 @@ class Passage:
 
     @property
     def needs_row(self) -> bool:
-        """Whether it must be reported even if no equation is found in it.
-
-        In running text, that is if a relation is hidden in it, or may be an unknown command.
-        """
-        if self.problem or (self.is_displayed and visible(self.atoms)):
-            return True
-        inside = list(descendants(self.atoms, with_scripts=False))
-        middle = [atom.sign for atom in visible(self.atoms)[1:-1]]
-        is_unknown = any(is_command(sign) and not is_known(sign) for sign in middle)
-        return is_unknown or any(x.relation in EQUATING or x.kind == UNREADABLE for x in inside)
+        """Whether it must be reported even if no equation is found in it."""
+        is_display = self.is_displayed and visible(self.atoms)
+        return bool(self.problem or is_display) or may_hide_equation(self.atoms)
 
 
 def _laid_out(formula: Formula) -> Passage:
@@ -88,33 +88,30 @@ def _first(passage: Passage) -> Atom | None:
     return next((atom for atom in passage.atoms if not atom.is_blank), None)
 
 
-def _joint(above: Passage, below: Passage) -> list[str] | None:
-    """The signs that stand between two formulas that are one; None if they are two.
+def _layout_between(above: Passage, below: Passage) -> str:
+    """The prose between two formulas without its spaces. The end of a row is a newline."""
+    is_displayed = above.formulas[-1].is_displayed and below.is_displayed
+    prose = below.formulas[0].prose_before.replace(ROW, "\n")
+    return (_BETWEEN_DISPLAYS if is_displayed else _SPACE).sub("", prose)
 
-    A semicolon leaves the second over, so that the first is unread.
-    """
+
+def _joint(above: Passage, below: Passage) -> list[str] | None:
+    """The signs that stand between two formulas that are one; None if they are two."""
     last, first = last_visible(above.atoms), _first(below)
     upper, lower = above.formulas[-1], below.formulas[0]
-    if last is None or first is None or first.relation == IMPLIES:
+    if last is None or first is None or first.relation in (IMPLIES, TENDS):
         return None
     if upper.doubt != lower.doubt or upper.is_nested or lower.is_nested:
         return None
-    is_displayed = upper.is_displayed and lower.is_displayed
-    prose = lower.prose_before.replace(ROW, "\n")
-    between = (_BETWEEN_DISPLAYS if is_displayed else _SPACE).sub("", prose)
+    between = _layout_between(above, below)
     signs = re.sub("[&{}\n]", "", between)
-    if signs in ("=", "+", ":="):
-        return [signs]
     if signs:
-        return None
-    if last.joins or first.relation:
+        return [signs] if signs in ("=", "+", ":=") else None
+    is_new_equation = first.sign != "+" and any(atom.relation for atom in below.atoms)
+    goes_on = first.joins and not between and not is_new_equation
+    if last.joins or first.relation or goes_on:
         return [ROW, COLUMN] if lower.is_displayed else []
-    if COLUMN in between or (first.sign != "+" and any(x.relation for x in below.atoms)):
-        return None
-    if first.joins and not between:
-        return [ROW, COLUMN] if lower.is_displayed else []
-    is_adjacent = is_displayed or first.joins or not (between or upper.is_displayed)
-    return [";"] if is_adjacent and last.sign != "." else None
+    return None
 
 
 def _joined(formulas: Sequence[Formula]) -> list[Passage]:
@@ -132,21 +129,33 @@ def _joined(formulas: Sequence[Formula]) -> list[Passage]:
     return passages
 
 
+def _may_go_on(above: Passage, below: Passage) -> bool:
+    """Whether a formula that was not joined to the one above may still be a term or a factor."""
+    first, between = _first(below), _layout_between(above, below)
+    if first is None or first.relation or above.is_displayed != below.is_displayed:
+        return False
+    if first.sign != "+" and (
+        may_hide_equation(below.atoms) or any(x.relation for x in below.atoms)
+    ):
+        return False
+    if not first.joins:
+        return not between
+    return not _END_OF_SENTENCE.search(between) if below.is_displayed else not between.strip("{}\n")
+
+
 def _mind_what_follows(passage: Passage, prose: str, following: Passage | None) -> None:
-    """A formula may go on in the text after it, or in a later display."""
-    last, first = last_visible(passage.atoms), following and _first(following)
+    """A formula may go on in the text after it, or in the next formula."""
+    last = last_visible(passage.atoms)
     if last is None or last.sign == ".":
         return
-    if prose.lstrip(" ~").startswith("=") and not passage.equations[:1]:
-        passage.problem = "its = stands outside the formula"
-    elif not passage.equations:
-        return
-    elif prose.lstrip(" ~").startswith("=") or _ARITHMETIC_IN_PROSE.match(prose):
+    has_equals = prose.lstrip(" ~").startswith("=")
+    if not passage.equations:
+        if has_equals:
+            passage.problem = "its = stands outside the formula"
+    elif has_equals or _ARITHMETIC_IN_PROSE.match(prose):
         passage.equations[-1].problem = "it may go on in the text after it"
-    elif following and following.is_displayed and passage.is_displayed and first and first.joins:
-        is_new = first.relation or (first.sign == "-" and equates(following.atoms))
-        if not is_new and not _END_OF_SENTENCE.search(prose):
-            passage.equations[-1].problem = "it may go on in the next display"
+    elif following and _may_go_on(passage, following):
+        passage.equations[-1].problem = "it may go on in the next formula"
 
 
 def _sentence_numbers(passages: Sequence[Passage]) -> Iterator[int]:

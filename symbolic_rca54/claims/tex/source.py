@@ -13,7 +13,12 @@ from ..statement import MAX_BYTES
 from .tokens import NOTE, Scanner, Token, quoted
 
 _MAX_MOVED = 6_000_000  # tokens that are put back, in all; arguments in arguments cost a square
+NOT_FOLLOWED = "is not followed:"
 _SUFFIXES = (".tex", ".sty")
+
+
+def _refusal(name: str, reason: str) -> InputError:
+    return InputError(f"{quoted(name)} {NOT_FOLLOWED} {reason}")
 
 
 class Source:
@@ -138,17 +143,17 @@ class Source:
         Only .tex and .sty files in or below the manuscript's folder are opened.
         """
         if not name.endswith(_SUFFIXES) and not self.has_file(name + ".tex") and "." in name[-9:]:
-            raise InputError(f"{quoted(name)} is not followed: it is no .tex or .sty file here")
+            raise _refusal(name, "it is no .tex or .sty file here")
         if self._folder is None or "\0" in name:
-            raise InputError(f"{quoted(name)} is not followed: there is no such file")
+            raise _refusal(name, "there is no such file")
         name = name if name.endswith(_SUFFIXES) else name + ".tex"
         path = os.path.normpath(self._folder / name)
         real = os.path.realpath(path)
         if not Path(real).is_relative_to(self._folder.resolve()) or not real.endswith(_SUFFIXES):
-            raise InputError(f"{quoted(name)} is not followed: it is outside the folder")
+            raise _refusal(name, "it is outside the folder")
         open_files = [self.scanner, *(scanner for scanner, _ in self._outer)]
         if real in (os.path.realpath(scanner.file) for scanner in open_files):
-            raise InputError(f"{quoted(name)} is not followed: the files include each other")
+            raise _refusal(name, "the files include each other")
         if real in self._opened:
             return False
         text = self._text_of(name, real)
@@ -160,15 +165,15 @@ class Source:
 
     def _text_of(self, name: str, path: str) -> str:
         if not os.path.isfile(path):  # noqa: PTH113 (Path refuses long names)
-            raise InputError(f"{quoted(name)} is not followed: there is no such file")
+            raise _refusal(name, "there is no such file")
         try:
             text = read_text(path, MAX_BYTES)
         except (OSError, ValueError) as error:
             reason = error.strerror if isinstance(error, OSError) else error
-            raise InputError(f"{quoted(name)} is not followed: {reason}") from None
+            raise _refusal(name, str(reason)) from None
         if self._size + len(text) > MAX_BYTES:
             limit = f"{MAX_BYTES >> 20} MB"
-            raise InputError(f"{quoted(name)} is not followed: the files have over {limit} in all")
+            raise _refusal(name, f"the files have over {limit} in all")
         self._size += len(text)
         return text
 

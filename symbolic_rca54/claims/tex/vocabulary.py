@@ -100,7 +100,7 @@ SIZES = frozenset(
 REGISTERS = _all(
     r"\thinmuskip \medmuskip \thickmuskip \arraycolsep \jot \fboxsep \fboxrule \delimitershortfall "
     r"\delimiterfactor \nulldelimiterspace \scriptspace \abovedisplayskip \belowdisplayskip "
-    r"\penalty \raise \lower \vskip"
+    r"\penalty \raise \lower \vskip \baselineskip \lineskiplimit \lineskip"
 )
 OPENING_SIZES, CLOSING_SIZES = _all(r"\left \mleft"), _all(r"\right \mright")
 INVISIBLE = _all(
@@ -149,7 +149,9 @@ COMPOUNDS = {
     ("!", "="): r"\ne",
     ("=", ">"): r"\implies",
     ("-", ">"): r"\to",
-    (".", "."): r"\dots",
+    (".", "."): "..",
+    ("..", "="): ":=",  # two dots, one above the other
+    ("..", "."): r"\dots",
     (r"\dots", "."): r"\dots",
 } | {(r"\not", relation): r"\ne" for relation in RELATIONS}
 # A side with one of these says what a quantity is, and not what its value is.
