@@ -21,12 +21,14 @@ class Line(NamedTuple):
     """The `equation`, with all earlier lines put in, gives `name` = `value`.
 
     `name` is an entry of a vector, or a parameter. Solving for it divided by `divisor`.
+    `rearranged` is the same value in terms of the equation's other entries, where that exists.
     """
 
     equation: str
     name: Name
     value: Ratio
     divisor: Ratio
+    rearranged: Ratio | None
 
 
 class ByHand(NamedTuple):
@@ -56,8 +58,7 @@ class _Pencil:
 
     def __init__(self, boundary: Boundary, equations: dict[str, Ratio], first: Component) -> None:
         self.lines: list[Line] = []
-        self._left = dict(equations)
-        self._lengths = {name: len(_entries(value)) for name, value in equations.items()}
+        self._equations, self._left = equations, dict(equations)
         self._order = list(boundary.bulk.scheme.unknowns[boundary.end])
         self._solution = {name: untilted(value) for name, value in boundary.fixed.items()}
         self._put_in(first, Ratio.of(1))
@@ -68,7 +69,10 @@ class _Pencil:
                 self._left[equation] = rest.subs({name: value})
 
     def _write(self, equation: str, name: Name, value: Ratio, divisor: Ratio) -> None:
-        self.lines.append(Line(equation, name, value, divisor))
+        whole, rearranged = self._equations[equation], None
+        if name in _entries(whole):
+            rearranged = name - whole / whole.derivative(name)
+        self.lines.append(Line(equation, name, value, divisor, rearranged))
         del self._left[equation]
         self._put_in(name, value)
 
@@ -98,7 +102,7 @@ class _Pencil:
         if len(entries) == 1 and parameter in rest.names:
             known_part = rest.numerator.coefficients(*entries)[0]
             buries_parameter = bool(known_part) and parameter in known_part.stripped.names
-        return len(entries), buries_parameter, self._lengths[equation], rest.size
+        return len(entries), buries_parameter, len(_entries(self._equations[equation])), rest.size
 
     def _solve_for_an_entry(self, equation: str) -> bool:
         """For the last entry whose factor does not vanish in the solution."""

@@ -175,7 +175,9 @@ def _ring(sheet: Sheet, line: DelayLine) -> None:
     sheet.write(
         "spectrum", [[math("det(1 − M/λ)"), math("∏_{words} (1 − μ_+^{ones} μ_−^{zeros})")]]
     )
+    again = "the polynomial <<polynomial>> again"
     if len(line.left.matrices) > 1:
+        again = "the factor <<leading>> again, or for the odd states the other factor"
         sheet.show(
             "odd-sector",
             [sheet.equation("K_left_odd")],
@@ -184,7 +186,7 @@ def _ring(sheet: Sheet, line: DelayLine) -> None:
         )
     sheet.say(
         "The words of one letter give $(1 − μ_+)(1 − μ_−)$, which is $det(1 − A)$. Multiplied out, "
-        "that is the polynomial <<polynomial>> again, over a power of $λ$."
+        f"that is {again}, over a power of $λ$."
     )
 
 

@@ -9,8 +9,9 @@ from .blocks import HalfSteps, Panel, SpaceTime
 
 _SITES = 8  # in the picture of a time step
 _SPACING, _RISE = 20, 17  # points between its sites, and between its half steps
-_CELL, _ROW = 11, 8  # points between the sites of a space-time picture, and between its rows
+_CELL, _ROW = 12, 9  # points between the sites of a space-time picture, and between its rows
 _CAPTION_LINE, _LEAST_PANEL = 10, 76  # points
+_THIN = r"\linethickness{0.25pt}"
 _SQUARE = r"\tiny$\blacksquare$"
 _DOTS = {0: r"\large$\circ$", 1: r"\large$\bullet$"}
 
@@ -51,6 +52,7 @@ def half_steps_in_latex(block: HalfSteps) -> str:
     return "\n".join(
         [
             r"\quad\begin{picture}(195,52)",
+            _THIN,
             *_time_step(),
             r"\put(190,36){\footnotesize$\bullet$ by the rule}",
             rf"\put(190,24){{\footnotesize{{{_SQUARE}}} at random}}",
@@ -76,7 +78,7 @@ def _panel_in_latex(panel: Panel) -> str:
     def point(column: int, row: int) -> tuple[float, float]:
         return left + _CELL * column, bottom + _ROW * row
 
-    parts = [rf"\begin{{picture}}({width},{bottom + _ROW * len(panel.rows)})"]
+    parts = [rf"\begin{{picture}}({width},{bottom + _ROW * len(panel.rows)})", _THIN]
     for row, values in enumerate(panel.rows):
         moved = [(column, value) for column, value in enumerate(values) if value is not None]
         parts += [_put(*point(column, row), _DOTS[value]) for column, value in moved]

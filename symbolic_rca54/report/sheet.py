@@ -10,6 +10,7 @@ from ..formula.definitions import Definitions
 from ..formula.names import is_sum_name
 from ..formula.order import rank
 from ..formula.ratios import is_ratio
+from ..formula.tilts import is_entry
 from ..printing.spelling import spelling
 from ..printing.tree import Term, term
 from ..results.table import Results
@@ -66,7 +67,9 @@ def definitions_for(
         among_these = Definitions(values.get)
         sums = sorted(filter(is_sum_name, names), key=lambda x: int(x.index))
         plain = (x for x in names if not any(map(is_sum_name, among_these.needed([term(x)]))))
-        names = list(among_these.needed(map(term, [*plain, *sums, *values])))
+        names = list(
+            among_these.needed(map(term, [*plain, *sums, *filter(is_entry, names), *values]))
+        )
     return [[term(name), values[name]] for name in names]
 
 

@@ -7,7 +7,7 @@ from functools import cache
 
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio
-from ..formula.by_hand import ByHand, by_hand, coefficient
+from ..formula.by_hand import ByHand, Line, by_hand, coefficient
 from ..formula.names import is_eigenvalue, is_parameter
 from ..formula.order import in_order, rank
 from ..formula.tidy import Tidier
@@ -15,7 +15,7 @@ from ..printing.notation import math
 from ..printing.tree import Term, add, node, term
 from ..scheme.boundary import Boundary, Summand, end_system
 from ..scheme.notation import Local
-from ..scheme.variables import EIGENVALUE, RIGHT, Entry, Site, is_tilt
+from ..scheme.variables import EIGENVALUE, RIGHT, Component, Entry, Site, is_tilt
 from .blocks import Calculation, Part, Step
 from .poles import introduce_letters
 from .relations import place_of
@@ -23,6 +23,7 @@ from .sheet import Sheet, letters, listed
 
 # The matrices that the right end's relations hold, with their distance from site N
 _MATRICES = (("W", -2), ("X", -2), ("V", -1), ("X", -1))
+_LONG = 14  # letters of a result that is better left in terms of earlier entries
 _DRAWN_UP_TO = 5  # rows; larger matrices are given by their entries
 
 
@@ -54,7 +55,7 @@ class _Trees:
 
     def __init__(self, sheet: Sheet, boundary: Boundary, worked: ByHand) -> None:
         self._catalogue, self._boundary, self._worked = sheet.catalogue, boundary, worked
-        self._tidier = Tidier(is_parameter, is_eigenvalue)
+        self._tidier = Tidier(lambda name: type(name) is Component, is_parameter, is_eigenvalue)
         self._general = cache(self._general_tree)  # the same few values recur
         values = [x for line in worked.lines for x in (line.value, 1 / line.divisor)]
         general = dict(enumerate(map(self._general, values)))
@@ -66,6 +67,12 @@ class _Trees:
     def plain(self, value: Ratio) -> Term:
         """A formula without weights."""
         return self._catalogue.specialise(self._general(value), self._letters)
+
+    def result(self, line: Line) -> Term:
+        value = self.plain(line.value)
+        if value.length <= _LONG or line.rearranged is None:
+            return value
+        return min(value, self.plain(line.rearranged), key=lambda tree: tree.length)
 
     def tilted(self, value: Ratio) -> Term:
         catalogue = self._catalogue
@@ -92,7 +99,7 @@ def _with_all_weights_one(sheet: Sheet, boundary: Boundary, worked: ByHand, tree
     steps = [Step("our choice", [], [term(worked.first), term(1)])]
     for line in worked.lines:
         source = _source(line.equation, worked.equations[line.equation])
-        gives = [term(line.name), trees.plain(line.value)]
+        gives = [term(line.name), trees.result(line)]
         steps.append(Step(source, trees.equation(line.equation, with_weights=False), gives))
 
     sheet.say("First let all weights be 1. The matrices of the last sites are then")
