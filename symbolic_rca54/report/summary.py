@@ -10,6 +10,7 @@ from ..algebra.ratio import Ratio
 from ..errors import InputError
 from ..formula.names import DRIFT, spelling
 from ..formula.tilts import is_fugacity
+from ..formula.vacuum import vacuum_cycle
 from ..printing.tree import Term, term
 from ..scheme.variables import WholeChainProduct
 from .blocks import Part, Quoted
@@ -43,7 +44,8 @@ def _weights_of_signals(sheet: Sheet) -> tuple[list[Part], list[Term]]:
     ], trees
 
 
-def _weights_of_any_model(products: list[Name]) -> list[Part]:
+def _weights_of_any_model(sheet: Sheet, products: list[Name]) -> tuple[list[Part], list[Term]]:
+    """What the products mean without a delay line, and the formulas in that sentence."""
     parts: list[Part] = ["A long trajectory gains from the bulk "]
     fugacities = list(filter(is_fugacity, products))
     if DRIFT in products:
@@ -52,19 +54,24 @@ def _weights_of_any_model(products: list[Name]) -> list[Part]:
         parts.append(", and ")
     if fugacities:
         parts += ["powers of ", *letters(fugacities), ", which count what crosses the chain"]
-    return parts
+    steps, weight = vacuum_cycle(sheet.catalogue.derivation.bulk)
+    if weight is None:
+        return parts, []
+    tree = sheet.catalogue.formula(Ratio.of(weight))
+    cycle = "A step" if steps == 1 else f"A period of {steps} steps"
+    return [*parts, f". {cycle} of the empty chain weighs ", tree], [tree]
 
 
 def _products(sheet: Sheet, polynomial: Term, opening: list[Part]) -> None:
     """The products of weights along the chain, with what they weigh."""
-    products, trees = _products_in(sheet, [polynomial]), list[Term]()
+    products = _products_in(sheet, [polynomial])
     if not products:
         sheet.say(*opening)
         return
     if sheet.catalogue.trip:
         words, trees = _weights_of_signals(sheet)
     else:
-        words = _weights_of_any_model(products)
+        words, trees = _weights_of_any_model(sheet, products)
     products = _products_in(sheet, [polynomial, *trees])
     if halves := [x for x in products if x != DRIFT and not is_fugacity(x)]:
         words += [". The half steps' shares of ", term(DRIFT), " are ", *letters(halves)]

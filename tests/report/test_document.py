@@ -263,3 +263,9 @@ def test_the_vectors_are_in_an_appendix_and_still_go_with_their_section(solution
     whole = solution.report()
     assert whole.index("Appendix A. Boundary vectors") < whole.index("⟨l′₀₀| = ")
     assert "⟨l′₀₀| = " in solution.report(sections=["boundaries"])
+
+
+def test_page_one_of_rule_201_says_what_its_products_weigh():
+    (words,) = [x for x in blocks("201") if "empty chain" in str(getattr(x, "parts", ""))]
+    sentence = "".join(x if isinstance(x, str) else text(x) for x in words.parts)
+    assert "A period of 3 steps of the empty chain weighs 𝔟_N² 𝔠_N 𝔞_N³" in sentence

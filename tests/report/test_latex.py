@@ -40,7 +40,7 @@ def test_a_document_compiles_within_its_margins(run, typeset, command):
     ("model", "most_pages"),
     [
         ("", 10),
-        ("--size 6 --observable current --rates 1/3,β_1,Γ,x__y", 10),
+        ("--size 6 --observable current --rates 1/3,β_1,Γ,x__y", 11),
         ("--driving bernoulli", 11),
         ("--driving bernoulli --observable current", 11),
         ("--left bernoulli --right conditional", 11),
