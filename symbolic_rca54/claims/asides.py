@@ -56,7 +56,8 @@ def aside(name: str, derived: Derived) -> Expr | None:
     """Our meaning for a name that nobody has defined, if any. Of bare letters only F has one."""
     if name == "F" and derived.results.has("affinity"):
         return derived.formula(derived.results.value("affinity"))
-    letter = _letters(derived).get(name) if "_" in name else None
+    typed = name.replace("{", "").replace("}", "")  # a manuscript's u_L comes as u_{L}
+    letter = _letters(derived).get(typed) if "_" in name else None
     return None if letter is None else derived.formula(term(letter))
 
 

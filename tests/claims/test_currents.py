@@ -123,6 +123,7 @@ def test_each_closed_form_holds_as_typed_and_as_pasted(model, manuscript):
 
 def test_a_slip_in_a_pasted_definition_fails(solution, manuscript):
     pasted = solution.show("current_rate", "latex", equation=True)
+    assert verdicts(solution, manuscript(pasted.split(r"\begin{align*}")[0])) == ["holds"]
     slipped = pasted.replace("- 4 d_{L}", "- 2 d_{L}")
     assert verdicts(solution, manuscript(slipped))[0] == "fails"
 
