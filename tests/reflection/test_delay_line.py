@@ -22,9 +22,9 @@ from symbolic_rca54.model.chain import read_chain
 from symbolic_rca54.model.driving import Kernel
 from symbolic_rca54.model.observable import Head
 from symbolic_rca54.model.rule import words
+from symbolic_rca54.model.tokens import NotEstablished
 from symbolic_rca54.reflection.orbitals import factorisation, orbital_polynomial
 from symbolic_rca54.reflection.round_trip import delay_line, established
-from symbolic_rca54.reflection.tiles import NotEstablished
 from symbolic_rca54.scheme.variables import LEFT, Site, Weight
 from symbolic_rca54.verification.sample import sample_at
 
