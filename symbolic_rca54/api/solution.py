@@ -211,8 +211,8 @@ class Solution:
         """The derivation as text, json, mathematica or a latex document.
 
         `sections` picks from scheme, bulk, boundaries, polynomial, factorisation, cumulants, limit,
-        spectrum, currents, left and doob. `brief` gives only the model, the result and the verdict of the
-        checks.
+        spectrum, currents, left and doob. `brief` gives only the model, the result and the
+        verdict of the checks.
         """
         if format in ("json", "mathematica"):
             return derivation_data(self._results, self.verify(), brief).render(format)

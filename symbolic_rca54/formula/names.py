@@ -33,6 +33,7 @@ from ..scheme.variables import (
 
 SIZE, CELL, S, SIGMA = Given(N), Given(own("k")), Given(own("s")), Given(own("sigma"))
 DRIFT = WholeChainProduct("a", False)
+DENSITIES = (DRIFT.letter, *(product.letter for product in PARAMETERS.values()))  # a, b, c, …
 PARITIES = ("even", "odd")
 DUAL_VECTORS = {"l": "m", "lp": "mp", "r": "hp", "rp": "h"}
 # A site is step × variable + offset.
@@ -92,6 +93,11 @@ def is_eigenvalue(name: Name) -> bool:
 
 def is_sum_name(name: Name) -> bool:
     return type(name) is Letter and name.stem == "Q"
+
+
+def is_moment(name: Name) -> bool:
+    """Whether it is one of the sums S_ij."""
+    return type(name) is Letter and name.stem == "S"
 
 
 def hatted(name: Name) -> Name:

@@ -29,7 +29,6 @@ def _coefficient(name: str, order: int, in_rates: bool = False) -> Result:
         meaning=f"This is the coefficient of T {power} in the cumulant, for N → ∞, whatever size "
         "is given. `rca54 cumulants` gives the cumulant at a given size.",
         is_limit=True,
-        order=order,
         is_written_out=in_rates,
         json_key=name if in_rates else "",
     )

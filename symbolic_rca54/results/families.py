@@ -98,7 +98,7 @@ def of_a_variable(catalogue: Catalogue, name: Name) -> Result | None:
             return _result(name, lambda c: _chance(c, name), end if dual else None)
         case Cumulant(order):
             result = _result(name, lambda c: _cumulant(c, order))
-            return replace(result, order=order, is_written_out=True, is_refolded=True)
+            return replace(result, is_written_out=True, is_refolded=True)
     if (value := catalogue.definitions.get(name)) is None:
         return None
     return replace(_result(name, lambda _: value), variable=name)

@@ -10,7 +10,7 @@ from ..algebra.monomial import Name
 from ..deviations.limit import large_size
 from ..errors import InputError
 from ..formula.definitions import Definitions
-from ..formula.names import is_sum_name
+from ..formula.names import DENSITIES, is_moment, is_sum_name
 from ..formula.refolding import Refolder, has_nested_fractions, is_main_variable, one_fraction
 from ..formula.sums import letters_saved, name_sums
 from ..formula.tidy import expression_tree
@@ -78,7 +78,7 @@ def _usable(results: Results, result: Result, tree: Term) -> dict[Name, Term]:
     in_use = results.definitions.needed([tree, *usual])
     usable, barred = {}, {result.variable}
     for name, value in results.catalogue.abbreviations().items():
-        is_spare = getattr(name, "stem", "") == "S" and name not in in_use
+        is_spare = is_moment(name) and name not in in_use
         if is_spare or name in barred or barred.intersection(value.names()):
             barred.add(name)
         else:
@@ -105,10 +105,10 @@ def _flat(tree: Term) -> Term:
 
 
 def _densities(results: Results, trees: list[Term]) -> tuple[dict[Name, Term], str]:
-    """The values of the densities a, b and c that the trees hold, or the reason why they have
+    """The values of the densities, such as a, b and c, that the trees hold, or the reason why they have
     none."""
     catalogue = results.catalogue
-    letters = {Given(catalogue.variable(x)): x for x in "abcdehq"}
+    letters = {Given(catalogue.variable(x)): x for x in DENSITIES}
     used = {x: letters[x] for tree in trees for x in tree.names() if x in letters}
     if not used:
         return {}, ""

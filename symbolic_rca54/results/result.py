@@ -27,7 +27,6 @@ class Result:
     variable: Name | None = None  # the abbreviation that has this value, if there is one
     polynomial_in: str = ""  # "lam" or "z", if it is only meant up to a factor
     is_limit: bool = False  # whether it is a limit for N → ∞
-    order: int = 0  # k, if it is the k-th cumulant or its coefficient of N^k
     is_written_out: bool = False  # no abbreviations were chosen for it, so `show` names its sums
     is_refolded: bool = False  # `show` first looks for the solution's own abbreviations in it
     is_optional: bool = False  # it is listed only for a model that has it

@@ -37,7 +37,7 @@ class Results:
     def __init__(self, catalogue: Catalogue) -> None:
         self.catalogue = catalogue
         self.definitions = Definitions(lambda x: value_of(x) or catalogue.definitions.get(x))
-        rows = [
+        rows = [  # in the order of `show`; the second mention of an entry does not move it
             *of_an_eigenvector(catalogue, dual=False),
             *OF_THE_POLYNOMIAL,
             *of_an_eigenvector(catalogue, dual=True),
