@@ -27,7 +27,7 @@ from ..errors import NoSolutionError
 from ..model.driving import Kernel
 from .boundary import Boundary, generic_boundary, solve_boundary
 from .matrices import Bulk
-from .polynomial import Matching, match
+from .polynomial import Matching, TooLong, match
 from .variables import LAM, LEFT, RIGHT, untilted
 
 
@@ -86,6 +86,8 @@ def derive(bulk: Bulk, left_kernel: Kernel, right_kernel: Kernel) -> Derivation:
     for left, right in _branches(bulk, left_kernel, right_kernel):
         try:
             matching = match(left, right)
+        except TooLong:
+            raise
         except NoSolutionError as error:
             errors.append(error)
             continue

@@ -22,6 +22,13 @@ from ..errors import NoSolutionError
 from .boundary import Boundary
 from .variables import LAM, LAM_L, LAM_R, Values, is_tilt, unpacked, written_out
 
+# Before they cancel, in the resultant of a narrow model. Only an ansatz in a poor gauge comes near.
+_MAX_TERMS = 10**12
+
+
+class TooLong(NoSolutionError):
+    """The elimination was given up. No other branch of the ends can stand in for this one."""
+
 
 @dataclass(frozen=True)
 class Matching:
@@ -85,6 +92,9 @@ def match(left: Boundary, right: Boundary) -> Matching:
     unknown: Name = LAM_L
     if free:
         (unknown,), (first, second) = free, equations
+        terms = first.size ** second.degree(unknown) * second.size ** first.degree(unknown)
+        if terms > _MAX_TERMS and not left.bulk.scheme.ansatz.memory:
+            raise TooLong("the resultant of the two ends grew too long", "polynomial")
         eliminant = first.resultant(second, unknown)
         splits = _common_root(first, second, unknown)
     else:  # the left end has fixed λ_L itself

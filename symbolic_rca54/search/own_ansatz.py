@@ -99,7 +99,14 @@ def fault(own: Ansatz, solved: Scheme) -> str:
     for row, state in enumerate(meaning):
         if (twin := meaning.index(state)) != row:
             return (
-                f"its states {twin} and {row} are equivalent; merge them, or give each word of the "
-                "last sites a state of its own"
+                f"its states {twin} and {row} are equivalent; merge such states, or keep just one "
+                f"for each word of the last {solved.memory} sites"
             )
-    return f"it needs the vacuum {solved.ansatz.vacuum}, and the memory of the one below"
+    if own.vacuum != solved.ansatz.vacuum:
+        return (
+            f"its vacuum gives a poor gauge; take the vacuum {solved.ansatz.vacuum}, and let state "
+            f"{meaning.index(0)} be state 0"
+        )
+    if own.memory:
+        return "its memory does not suit this model, so leave that out"
+    return "it needs memory, the word that each state stands for"

@@ -61,6 +61,11 @@ def test_a_refusal_blames_the_ansatz_and_not_the_kernels(w, x, fault):
     assert "kernel" not in str(refusal.value)
 
 
+def test_a_vacuum_that_gives_a_poor_gauge_is_refused_with_the_right_one():
+    with pytest.raises(NoSolutionError, match="take the vacuum 0, and let state 1 be state 0"):
+        derive(ansatz=Ansatz(**renumbered(PAPERS, [1, 2, 0]), vacuum=1))
+
+
 def test_the_kernels_are_blamed_if_the_usual_ansatz_fails_too():
     with pytest.raises(NoSolutionError, match="each kernel has the form"):
         derive(ansatz=Ansatz(**PAPERS), left="1/2,1/3,1/5,1/7", right="1/2,1/3,1/2,1/3")
