@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..algebra.ratio import Ratio
 from ..certified.balls import to_mpf
 from ..deviations.analysis import Analysis, as_asked, is_finite_time
 from ..deviations.roots import roots
@@ -19,6 +18,7 @@ from .results import (
     RatePoint,
     Spectrum,
     evaluate,
+    exported,
     mapped,
     precision,
     with_multiplicities,
@@ -194,14 +194,6 @@ class Model:
 
         return mapped(s, "s", digits, one, in_floats)
 
-    def _exported(self, values: list[Any], digits: int | None) -> list[Any]:
-        if not isinstance(values[0], Ratio):
-            return [to_mpf(value, precision(digits)) for value in values]
-        from ..formula.tidy import ratio_tree
-        from ..printing.to_sympy import exporter
-
-        return list(map(exporter(symbols=self._analysis.chain.sympy), map(ratio_tree, values)))
-
     def cumulants(
         self,
         order: Any = 4,
@@ -227,12 +219,12 @@ class Model:
         """
         analysis, shown = self._analysis, precision(digits)
         if not _is_finite_time(steps, offsets, start, asymptotic=asymptotic):
-            return self._exported(analysis.cumulants(order, digits, asymptotic, shown), digits)
+            return exported(analysis, analysis.cumulants(order, digits, asymptotic, shown), digits)
         if offsets:
             values = analysis.offsets(order, start, digits, shown)
         else:
             values = analysis.cumulants_after(steps, order, start, digits, shown)
-        return self._exported(as_asked(values, digits), digits)
+        return exported(analysis, as_asked(values, digits), digits)
 
     @cached_property
     def configurations(self) -> Any:
@@ -274,9 +266,8 @@ class Model:
 
     def direct_cumulants(self, order: Any = 4, digits: int | None = None) -> list[Any]:
         """The cumulants by perturbation theory on the full matrix."""
-        return self._exported(
-            self._analysis.direct_cumulants(order, digits, precision(digits)), digits
-        )
+        values = self._analysis.direct_cumulants(order, digits, precision(digits))
+        return exported(self._analysis, values, digits)
 
     def support(self) -> tuple[Any, ...]:
         """The least and the greatest long-time value of x = O_T/(TN) at this size, exactly."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from ..algebra.ratio import Ratio
 from ..certified.balls import bits_for, decimal, to_mpf
 from ..deviations.analysis import Analysis
 from ..deviations.cumulants import MAX_ORDER
@@ -71,6 +72,16 @@ def evaluate(scgf: Scgf, s: Any, digits: int | None, derivative: int, option: st
     return mapped(
         s, option, digits, one, lambda floats, points: floats.scgf_array(scgf, points, order)
     )
+
+
+def exported(analysis: Analysis, values: list[Any], digits: int | None) -> list[Any]:
+    """Exact values in SymPy, and balls in mpmath."""
+    if not isinstance(values[0], Ratio):
+        return [to_mpf(value, precision(digits)) for value in values]
+    from ..formula.tidy import ratio_tree
+    from ..printing.to_sympy import exporter
+
+    return list(map(exporter(symbols=analysis.chain.sympy), map(ratio_tree, values)))
 
 
 def with_multiplicities(roots: Iterable[Root], digits: int) -> list[tuple[Any, int]]:

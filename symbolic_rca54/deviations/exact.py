@@ -13,11 +13,11 @@ from functools import cached_property, reduce
 from itertools import pairwise
 
 import symengine as se
-from flint import acb, acb_poly, arb
+from flint import acb, acb_mat, acb_poly, arb
 
 from ..algebra.monomial import Name
 from ..algebra.ratio import Ratio, product, total
-from ..certified.balls import Undecided, certify
+from ..certified.balls import Undecided, certify, working
 from ..language.enclosure import ball
 from ..language.expression import ONE, ZERO, Expr, expanded, from_ratio, height, own, to_ratio
 from ..language.operations import apply
@@ -28,6 +28,7 @@ from .curve import Curve, exponentials
 _I = own("i")  # the imaginary unit
 _LAM = Ratio.of(LAM)
 _HIGHEST_POWER = 5000  # of one exponential; a higher one is an atom of its own
+_MAX_WORK = 10_000  # terms × terms, in a step of Euclid's algorithm
 _PRIMES = (2, 3, 5, 7)
 
 
@@ -50,6 +51,9 @@ def _is_transcendental(atom: Expr) -> bool:
 
 def _vanishes(constant: Ratio) -> bool:
     """Whether a polynomial in the atoms is proved to be 0, in its real and its imaginary part."""
+    with working(128):
+        if not in_balls(constant)[0].contains(0):
+            return False
     real, imaginary = ZERO, ZERO
     for phases, coefficient in constant.numerator.collect(_is_phase).items():
         angle = expanded(se.Add(*(_angle(phase) * k for phase, k in phases.items())))
@@ -65,6 +69,21 @@ def in_balls(polynomial: Ratio) -> list[acb]:
         for name in polynomial.names - {LAM}
     }
     return [acb(c.evaluate(atoms)) for c in polynomial.coefficients(LAM)]
+
+
+def _share_no_root(first: Ratio, second: Ratio) -> bool:
+    """Whether balls show that the resultant, the determinant of Sylvester's matrix, is not 0."""
+    size = first.degree(LAM) + second.degree(LAM)
+    for bits in (256, 4096, 65536):
+        with working(bits):
+            rows = [
+                [0] * shift + row + [0] * (size - shift - len(row))
+                for row in map(in_balls, (first, second))
+                for shift in range(size + 1 - len(row))
+            ]
+            if not rows or not acb_mat(rows).det().contains(0):
+                return True
+    return False
 
 
 def conjugate(polynomial: Ratio) -> Ratio:
@@ -124,14 +143,25 @@ class ExactPolynomial:
 
     def quotient(self, dividend: Ratio, divisor: Ratio) -> Ratio:
         """Up to a constant, where nothing remains."""
+        if divisor.divides(dividend):
+            return self._trimmed(dividend / divisor)
         return self._divided(dividend, divisor)[0].primitive(LAM)
 
     def common(self, first: Ratio, second: Ratio) -> Ratio:
-        """The greatest common divisor. With relations, FLINT's would miss some; Euclid's does
-        not."""
-        if not self._has_relations:
-            return first.gcd(second)
+        """The greatest common divisor.
+
+        FLINT's ignores the relations. Euclid's algorithm with tests for zero does not, but it is
+        slow, and so is kept for where balls cannot show that FLINT missed nothing. If it grows too
+        long, FLINT's stands. Balls cannot separate a root that was missed, so it is refused.
+        """
+        formal = first.gcd(second)
+        if not (self._has_relations and first and second):
+            return formal
+        if _share_no_root(self.quotient(first, formal), self.quotient(second, formal)):
+            return self._trimmed(formal)
         while second:
+            if first.size * second.size > _MAX_WORK:
+                return self._trimmed(formal)
             first, second = second.primitive(LAM), self._divided(first, second)[1]
         return first
 

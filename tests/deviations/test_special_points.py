@@ -10,6 +10,7 @@ from flint import acb, acb_mat, ctx, fmpq_mat, fmpq_poly
 from oracle import HEADS, KERNELS, Chain, close, configurations, exact, mp, uniform_chain
 
 from symbolic_rca54 import InputError, Model
+from symbolic_rca54.deviations.exact import ExactPolynomial
 
 HALF, THIRD = Fraction(1, 2), Fraction(1, 3)
 
@@ -179,3 +180,10 @@ def test_tensors_of_unit_norm(kind):
     ):
         norm = reduce(lambda e, x: np.einsum("ab,anc,bnd->cd", e, x, x), arrays, np.ones((1, 1)))
         assert norm.item() == pytest.approx(1, rel=1e-11)
+
+
+@pytest.mark.parametrize("s", ["log(2)", "pi*i/3"])
+def test_relations_cost_no_algebra_where_nothing_coincides(monkeypatch, s):
+    """On a long chain Euclid's algorithm would take minutes."""
+    monkeypatch.delattr(ExactPolynomial, "_divided")
+    assert [count for _, count in Model(3000).roots(s)] == [1] * 4
