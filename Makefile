@@ -28,7 +28,7 @@ picture: .venv/has-base
 	mkdir -p build
 	$(BIN)/rca54 derive -o build/derivation.tex
 	pdflatex -interaction=batchmode -output-directory=build build/derivation.tex
-	pdftoppm -png -gray -r 110 -singlefile -x 60 -y 40 -W 790 -H 1200 build/derivation.pdf docs/page-one
+	pdftoppm -png -gray -r 110 -singlefile -x 60 -y 40 -W 790 -H 1180 build/derivation.pdf docs/page-one
 
 notebooks: .venv/has-test
 	PATH=$(abspath $(BIN)):$$PATH jupyter execute --inplace notebooks/*.ipynb

@@ -15,10 +15,10 @@ from ..formula.catalogue import Catalogue
 from ..formula.names import is_sum_name
 from ..language.expression import to_fmpq
 from ..model.chain import Chain, read_chain
+from ..model.tokens import NotEstablished
 from ..printing.spelling import spelling
 from ..printing.tree import Term, add, term
 from ..reflection.round_trip import established
-from ..reflection.tiles import NotEstablished
 from ..report.blocks import Paragraph
 from ..report.derivation import brief_report, derivation_report
 from ..report.export import derivation_data
@@ -133,7 +133,7 @@ class Solution:
 
     @property
     def ansatz(self) -> Ansatz:
-        return self._catalogue.scheme.ansatz
+        return self._ansatz or self._catalogue.scheme.ansatz
 
     @property
     def conditions(self) -> list[Any]:

@@ -13,10 +13,10 @@ from ..deviations.limit import derived_limit
 from ..errors import InputError, NoSolutionError
 from ..fitting.fit import Fit
 from ..language.expression import Expr, Given, symbols
+from ..model.tokens import NotEstablished
 from ..printing.tree import Term, add, is_sum, multiply, rebuilt, term
 from ..reflection.orbitals import factorisation
 from ..reflection.round_trip import established
-from ..reflection.tiles import NotEstablished
 from ..scheme.boundary import Boundary
 from ..scheme.variables import LAM, Anchor, Letter, untilted
 from . import asymptotics, orbitals, round_trip

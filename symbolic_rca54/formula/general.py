@@ -24,9 +24,9 @@ from ..algebra.ratio import Ratio
 from ..deviations import doob
 from ..errors import NoSolutionError, VerificationError
 from ..language.expression import Given
+from ..model.tokens import NotEstablished
 from ..printing.tree import Node, Term, add, multiply, node, term
 from ..reflection.round_trip import established
-from ..reflection.tiles import NotEstablished
 from ..scheme.boundary import Boundary
 from ..scheme.derivation import Derivation
 from ..scheme.variables import (

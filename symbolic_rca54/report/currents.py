@@ -32,6 +32,7 @@ def currents(sheet: Sheet) -> None:
                 [math("I(J_←, J_→) − I(J_→, J_←)"), math("F (J_→ − J_←)")],
                 sheet.equation("affinity"),
             ],
-            "Exchanging the currents exchanges $r_{10}$ and $r_{01}$ at each end. So their "
-            "difference has $θ(s) = θ(F − s)$, where $F$ now stands for the affinity:",
+            "Exchanging the currents exchanges $r_{10}$ and $r_{01}$ at each end. So the $θ$ of "
+            "their difference is the same at $s$ and at $F − s$, where $F$ now stands for the "
+            "affinity:",
         )

@@ -105,8 +105,7 @@ def _flat(tree: Term) -> Term:
 
 
 def _densities(results: Results, trees: list[Term]) -> tuple[dict[Name, Term], str]:
-    """The values of the densities, such as a, b and c, that the trees hold, or the reason why they have
-    none."""
+    """The values of the densities that the trees hold, or the reason why they have none."""
     catalogue = results.catalogue
     letters = {Given(catalogue.variable(x)): x for x in DENSITIES}
     used = {x: letters[x] for tree in trees for x in tree.names() if x in letters}
