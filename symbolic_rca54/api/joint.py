@@ -86,7 +86,7 @@ class Joint:
             value = values[tuple(a + b for a, b in pairs)]
             if isinstance(value, Ratio):
                 return self._exported(value, shown)
-            return sympy.Float(decimal(value, shown), shown)
+            return sympy.Float(decimal(value, shown), shown) if value != 0 else 0
 
         return sympy.ImmutableMatrix(count, count, entry)
 
@@ -118,7 +118,7 @@ class Joint:
         """φ_N at one point x, and a tuple s that attains it in θ_N(s) = −min[N s·x + φ_N(x)].
 
         On the boundary of the support and beyond it, some of s is infinite. An observable that
-        the earlier ones fix gets s = 0. An s that cannot be told from 0 is nan.
+        the earlier ones fix gets s = 0. An s whose digits cannot be proved is nan.
         """
         shown = precision(digits)
         phi, s = self._analysis.legendre(self._analysis.point(x, "x"), shown, with_s=True)

@@ -29,11 +29,10 @@ _LOST = 700  # exp(−700) is near the smallest float
 
 
 class AtRoot(NamedTuple):
-    """A curve's terms at its dominant root: a row for each term, and a column for each point."""
+    """A curve at its dominant root. In each array, a column is a point."""
 
-    terms: np.ndarray
-    sizes: np.ndarray  # their absolute values
-    noise: np.ndarray  # bounds on their errors at a fixed root, in units of 2 ε
+    tilts: np.ndarray  # exp(−s E), with a row for each term
+    powers: np.ndarray  # of the root, from 0 to the degree
     gain: np.ndarray  # Σ t k
     u: np.ndarray
     shift: np.ndarray  # a bound on the root's relative error; nan if floats cannot give one
@@ -50,43 +49,68 @@ class FloatSide:
             self.c = as_floats([term.coefficient for term in curve.terms])
         self.degree, self.k = curve.degree, np.array([float(term.power) for term in curve.terms])
         self._by_power = np.where(self.k == np.arange(self.degree + 1)[:, None], self.c, 0)
-        # A term that is held at exp(−700), or underflows, is wrong by up to this much. A large E
-        # multiplies that error in the derivatives.
-        self._underflow = np.maximum(1, np.abs(self.c))[:, None] * np.exp(-_LOST) / EPSILON
+        # One product with the tilts gives, power by power: Σ t, Σ |t|, and each Σ |t Eᵢ|.
+        sizes = np.abs(self._by_power)
+        self._sums = np.concatenate(
+            [self._by_power, sizes, *sizes * np.abs(self.exponents.T)[:, None]]
+        )
         scales = np.abs([*self.exponents[self.exponents != 0], *self.c])
         self.in_range = bool(scales.min() > 1e-100 and scales.max() < 1e100)
 
-    def at_root(self, tilts: np.ndarray, spread: np.ndarray | None = None) -> AtRoot:
-        """Solve the curve by Newton's method from above.
+    def at_root(self, s: np.ndarray) -> AtRoot:
+        """Solve the curve at each column of s. No tilt may exceed 1, as on this side none does.
 
-        `tilts` holds each −s E ≤ 0, and is used up. `spread` holds each Σ |sᵢ Eᵢ|, which bounds the
-        rounding of a tilt that is a sum.
+        A term's error is at most 2 ε |t| (2 + Σ |sᵢ Eᵢ|), and the root's is their sum over Σ t k.
         """
-        degree = self.degree
-        terms, sizes = np.empty((2, *tilts.shape))  # fresh arrays would cost more
-        coefficients = self._by_power @ np.exp(np.maximum(tilts, -_LOST, out=tilts), terms)
-        bounds = [np.abs(coefficients[i]) ** (1 / (degree - i)) for i in range(degree)]
-        root = np.minimum(1 + 1e-3, np.sum(bounds, axis=0))
-        for _ in range(60):
-            value, slope = root + coefficients[degree - 1], 1.0
-            for row in coefficients[: degree - 1][::-1]:
-                value, slope = value * root + row, slope * root + value
-            step = value / slope
-            root -= step
-            if not (np.abs(step) > 64 * EPSILON * root).any():
-                break
-        powers = np.ones((degree + 1, len(root)))
-        for i in range(degree):
-            powers[i + 1] = powers[i] * root
-        terms *= np.matmul(self._by_power.T, powers, sizes)
-        noise = np.subtract(2, tilts, tilts) if spread is None else np.add(2, spread, tilts)
-        noise *= np.abs(terms, sizes)
-        noise += self._underflow
-        gain = self.k @ terms
-        shift = (2 * EPSILON * noise.sum(axis=0) + 1e-285) / gain + np.abs(step) / root
-        simple = shift * (self.k**2 @ sizes) < 1e-4 * gain  # or else first order is not enough
+        tilts = np.dot(-self.exponents, s)
+        np.exp(np.maximum(tilts, -_LOST, out=tilts), tilts)
+        coefficients, sizes, *spreads = (self._sums @ tilts).reshape(
+            -1, self.degree + 1, s.shape[1]
+        )
+        root, slope, step = _from_above(coefficients)
+        powers = np.ones_like(sizes)
+        for i in range(self.degree):
+            np.multiply(powers[i], root, powers[i + 1])
+        gain, noise = slope * root, 2 * np.einsum("ij,ij->j", sizes, powers)
+        for field, spread in zip(np.abs(s), spreads, strict=True):
+            noise += field * np.einsum("ij,ij->j", spread, powers)
+        shift = (2 * EPSILON * noise + 1e-285) / gain + np.abs(step) / root
+        curvature = np.arange(self.degree + 1) ** 2.0 @ (sizes * powers)
+        simple = shift * curvature < 1e-4 * gain  # or else first order is not enough
         shift[~(simple & (gain > 0) & self.in_range)] = np.nan
-        return AtRoot(terms, sizes, noise, gain, np.log(root), shift)
+        return AtRoot(tilts, powers, gain, np.log(root), shift)
+
+    def terms(self, root: AtRoot) -> np.ndarray:
+        """Each t at the root."""
+        terms = self._by_power.T @ root.powers
+        return np.multiply(terms, root.tilts, terms)
+
+    def term_errors(self, s: np.ndarray, root: AtRoot, sizes: np.ndarray) -> np.ndarray:
+        """Bounds on the errors of the terms, whose absolute values are `sizes`."""
+        weights = np.column_stack([np.abs(self.exponents), self.k, np.ones_like(self.k)])
+        rounding = [*2 * EPSILON * np.abs(s), root.shift, np.full(len(root.u), 4 * EPSILON)]
+        errors = weights @ np.array(rounding)
+        errors *= sizes
+        # A term that is held at exp(−700), or underflows, is wrong by up to this much. A large E
+        # multiplies that error in the derivatives.
+        errors += 2 * np.maximum(1, np.abs(self.c))[:, None] * np.exp(-_LOST)
+        return errors
+
+
+def _from_above(coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """By Newton's method: the greatest root, which is at most 1; the slope; and the last step."""
+    degree = len(coefficients) - 1
+    bounds = [np.abs(coefficients[i]) ** (1 / (degree - i)) for i in range(degree)]
+    root = np.minimum(1 + 1e-3, np.sum(bounds, axis=0))
+    for _ in range(60):
+        value, slope = root + coefficients[degree - 1], np.ones_like(root)
+        for row in coefficients[: degree - 1][::-1]:
+            value, slope = value * root + row, slope * root + value
+        step = value / slope
+        root -= step
+        if not (np.abs(step) > 64 * EPSILON * root).any():
+            break
+    return root, slope, step
 
 
 class _HalfLine(FloatSide):
@@ -99,15 +123,15 @@ class _HalfLine(FloatSide):
 
     def jet(self, s: np.ndarray, order: int) -> list[tuple[np.ndarray, np.ndarray]]:
         """u and its derivatives, each with a bound on its error."""
-        k, e = self.k[:, None], self.e[:, None]
-        terms, sizes, noise, gain, u, shift = self.at_root(e * -s)
-        jet = [(u, shift + 4 * EPSILON * np.abs(u))]
+        root = self.at_root(s[None])
+        jet, gain = [(root.u, root.shift + 4 * EPSILON * np.abs(root.u))], root.gain
         if order:
-            noise *= 2 * EPSILON
-            lag = k * shift  # its memory then serves for |k u′ − E|
-            noise += np.multiply(lag, sizes, lag)
+            terms = self.terms(root)
+            sizes = np.abs(terms, root.tilts)  # fresh arrays would cost more
+            noise = self.term_errors(s[None], root, sizes)
             first = self.e @ terms / gain
-            distance = np.abs(np.subtract(np.multiply(k, first, lag), e, lag), lag)
+            distance = np.column_stack([self.k, -self.e]) @ np.array([first, np.ones_like(first)])
+            np.abs(distance, distance)  # |k u′ − E|
             jet.append((first, error := np.einsum("ij,ij->j", noise, distance) / gain))
         if order > 1:
             sizes *= distance

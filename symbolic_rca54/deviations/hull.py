@@ -4,16 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from itertools import product
+from math import prod
 from operator import mul
 from typing import Any, NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
-from ..algebra.ratio import Ratio
-from ..language.expression import Expr, from_fmpq, from_ratio, to_fmpq, to_ratio
-from ..language.signs import sign
+from ..algebra.ratio import Ratio, total
+from ..certified.balls import Number, working
+from ..errors import InputError
+from ..language.enclosure import ball
+from ..language.expression import (
+    ONE,
+    Expr,
+    Given,
+    expanded,
+    from_fmpq,
+    from_ratio,
+    split_rational,
+    summands,
+    to_fmpq,
+    to_ratio,
+)
+from ..language.signs import sign, with_prime_logarithms
+
+_BITS = 256
+_MAX_TERMS = 100  # of a wall in three or more dimensions
 
 Exact = Any  # an fmpq, or a Ratio in the irrational parts of the input
 Affine = tuple[Exact, ...]  # the function h₀ + h₁ x₁ + h₂ x₂ + …
@@ -29,26 +47,84 @@ def as_formula(value: Exact) -> Expr:
 
 
 def sign_of(value: Exact) -> int:
-    if isinstance(value, Ratio):
-        return _sign_of_ratio(value)
-    if value == 0:
+    if not value:
         return 0
-    return 1 if value > 0 else -1
+    if (near := _enclosure(value)) > 0 or near < 0:
+        return 1 if near > 0 else -1
+    return prod(sign(expanded(from_ratio(x))) for x in (value.numerator, value.denominator))
+
+
+def _enclosure(value: Exact) -> Number:
+    return _ball_of(value) if isinstance(value, Ratio) else value
 
 
 @lru_cache(maxsize=4096)
-def _sign_of_ratio(value: Ratio) -> int:
-    return sign(from_ratio(value.numerator)) * sign(from_ratio(value.denominator))
+def _ball_of(value: Ratio) -> Number:
+    with working(_BITS):
+        return value.evaluate({name: ball(name.expr) for name in value.names})
 
 
-def value_at(function: Affine, point: Sequence[Exact]) -> Exact:
+def value_at(function: Sequence[Exact], point: Sequence[Exact]) -> Exact:
     return function[0] + sum(map(mul, function[1:], point))
 
 
+def _side(function: Affine, point: Sequence[Exact]) -> int:
+    """The sign of a function at a point. Balls settle most, and spare the exact product."""
+    with working(_BITS):
+        near = value_at(list(map(_enclosure, function)), list(map(_enclosure, point)))
+    if near > 0 or near < 0:
+        return 1 if near > 0 else -1
+    return sign_of(value_at(function, point))
+
+
 def _through(point: Sequence[Exact], first: Affine, second: Affine) -> Affine:
-    """`first` plus the multiple of `second` that makes it vanish at a point."""
-    share = value_at(first, point) / value_at(second, point)
-    return tuple(a - share * b for a, b in zip(first, second, strict=True))
+    """`first` plus the multiple of `second` that makes it vanish at a point.
+
+    The result is scaled by a positive number, so that it has no denominators or common factors.
+    """
+    a, b = value_at(first, point), value_at(second, point)
+    combined = [b * h - a * k for h, k in zip(first, second, strict=True)]
+    formulas = [Ratio.of(h) for h in combined if h]
+    if any(h.names for h in formulas):
+        common = reduce(Ratio.gcd, formulas)
+        common = common if sign_of(common) else Ratio.of(1)
+    else:
+        combined, common = [Ratio.of(h).constant for h in combined], formulas[0].constant
+    scale = common * sign_of(common) * sign_of(b)
+    return tuple(h / scale for h in combined)
+
+
+def _in_few_terms(values: Sequence[Expr]) -> list[Exact]:
+    """Constants as rational combinations of as few of them as will do.
+
+    A sum over many bonds has many irrational terms, but a curve is made of only a few such sums.
+    """
+    if all(x.is_Number for x in values):
+        return list(map(to_fmpq, values))
+    values = [ONE, *map(with_prime_logarithms, values)]
+    rows = [{rest: to_fmpq(c) for c, rest in map(split_rational, summands(x))} for x in values]
+    parts = dict.fromkeys(part for row in rows for part in row)
+    matrix = fmpq_mat([[row.get(x, 0) for row in rows] for x in parts])
+    reduced, rank = matrix.rref()
+    shares = reduced.tolist()[:rank]
+    firsts = (next(i for i, share in enumerate(row) if share) for row in shares[1:])
+    basis = [Ratio.of(1), *(Ratio.of(Given(values[i])) for i in firsts)]
+    return [total(map(mul, basis, column)) for column in list(zip(*shares, strict=True))[1:]]
+
+
+class TooIrrational(InputError):
+    """The exact walls of a hull would have too many terms."""
+
+
+def _exact_points(points: Sequence[Point]) -> list[tuple[Exact, ...]]:
+    columns = [_in_few_terms(column) for column in zip(*points, strict=True)]
+    irrationals = ({x for value in column for x in Ratio.of(value).names} for column in columns)
+    if len(columns) > 2 and prod(1 + len(names) for names in irrationals) > _MAX_TERMS:
+        raise TooIrrational(
+            "these observables hold too many irrational numbers for an exact support, so phi is "
+            "known only inside it; round them, or take fewer observables"
+        )
+    return list(zip(*columns, strict=True))
 
 
 class Wall(NamedTuple):
@@ -89,11 +165,11 @@ class Hull:
         """The face on which a point lies, by exact signs."""
         x, face = list(map(exact, point)), frozenset(range(len(self.points)))
         for equation in self.equations:
-            if side := sign_of(value_at(equation, x)):
+            if side := _side(equation, x):
                 return Place(frozenset(), tuple(-side * h for h in equation[1:]))
         inward = tuple(fmpq() for _ in x)
         for function, touching in self.walls:
-            side = sign_of(value_at(function, x))
+            side = _side(function, x)
             if side < 0:
                 return Place(frozenset(), function[1:])
             if side == 0:
@@ -127,7 +203,7 @@ class Hull:
 
 
 def _precedes(first: Point, second: Point) -> bool:
-    differences = (sign(b - a) for a, b in zip(first, second, strict=True))
+    differences = (sign(expanded(b - a)) for a, b in zip(first, second, strict=True))
     return next(filter(None, differences), 0) > 0
 
 
@@ -145,9 +221,8 @@ def convex_hull(points: Sequence[Point]) -> Hull:
     length = len(points[0]) + 1
     equations = {i: tuple(fmpq(1 if k == i else 0) for k in range(length)) for i in range(length)}
     walls: list[Wall] = []
-    for number, point in enumerate(points):
-        x = list(map(exact, point))
-        sides = {i: sign_of(value_at(equation, x)) for i, equation in equations.items()}
+    for number, x in enumerate(_exact_points(points)):
+        sides = {i: _side(equation, x) for i, equation in equations.items()}
         if (broken := next(filter(sides.get, sides), None)) is None:
             walls = _with_point(walls, x, number)
             continue
@@ -160,21 +235,15 @@ def convex_hull(points: Sequence[Point]) -> Hull:
     return Hull(tuple(points), tuple(equations.values()), touched, coordinates)
 
 
-def _with_point(walls: list[Wall], x: list[Exact], number: int) -> list[Wall]:
+def _with_point(walls: list[Wall], x: Sequence[Exact], number: int) -> list[Wall]:
     """The walls after a point is added that keeps the dimension."""
     by_side: dict[int, list[Wall]] = {-1: [], 0: [], 1: []}
     for wall in walls:
-        by_side[sign_of(value_at(wall.function, x))].append(wall)
+        by_side[_side(wall.function, x)].append(wall)
     new = [Wall(function, touching | {number}) for function, touching in by_side[0]]
     for kept, lost in product(by_side[1], by_side[-1]):
         ridge = kept.touching & lost.touching
         are_neighbours = len([wall for wall in walls if ridge <= wall.touching]) == 2
         if are_neighbours:
-            new.append(Wall(_scaled(_through(x, kept.function, lost.function)), ridge | {number}))
+            new.append(Wall(_through(x, kept.function, lost.function), ridge | {number}))
     return by_side[1] + new
-
-
-def _scaled(function: Affine) -> Affine:
-    """The same wall with ±1 as its first coefficient of x, which keeps its numbers short."""
-    first = next(h * sign_of(h) for h in function[1:] if sign_of(h))
-    return tuple(h / first for h in function)

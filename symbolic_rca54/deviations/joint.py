@@ -63,7 +63,7 @@ def is_list_of_points(value: Any) -> bool:
 
     def is_point(item: Any) -> bool:
         if isinstance(item, str):
-            return len(split_list(item)) > 1
+            return "," in item and len(split_list(item)) > 1
         return isinstance(item, list | tuple) or getattr(item, "ndim", 0) > 0
 
     is_list = isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0

@@ -5,11 +5,11 @@ For a curve of several observables, s is a `Line`: a point, and the direction of
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import comb, factorial, gcd, lcm, prod
-from operator import mul
+from operator import add, mul
 from typing import NamedTuple
 
 import symengine as se
@@ -37,19 +37,11 @@ class Line(NamedTuple):
 Field = Number | Line
 
 
-@lru_cache(maxsize=4096)
-def _rationals(exponent: Expr, count: int) -> tuple[fmpq, ...] | None:
-    parts = components(exponent, count)
-    return tuple(map(to_fmpq, parts)) if all(x.is_Number for x in parts) else None
-
-
 def _times(field: Field, exponent: Expr) -> Number:
     """s E, or Σ sᵢ Eᵢ."""
     if not isinstance(field, Line):
         return field * number(exponent)
-    count = len(field.s)
-    parts = _rationals(exponent, count) or map(number, components(exponent, count))
-    return sum(map(mul, field.s, parts))
+    return sum(map(mul, field.s, map(number, components(exponent, len(field.s)))))
 
 
 _component = lru_cache(maxsize=4096)(component)
@@ -60,50 +52,82 @@ def _gain(field: Field, exponent: Expr) -> Expr:
     return _component(exponent, field.direction) if isinstance(field, Line) else exponent
 
 
+class _Recipe(NamedTuple):
+    """How to get exp(−s E), for some rational E, from one exponential by multiplying.
+
+    Each E is `unit` times one of the whole `multiples`. `sums` gives each multiple that is needed
+    on the way as the sum of two earlier ones, starting from 1, or from −1 for the negative ones.
+    """
+
+    unit: fmpq
+    multiples: list[int]
+    sums: dict[int, tuple[int, int]]
+
+
 @lru_cache(maxsize=256)
-def _recipe(
-    exponents: tuple[Expr, ...],
-) -> tuple[fmpq, dict[int, tuple[int, int]], list[int]] | None:
-    """Rational exponents as small multiples of one unit: the unit, each multiple that is needed as
-    a sum of two earlier ones, and the multiple of each exponent."""
+def _recipe(exponents: tuple[Expr, ...]) -> _Recipe | None:
+    """None unless the exponents are small multiples of one rational.
+
+    >>> _recipe((se.Rational(1, 2), se.Integer(2), se.Rational(5, 2)))
+    _Recipe(unit=1/2, multiples=[1, 4, 5], sums={2: (1, 1), 4: (2, 2), 5: (1, 4)})
+    """
     if not all(x.is_Number for x in exponents):
         return None
     scale = lcm(*(int(x.q) for x in exponents))
     unit = fmpq(gcd(*(int(x * scale) for x in exponents)) or 1, scale)
-    unit *= -1 if sum(exponents) < 0 else 1
-    counts, sums = [int(to_fmpq(x) / unit) for x in exponents], {0: (0, 0), 1: (0, 1)}
-    if min(counts) < 0 or max(counts) >= 1 << 20:
+    if sum(exponents) < 0:
+        unit = -unit
+    multiples = [int(to_fmpq(x) / unit) for x in exponents]
+    if max(map(abs, multiples)) >= 1 << 20:
         return None
+    known, sums = [0, 1, -1] if min(multiples) < 0 else [0, 1], {}
 
     def reach(k: int) -> None:
-        if k not in sums:
-            first = next((i for i in sums if k - i in sums), k // 2)
+        if k not in known:
+            first = next((i for i in known if k - i in known), int(k / 2))
             reach(first)
             reach(k - first)
             sums[k] = first, k - first
+            known.append(k)
 
-    for k in sorted(counts):
+    for k in sorted(multiples, key=abs):
         reach(k)
-    return unit, {k: pair for k, pair in sums.items() if k > 1}, counts
+    return _Recipe(unit, multiples, sums)
 
 
-def _tilts(exponents: tuple[Expr, ...], s: Field) -> list[arb]:
+def _exponentials(exponents: tuple[Expr, ...], s: Number) -> list[arb]:
     """exp(−s E) for each E. One exponential and its powers are quicker, where they serve."""
-    if isinstance(s, Line) or not (recipe := _recipe(exponents)):
-        tilts = {x: arb(-_times(s, x)).exp() for x in set(exponents)}
-        return [tilts[x] for x in exponents]
-    unit, sums, counts = recipe
-    powers = {0: arb(1), 1: arb(-s * unit).exp()}
-    for k, (first, second) in sums.items():
+    if not (recipe := _recipe(exponents)):
+        values = {x: arb(-s * number(x)).exp() for x in set(exponents)}
+        return [values[x] for x in exponents]
+    powers = {0: arb(1), 1: arb(-s * recipe.unit).exp()}
+    if min(recipe.multiples) < 0:
+        powers[-1] = 1 / powers[1]
+    for k, (first, second) in recipe.sums.items():
         powers[k] = powers[first] * powers[second]
-    return [powers[k] for k in counts]
+    return [powers[k] for k in recipe.multiples]
+
+
+@lru_cache(maxsize=256)
+def _by_observable(curve: Curve, count: int) -> list[tuple[Expr, ...]]:
+    return list(zip(*(components(e, count) for e in curve.exponents), strict=True))
+
+
+def _tilts(curve: Curve, s: Field) -> Iterable[arb]:
+    """The exponential of each term."""
+    if not isinstance(s, Line):
+        return _exponentials(curve.exponents, s)
+    tilts, *others = map(_exponentials, _by_observable(curve, len(s.s)), s.s)
+    for factors in others:
+        tilts = list(map(mul, tilts, factors))
+    return tilts
 
 
 def coefficient_series(curve: Curve, s: Field, order: int = 0) -> list[list[arb]]:
     """The Taylor terms about s of the coefficient of each power of λ."""
     rows = [[arb(0)] * (order + 1) for _ in range(curve.degree + 1)]
     numerators, denominator = curve.over_denominator
-    tilts = _tilts(curve.exponents, s)
+    tilts = _tilts(curve, s)
     for (power, exponent, coefficient), tilt, whole in zip(
         curve.terms, tilts, numerators, strict=True
     ):
@@ -195,7 +219,10 @@ class Scgf:
         """Any side gives true balls. That with the least s × slope gives the narrowest."""
         if not isinstance(s, Line):
             return self.side(-1 if s < 0 else 1)
-        return self.towards(min(self.curve.slopes, key=lambda slope: _times(s, slope)))
+        products = [0.0] * len(self.curve.slopes)
+        for field, column in zip(s.s, _slopes_in_floats(self.curve, len(s.s)), strict=True):
+            products = list(map(add, products, map(float(arb(field)).__mul__, column)))
+        return self.towards(self.curve.slopes[products.index(min(products))])
 
     def jet(self, s: Field, order: int) -> list[Number]:
         """θ and its first `order` derivatives at the current precision."""
@@ -266,6 +293,14 @@ class Scgf:
         if not sign(edge.moment(0)):
             return arb(0)
         return dominant_root([row[0] for row in coefficient_series(edge, arb(0))]).log()
+
+
+@lru_cache(maxsize=64)
+def _slopes_in_floats(curve: Curve, count: int) -> list[list[float]]:
+    """Each observable's part of all slopes."""
+    slopes = [components(slope, count) for slope in curve.slopes]
+    with working(128 + min(curve.height, 4096)):
+        return [[float(ball(slope[i])) for slope in slopes] for i in range(count)]
 
 
 def _linear_jet(s: Field, offset: Number, slope: Expr) -> list[Number]:

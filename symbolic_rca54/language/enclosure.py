@@ -93,6 +93,12 @@ def number(expr: Expr, limit: int = CHEAP_BITS) -> Number:
         return CONSTANTS[expr]()
     if head(expr) == "bond_sum":
         return _ball_sum(expr, ctx.prec)
+    return _constant(expr, limit, ctx.prec)
+
+
+@lru_cache(maxsize=4096)
+def _constant(expr: Expr, limit: int, bits: int) -> Number:
+    """The precision is an argument only so that the cache tells precisions apart."""
     return _operation(expr, limit)(fmpq())
 
 

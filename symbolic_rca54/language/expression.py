@@ -95,6 +95,18 @@ def summands(expr: Expr) -> tuple[Expr, ...]:
     return tuple(expr.args) if expr.is_Add else (expr,)
 
 
+def split_rational(term: Expr) -> tuple[Expr, Expr]:
+    """A term's rational coefficient, and the rest.
+
+    >>> split_rational(3 * se.pi / 2), split_rational(se.Integer(5))
+    ((3/2, pi), (5, 1))
+    """
+    if term.is_Number:
+        return term, ONE
+    first = term.args[0] if term.is_Mul else term
+    return (first, term / first) if first.is_Number else (ONE, term)
+
+
 def _expansion_size(expr: Expr) -> int:
     if expr.is_Add:
         return sum(map(_expansion_size, expr.args))

@@ -70,6 +70,8 @@ def literal(text: str) -> fmpq | None:
 
 def _spelled(name: str) -> str:
     """The name with each Greek letter written out."""
+    if name.isascii():
+        return name
 
     def spell(letter: str) -> str:
         match = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(letter, ""))

@@ -27,6 +27,7 @@ from .expression import (
     head,
     height,
     is_constant,
+    split_rational,
     summands,
     to_fmpq,
     to_ratio,
@@ -84,9 +85,19 @@ def _is_identically_zero(expr: Expr) -> bool:
     return all(_is_algebraic_zero(from_ratio(coefficient)) for coefficient in groups.values())
 
 
+def with_prime_logarithms(expr: Expr) -> Expr:
+    """A formula with the logarithm of each rational split, so that equal sums look alike.
+
+    >>> print(with_prime_logarithms(call("log", 12) - 2 * call("log", 2)))
+    log(3)
+    """
+    calls = (x for x in expr.atoms(se.FunctionSymbol) if head(x) == "log" and x.args[0].is_Number)
+    return expanded(expr.xreplace({x: from_ratio(Ratio.of(_normal(x))) for x in calls}))
+
+
 def _exponential(exponent: Expr) -> Ratio:
     """exp(exponent) as a product over its terms, with exp(c log x) as the power x^c."""
-    pairs = (_split(term) for term in summands(expanded(exponent)))
+    pairs = (split_rational(term) for term in summands(expanded(exponent)))
 
     def power(c: Expr, rest: Expr) -> Ratio | Given:
         if abs(c.p) >= 1000:
@@ -96,12 +107,6 @@ def _exponential(exponent: Expr) -> Ratio:
         return Ratio.of(Given(se.E ** (rest / c.q))) ** int(c.p)
 
     return product(power(*pair) for pair in pairs)
-
-
-def _split(term: Expr) -> tuple[Expr, Expr]:
-    """A rational coefficient, and the rest."""
-    first = term.args[0] if term.is_Mul else term
-    return (first, term / first) if first.is_Number and first != 0 else (ONE, term)
 
 
 def _normal(atom: Expr) -> Ratio | Given:
@@ -122,7 +127,7 @@ def _normal(atom: Expr) -> Ratio | Given:
         up = _exponential(args[0])
         return (up - 1 / up if name == "sinh" else up + 1 / up) / 2
     if name in TRIGONOMETRIC and not (args[0] / se.pi).is_Number:
-        side = -1 if _split(args[0])[0] < 0 else 1
+        side = -1 if split_rational(args[0])[0] < 0 else 1
         t = Ratio.of(Given(call("tan", expanded(side * args[0] / 2)))) * side
         return (2 * t if name == "sin" else 1 - t * t) / (1 + t * t)
     if name == "log" and args[0].is_Number:

@@ -11,7 +11,6 @@ from ..certified.balls import working
 from ..deviations.analysis import Analysis
 from ..deviations.joint import JointAnalysis, is_list_of_points
 from ..errors import InputError, excerpt
-from ..formula.names import cumulant_name
 from ..formula.tidy import expression_tree, ratio_tree
 from ..language.expression import Expr
 from ..printing.printers import code
@@ -84,7 +83,7 @@ class _JointTables(Tables):
             [list(map(str, _spread_out(row).values())) for row in rows],
         )
         if any(isinstance(x, Ratio) and x.names for x in values.values()):
-            accent = cumulant_name(1, asymptotic).accent
+            accent = "infinity" if asymptotic else ""
             names = (term(Letter("C", ",".join(map(str, a)), accent)) for a in values)
             shown = Equations([[x, term(y)] for x, y in zip(names, formulas.values(), strict=True)])
         flat = list(map(_spread_out, rows))
@@ -106,8 +105,10 @@ class _JointTables(Tables):
                     "gradient": list(map(self._number, gradient)),
                 }
             )
-        header = [*self._indexed("$s_{}$"), "$θ(s)$", *self._indexed("$∂θ/∂s_{}$")]
-        return self._at_points(rows, "The scaled cumulant generating function:", header)
+        header = [*self._indexed("$s_{}$"), "$θ(s)$", *self._indexed("by $s_{}$")]
+        return self._at_points(
+            rows, "The scaled cumulant generating function, and its derivatives:", header
+        )
 
     def rate(self, points: list[list[Expr]]) -> _Section:
         rows = []
@@ -122,7 +123,7 @@ class _JointTables(Tables):
             )
         lead = "The rate function at $x_i = O_i/(TN)$, and the $s$ at which $x$ is typical"
         if any("nan" in row["s"] for row in rows):
-            lead += " (nan if it cannot be told from 0)"
+            lead += " (nan if its digits cannot be proved: at a corner of $θ$, or at 0)"
         header = [*self._indexed("$x_{}$"), "$φ(x)$", *self._indexed("$s_{}$")]
         return self._at_points(rows, f"{lead}:", header)
 
@@ -165,7 +166,13 @@ def _drawn(joint: JointAnalysis, marked: Sequence[Sequence[Expr]], plots: Any) -
 
     def rate(points: np.ndarray) -> np.ndarray:
         columns = np.ascontiguousarray(points.reshape(-1, 2).T)
-        return joint_floats(joint.rate).rate(columns, size).reshape(points.shape[:-1])
+        phi = joint_floats(joint.rate).rough_rate(columns * size)
+        if np.isnan(phi).mean() > 0.05:
+            raise InputError(
+                "plot cannot find phi on all of the polygon: that is too thin for floats at this "
+                "size, or theta has corners, as when parts of the dynamics do not mix"
+            )
+        return phi.reshape(points.shape[:-1])
 
     with working(128 + min(joint.curve.height, 4096)):
         polygon, dots = (

@@ -101,13 +101,14 @@ def rate_map(
     ax.plot(*outline.T, color="black", linewidth=0.8)
     if mean is not None:
         ax.plot(*mean, "+", color="white", markersize=8)
-    ax.plot(*marked.T, "o", color=ACCENT, markersize=4)
     for i, (axis, label) in enumerate(zip((ax.xaxis, ax.yaxis), labels, strict=True), 1):
-        name = textwrap.shorten(label, 40, placeholder=" …").replace("$", r"\$")
+        name = textwrap.shorten(label, 28, placeholder=" …").replace("$", r"\$")
         axis.set_label_text(rf"$x_{i} = \mathcal{{O}}_{i}/TN$,  {name}")
     ax.use_sticky_edges = False
     ax.margins(0.04)
-    ax.locator_params(nbins=5)
+    ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())  # a point far off must not shrink the map
+    ax.plot(*marked.T, "o", color=ACCENT, markersize=4)
+    ax.locator_params(axis="x", nbins=4)
     return figure
 
 
