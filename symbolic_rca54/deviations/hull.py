@@ -87,6 +87,7 @@ def _through(point: Sequence[Exact], first: Affine, second: Affine) -> Affine:
     formulas = [Ratio.of(h) for h in combined if h]
     if any(h.names for h in formulas):
         common = reduce(Ratio.gcd, formulas)
+        common *= (formulas[0] / common).num.leading_coefficient()
         common = common if sign_of(common) else Ratio.of(1)
     else:
         combined, common = [Ratio.of(h).constant for h in combined], formulas[0].constant

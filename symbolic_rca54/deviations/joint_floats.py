@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..certified.balls import working
+from ..language.enclosure import ball
 from ..language.expression import Expr
 from ..language.values import to_expression
 from .curve import components, linear_form
@@ -28,7 +29,7 @@ from .floats import (
     as_floats,
     chunks,
 )
-from .hull import Affine, TooIrrational, Wall, as_formula, exact, value_at
+from .hull import TooIrrational, Wall, as_formula, exact, value_at
 from .joint_rate import JointRate
 
 _MAX_TILT = 1e14  # past this, the rounding of Σ sᵢ Eᵢ may hide that a term counts
@@ -140,14 +141,11 @@ class JointFloats:
         with np.errstate(all="ignore"):
             return self._least(total, self._from_table(total), 1e-4)[0]
 
-    def _in_floats(self, functions: list[Affine]) -> np.ndarray:
-        with working(self._bits):
-            rows = [as_floats(map(as_formula, function)) for function in functions]
-        return np.array(rows).reshape(len(rows), self._count + 1)
-
     @cached_property
     def _equations(self) -> np.ndarray:
-        return self._in_floats(list(self._rate.hull.equations))
+        with working(self._bits):
+            rows = [as_floats(map(as_formula, h)) for h in self._rate.hull.equations]
+        return np.array(rows).reshape(-1, self._count + 1)
 
     @cached_property
     def _walls(self) -> np.ndarray:
@@ -159,12 +157,10 @@ class JointFloats:
         def scaled(wall: Wall) -> np.ndarray:
             offset, *normal = wall.function
             pairs = zip(drops, exponents, strict=True)
-            gaps = tuple(value_at((offset * drop, *normal), e) for drop, e in pairs)
+            gaps = (value_at((offset * drop, *normal), e) for drop, e in pairs)
             with working(self._bits):
-                lengths = as_floats(map(as_formula, gaps))
-            return (
-                self._in_floats([wall.function])[0] / lengths[lengths > 1e-9 * lengths.max()].min()
-            )
+                nearest = min(x for x in map(ball, map(as_formula, gaps)) if x > 0)
+                return np.array([float(ball(as_formula(h)) / nearest) for h in wall.function])
 
         return np.array(list(map(scaled, self._rate.hull.walls))).reshape(-1, self._count + 1)
 
