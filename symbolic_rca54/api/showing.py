@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import symengine as se
@@ -13,7 +15,8 @@ from ..fitting.fit import fit
 from ..formula.catalogue import Catalogue
 from ..language.expression import Given
 from ..model.chain import DEFAULTS
-from ..printing.tree import term
+from ..printing.spelling import spelling
+from ..printing.tree import Term, term
 from ..results.families import NeedsObservable
 from ..results.result import Result
 from ..results.table import Results
@@ -38,7 +41,8 @@ def requested(results: Results, source: Any) -> tuple[Results, Result]:
             "no solution here; give another"
         ) from None
     meaning = f"This is for the observable {observable}, since none was given."
-    return usual, replace(_result(usual, source), meaning=meaning)
+    result = _result(usual, source)
+    return usual, replace(result, meaning=f"{meaning} {result.meaning}".strip())
 
 
 def _result(results: Results, source: Any) -> Result:
@@ -58,12 +62,36 @@ def _result(results: Results, source: Any) -> Result:
 def _own(results: Results, source: Any) -> Result:
     from ..claims.own_formula import read_formula
 
-    name, tree = read_formula(results, source)
-    result = Result(name or "formula", None, lambda _: tree, is_written_out=True, is_refolded=True)
+    formula = read_formula(results, source)
+    name, tree, used = formula.name, formula.tree, getattr(formula, "used", ())
+    constraints = [entry.constraints for entry in used if entry.constraints]
+    result = Result(
+        name or "formula",
+        None,
+        lambda _: tree,
+        meaning=_meanings(used),
+        is_written_out=True,
+        is_refolded=True,
+        constraints=partial(_all_of, constraints) if constraints else None,
+    )
     if not name:
         return result
+    letters = [*tree.names(), *results.definitions.needed([tree])]
+    if name in [*(entry.name for entry in used), *(spelling(x).code for x in letters)]:
+        raise InputError(f"{name} stands on its right side too, as one of our names")
     if (ours := results.get(name)) is None:
         return replace(result, left=term(Given(se.Symbol(name))))
-    if ours.variable in [*tree.names(), *results.definitions.needed([tree])]:
-        raise InputError(f"{name} stands on its right side too, as one of our letters")
     return replace(result, left=ours.left, variable=ours.variable)
+
+
+def _meanings(used: Sequence[Result]) -> str:
+    """What the results in a formula mean, each by its name."""
+    meanings = (entry.meaning.replace("This is", f"{entry.name} is", 1) for entry in used)
+    sentences = (sentence for text in meanings for sentence in re.split(r"(?<=\.) ", text))
+    return " ".join(filter(None, dict.fromkeys(sentences)))
+
+
+def _all_of(
+    constraints: Sequence[Callable[[Catalogue], list[list[Term]]]], catalogue: Catalogue
+) -> list[list[Term]]:
+    return [equation for equations in constraints for equation in equations(catalogue)]
