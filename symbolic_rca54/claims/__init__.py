@@ -7,7 +7,7 @@ A formula goes through these files, in this order:
     scope            puts in the author's definitions, and from `vocabulary` our own names
     claim            finds what it is held against: a result, a limit or a polynomial
     comparison       holds it against that, as does `polynomials`, and words the evidence
-    excuses          keeps a rounded value or an example from failing
+    excuses          keeps a rounded value or an example from failing; `special_cases` may prove it
     prover           proves an identity by `normal_form`, or refutes it by `counterexample`
     judge            makes the row
 

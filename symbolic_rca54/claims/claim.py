@@ -26,6 +26,7 @@ from .scope import Scope, names_behind, names_in
 from .sites import K, N
 from .statement import FAILS, HOLDS, Statement, key_of, name_of, shape
 from .symmetry import Symmetry, is_symmetry
+from .vocabulary import COEFFICIENT
 
 NO_NAME = "its left side is not the name of a formula"
 _NO_LIMIT = "it is no equation, and only a result that is a limit, such as the mean, is read so"
@@ -35,6 +36,7 @@ class Claim:
     """One statement as a claim, with the author's names as a `Scope` has them.
 
     `outcome` says that it holds or that it fails. If it does neither, InputError has the reason.
+    `special` has values for the variables of a special case.
     """
 
     def __init__(
@@ -44,10 +46,11 @@ class Claim:
         prover: Prover,
         notation: Notation,
         tags: Mapping[str, Tag],
+        special: Context | None = None,
     ) -> None:
         self._statement, self._scope, self._prover = statement, scope, prover
         self._notation, self._vocabulary, self._derived = notation, scope.vocabulary, prover.derived
-        self._tags = tags
+        self._tags, self._special = tags, special or {}
         self._tag = (
             Tag(statement.tagged, 0) if statement.tagged else tags.get(key_of(statement.left) or "")
         )
@@ -119,6 +122,7 @@ class Claim:
         return [self._statement, *(x.statement for name in behind for x in definitions[name])]
 
     def _comparer(self, context: Context) -> Comparer:
+        context = context | self._special
         self._require_no_pole(context)
         fixed = sorted({name for source in self._sources for name in source.fixed})
         return Comparer(self._prover, self._notation, context, fixed)
@@ -179,6 +183,10 @@ class Claim:
         claimed = self._scope.resolve(body)
         if power and not claimed.has(N):
             raise InputError("its remainder is as large as the formula before it")
+        if power and name_of(self._statement.left) == COEFFICIENT and not self._statement.tagged:
+            raise InputError(
+                "its left side is the coefficient, and its right side has a power of N"
+            )
         if power is not None:
             powers = [power]
         elif self._statement.is_equation:

@@ -25,7 +25,7 @@ from ..model.observable import Head
 from ..scheme.variables import LEFT, RIGHT, Site, Weight
 from ..verification.sample import random_sample
 from .asides import is_frequency, possible_frequencies
-from .derived import Context, Derived, S, weight_head
+from .derived import UNTILTED, Context, Derived, S, weight_head
 from .normal_form import FactorAllowance
 from .sites import K
 from .statement import REPEATED
@@ -104,7 +104,7 @@ class Point:
         weight = Weight(word, Site(LEFT, bond))
         if chain.observable and place.has(K) and not 2 < bond < self.size - 2 * len(word.word):
             raise InputError("the chain is too short to have a general site")
-        if not weight.fits(self.size):
+        if not weight.fits(self.size) or UNTILTED in self.context:
             return ONE
         if not chain.observable:
             self.weights[name := str(weight)] = weight

@@ -29,6 +29,7 @@ from .statement import REPEATED, apply, matrix, repeated
 
 S, SIGMA, LAM, VARTHETA = (se.Symbol(name) for name in ("s", "sigma", "lam", "vartheta"))
 WEIGHTS = "weights"  # among the names of a formula's variables, it stands for any weight
+UNTILTED = se.Symbol("#untilted")  # in a context, it makes every weight 1
 _DENSITY = re.compile("[a-ehq](_bar)?")
 _WEIGHT = re.compile("([fg])([01]+)")
 

@@ -149,7 +149,8 @@ class Document:
         if statement.is_surely_ours or _defines_nothing(statement):
             return False
         if self._vocabulary.is_variable(name):
-            return is_letter(name) and not is_number(statement.right)
+            is_a_rate = name in self._vocabulary.derived.catalogue.fit.rates
+            return is_letter(name) and not (is_a_rate or is_number(statement.right))
         is_short = is_letter(name) or is_letter(name.partition("_")[0]) or name == "@cumulant"
         return is_short and self._vocabulary.result(name) is not None
 

@@ -23,6 +23,7 @@ from .recognition import Recogniser
 from .remainders import expansion, limit_of
 from .scope import Definition, Scope, names_behind, names_in
 from .sites import K
+from .special_cases import special_case
 from .statement import DEFINED, FAILS, HOLDS, UNREAD, Row, Statement, key_of, name_of
 from .vocabulary import Vocabulary, is_letter
 
@@ -113,6 +114,10 @@ class Interpretation:
             return self._guarded(self._definition, statement)
         if outcome.verdict == FAILS:
             return self._explained(statement, outcome)
+        if outcome.verdict == HOLDS:
+            return self._with_own_letters(statement, outcome)
+        if statement.fixed and (special := self._in_its_special_case(statement)):
+            return special
         is_nameless = outcome.evidence == NO_NAME or statement.left is None
         if is_nameless and not statement.tagged:
             return replace(outcome, evidence=outcome.evidence + self._advice(statement))
@@ -142,6 +147,28 @@ class Interpretation:
         if id(statement) not in self._claims:
             self._claims[id(statement)] = self._guarded(judge, statement)
         return self._claims[id(statement)]
+
+    def _with_own_letters(self, statement: Statement, proof: Outcome) -> Outcome:
+        """A proof says which letters of ours it took for the author's."""
+        letters = [x for x in names_behind(statement.formulas, self._definitions) if x in self._own]
+        if not letters:
+            return proof
+        listed = ", ".join(map(self._notation(statement).name, letters))
+        return replace(proof, evidence=f"{proof.evidence}, with your own {listed}")
+
+    def _in_its_special_case(self, statement: Statement) -> Outcome | None:
+        """The proof of a formula that holds for the values that its sentence gives."""
+        case = special_case(statement, self._document.statements, self._scope)
+
+        def judge(statement: Statement) -> Outcome:
+            notation, tags = self._notation(statement), self._document.tags
+            claim = Claim(statement, self._scope, self._prover, notation, tags, case.values)
+            return claim.outcome()
+
+        if not case.equations or (outcome := self._guarded(judge, statement)).verdict != HOLDS:
+            return None
+        values = ", ".join(map(as_read, case.equations))
+        return replace(outcome, evidence=f"identical to the derived formula where {values}")
 
     def _explained(self, statement: Statement, failure: Outcome) -> Outcome:
         """A failure with what it rests on. It is unread if any of that is in doubt."""
@@ -253,10 +280,9 @@ class Interpretation:
         if not is_meant and name.lstrip("@") == "theta":
             raise InputError("θ has no formula of ours; give its values as a table")
         if not is_meant and (near := self._vocabulary.near(name)):
-            raise InputError(
-                f"{self._notation(statement).quoted(key)} is none of our names, and no claim uses "
-                f"it; try {', '.join(near)}"
-            )
+            quoted = f"'{statement.name}'" if left.args else self._notation(statement).quoted(key)
+            hint = f"try {', '.join(near)}"
+            raise InputError(f"{quoted} is none of our names, and no claim uses it; {hint}")
         return Outcome(DEFINED, "your own definition, which no claim uses")
 
     def _beside_ours(self, statement: Statement) -> str:

@@ -20,7 +20,7 @@ from ..formula.tidy import expression_tree
 from ..language.expression import Expr, head, to_fmpq
 from ..model.observable import Head
 from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, Weight, is_weight
-from .derived import Context, Derived, S, weight_head
+from .derived import UNTILTED, Context, Derived, S, weight_head
 from .parts import MAX_WORK, TOO_LARGE, Exponentials, Part, kind_of, lone_variable, whole_power
 from .repeated import ChainProducts, is_count, polynomial_sum
 from .sites import N, site_at
@@ -142,6 +142,8 @@ class NormalForm:
         return Ratio.of(Part(kind, tuple(arguments)))
 
     def _weight(self, word: Head, place: Ratio) -> Ratio:
+        if self._context and UNTILTED in self._context:
+            return Ratio.of(1)
         if (site := site_at(place)) is None:
             name: Name = Part("weight", (word, place))
         elif not (name := Weight(word, site)).fits(self._derived.chain.size):

@@ -29,6 +29,7 @@ class Polynomial:
         self.variable = LAM if model.results[name].polynomial_in == LAM.name else model.z
         self._tree = model.results.value(name)
         self._derived = model.formula(self._tree)
+        self.variables = comparer.variables(self._derived)
 
     def quotient(self, claimed: Expr) -> Ratio:
         """The claimed polynomial over ours, without the factors that do not matter."""
@@ -113,8 +114,10 @@ def eigenvalue_equation(comparer: Comparer, claimed: Expr, two_sided: bool) -> O
     if not quotient.numerator.names:
         raise InputError(f"it is a factor of the {names[0]}, but not that itself")
     excess = ours.excess(claimed)
+    if variables == {ours.variable.name} and ours.variables != variables:
+        raise InputError(f"it has none of the symbols of the {names[0]}")
     if excess and variables == {ours.variable.name}:
-        raise InputError(f"it has neither the degree nor the symbols of the {names[0]}")
+        raise InputError(f"it has another degree than the {names[0]}")
     if excess < (0 if two_sided else -1):  # with = 0, the constant term may have been forgotten
         raise InputError(f"it has a lower degree than the {names[0]}, so it may be a special case")
     return ours.compare(claimed)

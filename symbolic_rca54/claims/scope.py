@@ -163,6 +163,8 @@ class Scope:
             if key in self.definitions:
                 return self._defined(key, use)
         if not self.vocabulary.knows(name):
+            if name.startswith("@") and self.vocabulary.result(name[1:]):
+                raise InputError(f"our '{name[1:]}' is not known as a function of other arguments")
             if (value := aside(name, self._derived)) is not None:
                 return value
             raise InputError(f"{self._notation.quoted(name)} has no definition{self._hint(name)}")

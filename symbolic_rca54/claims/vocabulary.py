@@ -26,7 +26,7 @@ from .sites import K, N, place_of, site_at
 from .statement import at, name_of, spelled
 
 _MAX_SITE = 2000
-_CUMULANT, _COEFFICIENT = "@cumulant", "@coefficient"  # C_k at the given size, and C_k^∞
+_CUMULANT, COEFFICIENT = "@cumulant", "@coefficient"  # C_k at the given size, and C_k^∞
 _ARGUMENTS = {"lam": "s", "vartheta": "sigma", "Lambda": "sigma"}  # λ(s) is λ
 _FONTS = ("bold", "cal")
 
@@ -34,14 +34,6 @@ _FONTS = ("bold", "cal")
 def is_letter(name: str) -> bool:
     """Whether the name is one bare letter, which an author may well have another use for."""
     return len(name) == 1 or name in GREEK or name == TYPESET_AS["A"]
-
-
-def _parsed(name: str) -> Name:
-    """The variable that a name spells, or None. A word of too many sites spells none."""
-    try:
-        return parse_name(name)
-    except InputError:
-        return None
 
 
 @lru_cache(maxsize=1024)
@@ -56,7 +48,7 @@ def _member_of(family: str) -> Name:
     stem = family[1:].removesuffix("_hat")
     hat = family[1 + len(stem) :]
     for place in ("2", "k"):
-        name = _parsed(f"{stem.replace('_', '', 1)}_{place}{hat}")
+        name = parse_name(f"{stem.replace('_', '', 1)}_{place}{hat}")
         if is_weight(name) or type(without_hat(name)) in (Local, RunningProduct):
             return name
     return None
@@ -90,7 +82,7 @@ class Vocabulary:
                 name in self._variables
                 or name.replace("_", "") in self._parameters
                 or self.derived.is_density(name)
-                or is_weight(_member_of(name) or _parsed(name))
+                or is_weight(_member_of(name) or parse_name(name))
             )
         return self._known_variables[name]
 
@@ -106,7 +98,7 @@ class Vocabulary:
         return [result for result in self.results.entries.values() if result.left in lefts]
 
     def _variable(self, name: str, use: Expr) -> Expr:
-        weight: Name = _member_of(name) or _parsed(name)
+        weight: Name = _member_of(name) or parse_name(name)
         if is_weight(weight):
             if weight.head not in self._heads or use.args[1:]:
                 raise InputError(f"{excerpt(spelled(use))} is not a weight of this model")
@@ -130,7 +122,7 @@ class Vocabulary:
 
     def _named(self, name: str) -> Result | None:
         is_listed = name in self.results.entries
-        if not is_listed and (self.is_variable(name) or _parsed(name) is None):
+        if not is_listed and (self.is_variable(name) or parse_name(name) is None):
             return None
         result = self.results.get(name)
         # An author may use p in a model that has none. A word, though, is a claim with a reason.
@@ -140,7 +132,7 @@ class Vocabulary:
         return result
 
     def _of_family(self, name: str) -> Result | None:
-        if name == _COEFFICIENT:
+        if name == COEFFICIENT:
             return self.results[CUMULANTS[0]]
         member = Cumulant(1) if name == _CUMULANT else _member_of(name)
         plain = without_hat(member)
@@ -158,11 +150,11 @@ class Vocabulary:
 
     def title(self, use: Expr) -> str:
         """The name for a row, where that is not as it was written: C₂^∞ is the variance."""
-        return self._coefficient(use.args[0]).name if head(use) == _COEFFICIENT else ""
+        return self._coefficient(use.args[0]).name if head(use) == COEFFICIENT else ""
 
     def is_same_result(self, use: Expr, name: str) -> bool:
         """Whether a left side is our own way to write the result of this name."""
-        if head(use) == _COEFFICIENT:
+        if head(use) == COEFFICIENT:
             return True
         one, other = self.result(name_of(use) or "?"), self.result(name)
         return bool(use.is_Symbol and one and other and one.name == other.name)
@@ -175,7 +167,7 @@ class Vocabulary:
         if len(use.args) != 1:
             raise InputError(f"{excerpt(name[1:])} takes one argument")
         (argument,) = use.args
-        if name == _COEFFICIENT:
+        if name == COEFFICIENT:
             return self.results.value(self._coefficient(argument))
         member = _member_of(name)
         plain = without_hat(member)
@@ -251,10 +243,13 @@ class Vocabulary:
             return bare if arguments == [_ARGUMENTS[bare.name]] else use
         if not self.result(bare.name):
             return use
-        all_rates = self._catalogue.fit.rates
         its_own = self.derived.variables(self.value(bare), {})
-        in_order = [x for x in all_rates if x in arguments and x in its_own]
-        return bare if in_order == [x for x in arguments if x in all_rates] else use
+        densities = sorted(filter(self.derived.is_density, set(arguments)))
+        for family in (list(self._catalogue.fit.rates), densities):
+            in_order = [x for x in family if x in arguments and x in its_own]
+            if in_order != [x for x in arguments if x in family]:
+                return use
+        return bare
 
     def near(self, name: str) -> list[str]:
         """Our names that an unknown one is likely to be meant for.
@@ -262,14 +257,16 @@ class Vocabulary:
         They differ in case or in how an end is written, in the subscript of a word or of a Greek
         letter, or by a slip of the pen.
         """
-        if is_letter(name) or name.startswith("@"):
+        if name.startswith("@"):
+            return [name[1:]] if self.result(name[1:]) else []
+        if is_letter(name):
             return []
         if same := self._by_folded_name.get(_folded(name)):
             return [same]
         for order, cumulant in enumerate(CUMULANTS, 1):
             if _folded(name) == f"cumulant{order}" or name == f"C{order}":
                 return [cumulant]
-        parsed = _parsed(name)
+        parsed = parse_name(name)
         if type(parsed) is not Letter or parsed.accent or parsed.index in _FONTS:
             return []
         if len(parsed.stem) > 1 and (self.is_parameter(parsed.stem) or self.result(parsed.stem)):
