@@ -58,6 +58,8 @@ class Claim:
 
     def outcome(self) -> Outcome:
         """It holds if every case does, and fails if one does."""
+        for source in self._sources:
+            self._scope.require_commuting(source)
         undecided = None
         for left, right in self._statement.cases:
             try:
@@ -129,8 +131,7 @@ class Claim:
 
     def _require_no_pole(self, context: Context) -> None:
         """What it divides by, or its definitions do, must not vanish in the stated model."""
-        written = (divisor for source in self._sources for divisor in source.divisors)
-        for divisor in self._scope.divisors(written, {}):
+        for divisor in (x for source in self._sources for x in self._scope.divisors(source)):
             if self._prover.vanishes(divisor, context):
                 if context and self._derived.catalogue.poles:
                     return  # our own formula has a pole at these rates, and is meant as a limit

@@ -106,7 +106,9 @@ class Derived:
         if node.kind == "table":  # each row is a label and a value
             return matrix([[self.formula(x, index) for x in node.terms[1::2]]])
         parts = [self.formula(x, index) for x in node.terms]
-        if node.kind in ("matrix", "bra", "ket"):
+        if node.kind == "bra":
+            return matrix([parts])
+        if node.kind in ("matrix", "ket"):
             return call("matrix", node.width or 1, *parts)
         if node.kind == "dickson":
             return dickson(int(parts[0]), parts[1], parts[2])

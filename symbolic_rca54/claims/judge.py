@@ -262,6 +262,7 @@ class Interpretation:
         left, right = statement.cases[0]
         assert left is not None
         key, name = key_of(left) or "", name_of(left) or ""
+        self._scope.require_commuting(statement)
         general = {x: 2 * K for x in left.args if x.is_Symbol}
         meaning, value = (self._scope.resolve(x, general) for x in (left, right))
         if meaning != value and not self._prover.holds(value, meaning, {}):

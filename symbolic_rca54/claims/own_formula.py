@@ -12,7 +12,8 @@ from ..formula.asides import Aside
 from ..formula.names import CELL, SIGMA, SIZE, S
 from ..formula.order import rank
 from ..language.expression import Expr, Given, head, own, to_fmpq, to_ratio
-from ..printing.tree import Term, add, multiply, node, term
+from ..printing.tree import Term, add, kind_of, multiply, node, term
+from ..results.result import Result
 from ..results.table import Results
 from ..scheme.variables import Anchor, Site, Weight
 from . import typed
@@ -26,10 +27,12 @@ from .statement import REPEATED, Arithmetic, cells, is_matrix, name_of, shape
 
 
 class OwnFormula(NamedTuple):
-    """`name` is the left side as it was typed, and is empty if there was none."""
+    """A user's formula. `name` is its left side as it was typed, or empty if there was none.
+    `used` has the results that it names."""
 
     name: str
     tree: Term
+    used: tuple[Result, ...]
 
 
 def read_formula(results: Results, source: Any) -> OwnFormula:
@@ -39,26 +42,41 @@ def read_formula(results: Results, source: Any) -> OwnFormula:
     `2*mean` gives 2 (a + Δ). A name that is none of ours is likely a slip in text, where it raises
     InputError. In a SymPy object it stays a symbol.
     """
-    name, arithmetic = "", Arithmetic()
-    if type(source).__name__ == "Equality":
-        name, source = str(source.lhs), source.rhs
-    elif isinstance(source, str) and "=" in source:
-        name, _, source = source.partition("=")
-        name = name.removesuffix(":").strip()
-    if name and not name_of(typed.formula(name)):
-        raise InputError(f"the left side {excerpt(name)} must be a name")
-    formula = typed.from_python(source, arithmetic)
-    judge = Judge(results)
-    derived = judge.vocabulary.derived
-    scope = Scope(judge.vocabulary, judge.prover, {}, Notation(derived))
-    unknown = (x for x in formula.free_symbols if not judge.vocabulary.knows(x.name))
-    kept = (
-        {} if isinstance(source, str) else {x: x for x in unknown if aside(x.name, derived) is None}
-    )
+    name, right = _sides(source)
+    arithmetic, judge = Arithmetic(), Judge(results)
+    formula = typed.from_python(right, arithmetic)
+    vocabulary, derived = judge.vocabulary, judge.vocabulary.derived
+    scope = Scope(vocabulary, judge.prover, {}, Notation(derived))
+    scope.require_commuting(arithmetic)
+    kept = {}
+    if not isinstance(right, str):
+        unknown = (x for x in formula.free_symbols if not vocabulary.knows(x.name))
+        kept = {x: x for x in unknown if aside(x.name, derived) is None}
     value = scope.resolve(formula, kept)
-    if any(judge.prover.vanishes(x, {}) for x in scope.divisors(arithmetic.divisors, kept)):
+    if any(judge.prover.vanishes(x, {}) for x in scope.divisors(arithmetic)):
         raise InputError("it divides by zero in the stated model")
-    return OwnFormula(name, _TreeBuilder(derived).tree(value, {}))
+    named = sorted(x.name for x in formula.free_symbols if not vocabulary.is_variable(x.name))
+    used = tuple(filter(None, map(vocabulary.result, named)))
+    for result in used:
+        if kind_of(results.value(result)) == "table":
+            raise InputError(f"{result.name} is a table; name an entry, such as L_s(0|010)")
+    return OwnFormula(name, _TreeBuilder(derived).tree(value, {}), used)
+
+
+def _sides(source: Any) -> tuple[str, Any]:
+    """The name on the left, which may be missing, and the formula."""
+    if type(source).__name__ == "Equality":
+        name, right = str(source.lhs), source.rhs
+    elif isinstance(source, str) and "=" in source:
+        left, _, right = source.partition("=")
+        name = left.removesuffix(":").strip()
+        if not name or "=" in right:
+            raise InputError("write name = formula, with one =")
+    else:
+        return "", source
+    if not name_of(typed.formula(name)):
+        raise InputError(f"the left side {excerpt(name)} must be a name")
+    return name, right
 
 
 class _TreeBuilder:
@@ -84,7 +102,7 @@ class _TreeBuilder:
         if is_matrix(expr):
             entries = [self.tree(x, indices) for x in cells(expr)]
             if len(shape(expr)) == 1:
-                return node("ket", *entries)
+                return node("ket" if expr.args[0] == 1 else "bra", *entries)
             return node("matrix", *entries, width=shape(expr)[1])
         if head(expr) in REPEATED:
             letter = Given(own(f"i{len(indices) or ''}"))
@@ -130,7 +148,8 @@ class _TreeBuilder:
     def _site(place: Expr, indices: dict[Expr, Given]) -> Site:
         if site := site_at(to_ratio(place, str)):
             return site
-        for index in list(indices)[:1]:
+        if indices:
+            index = next(iter(indices))  # that of the outermost product
             for anchor, start in ((Anchor.INDEX, index), (Anchor.CELL, 2 * index)):
                 if (offset := se.expand(place - start)).is_Integer:
                     return Site(anchor, int(offset))

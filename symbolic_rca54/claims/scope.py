@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
@@ -15,7 +16,19 @@ from .asides import aside
 from .derived import SIGMA, VARTHETA
 from .notation import Notation
 from .prover import Prover
-from .statement import REPEATED, Statement, apply, cells, is_matrix, key_of, name_of, repeated
+from .sites import K
+from .statement import (
+    REPEATED,
+    Arithmetic,
+    Statement,
+    apply,
+    cells,
+    is_matrix,
+    key_of,
+    name_of,
+    repeated,
+    shape,
+)
 from .vocabulary import Vocabulary
 
 MAX_SIZE = 200_000  # names and operations in a formula, once its definitions are put in
@@ -81,15 +94,25 @@ class Scope:
         self.size = 0
         return self._walk(formula, bound or {})
 
-    def divisors(self, divisors: Iterable[Expr], bound: Mapping[Expr, Expr]) -> Iterator[Expr]:
-        """Those divisors resolved that can be. One that holds the index of a product cannot."""
-        for divisor in dict.fromkeys(divisors):
-            try:
-                value = self.resolve(divisor, bound)
-            except InputError:
-                continue
-            if not is_matrix(value):
-                yield value
+    def divisors(self, notes: Statement | Arithmetic) -> Iterator[Expr]:
+        """What was divided by, resolved. One that holds the index of a product is left out."""
+        for divisor in dict.fromkeys(notes.divisors):
+            with suppress(InputError):
+                yield self.resolve(divisor)
+
+    def require_commuting(self, notes: Statement | Arithmetic) -> None:
+        """Refuses products and quotients of matrices, which SymEngine takes for numbers."""
+        has_two = (sum(map(self._is_a_matrix, factors)) > 1 for factors in notes.products)
+        if any(has_two) or any(map(self._is_a_matrix, notes.divisors)):
+            raise InputError(_ONLY_LINEAR)
+
+    def _is_a_matrix(self, formula: Expr) -> bool:
+        """Any letter without a meaning may be a site or an index."""
+        letters = (x for x in formula.free_symbols if x.name not in self.definitions)
+        bound = {x: 2 * K for x in letters if not self.vocabulary.knows(x.name)}
+        with suppress(InputError):
+            return is_matrix(self.resolve(formula, bound))
+        return False
 
     def _grow(self, by: int) -> None:
         self.size += by
@@ -239,9 +262,6 @@ def _of_matrices(kind: str, parts: list[Expr]) -> Expr:
     if kind == "mul" and not others:
         factor = se.Mul(*(x for x in parts if x is not first))
         return call("matrix", width, *(factor * x for x in cells(first)))
-    are_alike = all(
-        is_matrix(x) and (x.args[0], len(x.args)) == (width, len(first.args)) for x in parts
-    )
-    if kind == "add" and are_alike:
+    if kind == "add" and all(shape(x) == shape(first) for x in parts):
         return call("matrix", width, *(se.Add(*x) for x in zip(*map(cells, parts), strict=True)))
     raise InputError(_ONLY_LINEAR)

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..language.expression import ONE
 from .derived import UNTILTED, Context, S
 from .scope import Scope
-from .statement import Statement, shape
+from .statement import Statement, name_of, shape
 
 _NEARBY = 6  # lines
 
@@ -36,8 +36,9 @@ def special_case(statement: Statement, others: Sequence[Statement], scope: Scope
         return abs(other.line - statement.line)
 
     near = [x for x in others if x.file == statement.file and distance(x) <= _NEARBY]
+    near = [x for x in near if x.is_equation and not x.problem]
     for symbol in map(se.Symbol, statement.fixed):
-        equations = [x for x in near if x.left == symbol and x.is_equation and not x.problem]
+        equations = [x for x in near if name_of(x.left) == symbol.name]
         if not equations or derived.meaning(derived.variable(symbol.name)) is not None:
             continue
         equation = min(equations, key=distance)

@@ -7,7 +7,7 @@ product or a sum over an index, and a name at a site, such as f01(N - 1).
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import symengine as se
@@ -69,7 +69,12 @@ class Statement:
     own: frozenset[str] = frozenset()  # names that a comment declares the author's, in all files
     spellings: Mapping[str, str] = field(default_factory=dict)  # the author's LaTeX, by name
     divisors: Sequence[Expr] = ()  # of both sides; see `Arithmetic`
+    products: Sequence[Sequence[Expr]] = ()  # the same
     fixed: tuple[str, ...] = ()  # variables, or "weights", that its sentence gives a value: "s"
+
+    def with_notes(self, arithmetic: Arithmetic) -> Statement:
+        """The statement with what was noted while its sides were built."""
+        return replace(self, divisors=arithmetic.divisors, products=arithmetic.products)
 
     @property
     def left(self) -> Expr | None:
@@ -98,7 +103,7 @@ class Statement:
 
 
 class Arithmetic:
-    """Builds the formulas of one statement, and notes what must not vanish in them.
+    """Builds the formulas of one statement, and notes what they no longer show.
 
     SymEngine cancels as it builds, so the formula alone does not show that it is 0/0 at N = 10:
 
@@ -107,15 +112,20 @@ class Arithmetic:
     1
     >>> arithmetic.divisors
     [-10 + N]
+
+    Nor does it show that A B − B A was written, so the factors of all `products` are kept too.
     """
 
     def __init__(self) -> None:
         self.divisors: list[Expr] = []
+        self.products: list[list[Expr]] = []
 
     def apply(self, name: str, args: Sequence[Expr]) -> Expr:
         may_divide = name == "pow" and not (args[1].is_Number and args[1].is_positive)
         if (may_divide or name == "log") and not args[0].is_Number and args[0] != se.E:
             self.divisors.append(args[0])
+        if name == "mul" and len(factors := [x for x in args if not x.is_Number]) > 1:
+            self.products.append(factors)
         return apply(name, args)
 
 

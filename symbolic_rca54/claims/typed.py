@@ -136,7 +136,7 @@ def claim(name: str, value: Any) -> Statement:
         case = formula(name), from_python(value, arithmetic)
     except InputError as error:
         return Statement(name, 1, problem=str(error))
-    return Statement(name, 1, [case], is_surely_ours=True, divisors=arithmetic.divisors)
+    return Statement(name, 1, [case], is_surely_ours=True).with_notes(arithmetic)
 
 
 def declaration(names: str, line: int = 0) -> Statement:
@@ -217,7 +217,7 @@ def _statement(left: str, right: str, line: int) -> Statement:
             problem = problem or f"the {where} side cannot be read: {error}"
     name = spelled(sides[0]) if name_of(sides[0]) else excerpt(left, 30)
     case = sides[0], sides[1]
-    return Statement(name, line, [case], problem=problem, divisors=arithmetic.divisors)
+    return Statement(name, line, [case], problem=problem).with_notes(arithmetic)
 
 
 def statements(text: str, first_line: int = 1) -> Iterator[Statement]:

@@ -4,6 +4,8 @@ import csv
 import io
 import json
 import pickle
+import subprocess
+import sys
 from random import Random
 
 import pytest
@@ -140,6 +142,12 @@ def words(rows):
         ("d = d*sqrt(b^2)/b", "fails"),
         ("relaxation = -(log(d_L^2)/2 + log(abs(d_R)))/(1 + p + q)", "holds"),
         ("relaxation = -log(d)/(1 + p + q)", "unread"),
+        # Matrices do not commute
+        ("K_left = K_left + K_left*K_right - K_right*K_left", "unread"),
+        ("W0(j) = W0(j) + W0(j)*W1(j) - W1(j)*W0(j)", "unread"),
+        ("K_left = K_right*K_left/K_right", "unread"),
+        ("x = 2*K_right\ny = x*K_left - K_left*x\nd = d + y", "defined unread unread"),
+        ("r_00 = 2*d*r_00/d - r_00 + [0, 0, 0]", "holds"),
         # Sums, and division by zero
         ("d_L = alpha + beta - 1 + Sum(i, (i, 1, N)) - N*(N + 1)/2", "holds"),
         ("d_L = alpha + beta + Sum(i, (i, 1, N)) - N*(N + 1)/2", "fails"),
@@ -355,7 +363,7 @@ def test_own_letters_can_be_declared_in_python():
     ("source", "name", "written"),
     [
         ("F = 2*mean/d", "F", "2*(a + v)/d"),
-        ("[1 - alpha, lam_L*rho]", "", "ket(1 - alpha, rho*lam_L)"),
+        ("[1 - alpha, lam_L*rho]", "", "bra(1 - alpha, rho*lam_L)"),
         ("f01(N - 1)*Product(g00(2*i), (i, 1, k))", "", "f01(N-1)*Product(g00(2*i), (i, 1, k))"),
         (sympy.exp(-sympy.Symbol("s")) / sympy.Symbol("omega"), "", "exp(-s)/omega"),
         (sympy.Symbol("x") * sympy.Symbol("d"), "", "x*d"),
@@ -374,5 +382,37 @@ def test_a_formula_of_ones_own_has_the_leaves_of_our_trees(solution, numeric):
             ours = results.definitions.unfolded(results.value(name))
             theirs = results.definitions.unfolded(read_formula(results, name).tree)
             assert set(theirs.names()) == set(ours.names()), list(map(spelling, theirs.names()))
-    with pytest.raises(InputError, match="try variance"):
-        read_formula(solution._results, "varience/mean")
+
+
+def test_a_formula_of_ones_own_keeps_rows_and_says_what_it_uses(solution):
+    results = solution._results
+    assert [read_formula(results, f"2*{x}").tree.only.kind for x in ("l_0", "r_00")] == [
+        "bra",
+        "ket",
+    ]
+    formula = read_formula(results, "x = 2*current_rate")
+    assert formula.used == (results["current_rate"],)
+    assert set(formula.tree.names()) == set(results.value("current_rate").names())
+
+
+@pytest.mark.parametrize(
+    ("source", "reason"),
+    [
+        ("varience/mean", "try variance"),
+        ("x = K_left*K_right - K_right*K_left", "only multiples and sums"),
+        ("2*doob_left", "is a table"),
+        *((text, "with one =") for text in ("x == p", "x = y = p", "= p")),
+    ],
+)
+def test_a_formula_of_ones_own_is_refused(solution, source, reason):
+    with pytest.raises(InputError, match=reason):
+        read_formula(solution._results, source)
+
+
+def test_the_command_compares_formulas_without_numpy(tmp_path):
+    """Without NumPy, as the command loads it, SymEngine raises if a formula is compared to None."""
+    (path := tmp_path / "note.tex").write_text(
+        r"For $\alpha=\beta$, $\lim x=1$ and $d_L=2\alpha-1$"
+    )
+    command = [sys.executable, "-m", "symbolic_rca54", "check", path]
+    assert subprocess.run(command, capture_output=True, check=False).returncode == 0
