@@ -53,6 +53,11 @@ class Document:
                 self._defining.add(id(statement))
                 for key, definition in _definitions(statement):
                     self.definitions.setdefault(key, []).append(definition)
+                if plain := self._plain_name(statement.left):
+                    value = None if statement.problem else statement.right
+                    self.definitions.setdefault(plain, []).append(
+                        Definition(statement, None, value)
+                    )
         self.letters = self._by_name(filter(self._may_be_about_an_own_letter, self.statements))
 
     def defines(self, statement: Statement) -> bool:
@@ -73,6 +78,14 @@ class Document:
         for statement in statements:
             groups[key_of(statement.left) or ""].append(statement)
         return dict(groups)
+
+    def _plain_name(self, left: Expr) -> str | None:
+        """μ(α, β) = … defines a bare μ too, if that has no other meaning."""
+        vocabulary, plain = self._vocabulary, (name_of(left) or "").lstrip("@")
+        if not left.args or plain in self._on_the_left or vocabulary.knows(plain):
+            return None
+        rates = vocabulary.derived.catalogue.fit.rates
+        return plain if all(x.is_Symbol and x.name in rates for x in left.args) else None
 
     def _with_plain_left(self, statement: Statement) -> Statement:
         if statement.left is None or not statement.left.args:
@@ -168,7 +181,7 @@ def _could_define(equation: Statement) -> bool:
 
 
 def _index(left: Expr) -> Expr | None:
-    return left.args[0] if left.args and left.args[0].is_Symbol else None
+    return left.args[0] if len(left.args) == 1 and left.args[0].is_Symbol else None
 
 
 def _definitions(statement: Statement) -> Iterator[tuple[str, Definition]]:

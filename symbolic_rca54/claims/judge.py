@@ -263,7 +263,7 @@ class Interpretation:
         assert left is not None
         key, name = key_of(left) or "", name_of(left) or ""
         self._scope.require_commuting(statement)
-        general = {x: 2 * K for x in left.args if x.is_Symbol}
+        general = {left.args[0]: 2 * K} if left.args and key == name else {}
         meaning, value = (self._scope.resolve(x, general) for x in (left, right))
         if meaning != value and not self._prover.holds(value, meaning, {}):
             raise InputError(
@@ -275,7 +275,7 @@ class Interpretation:
             return Outcome(DEFINED, "in your formulas only; the model's options set it in ours")
         if not left.args and (result := self._identical_result(statement)):
             return Outcome(DEFINED, f"your own definition, which is identical to our {result}")
-        if key in self._used:
+        if key in self._used or name.lstrip("@") in self._used:
             return Outcome(DEFINED, "your own definition")
         is_meant = statement.defines or key in self._document.declared
         if not is_meant and name.lstrip("@") == "theta":

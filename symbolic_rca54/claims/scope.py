@@ -208,10 +208,10 @@ class Scope:
             return value
         if key in self._open:
             raise InputError(f"{self._notation.quoted(key)} is defined in terms of itself")
-        if len(self._open) > MAX_CHAIN or use.args[1:]:
-            raise InputError(
-                f"over {MAX_CHAIN} definitions rest on each other, or one has two indices"
-            )
+        if len(self._open) > MAX_CHAIN:
+            raise InputError(f"over {MAX_CHAIN} definitions rest on each other")
+        if len(use.args) > 1 and key != key_of(use):
+            raise InputError(f"{self._notation.quoted(key)} is defined with one argument only")
         before = self.size
         self._open.append(key)
         try:

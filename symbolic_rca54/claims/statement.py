@@ -199,8 +199,8 @@ def name_of(expr: Expr | None) -> str | None:
 
 
 def key_of(expr: Expr | None) -> str | None:
-    """What an equation with this left side would define: a name, a function of one index, or one
-    of its values.
+    """What an equation with this left side would define: a name, a function of one index, one
+    of its values, or a function with its list of variables.
 
     >>> j = se.Symbol("j")
     >>> key_of(j), key_of(at("h", j)), key_of(at("h", 2)), key_of(at("h", 2 * j))
@@ -211,7 +211,8 @@ def key_of(expr: Expr | None) -> str | None:
         return name
     if len(expr.args) == 1 and expr.args[0].is_Symbol:
         return name
-    return str(expr) if len(expr.args) == 1 and expr.args[0].is_Integer else None
+    is_one_value = len(expr.args) == 1 and expr.args[0].is_Integer
+    return str(expr) if is_one_value or all(x.is_Symbol for x in expr.args) else None
 
 
 def is_number(expr: Expr | None) -> bool:

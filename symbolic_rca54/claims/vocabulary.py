@@ -64,7 +64,7 @@ class Vocabulary:
     def __init__(self, derived: Derived) -> None:
         self.derived, self.results, self._chain = derived, derived.results, derived.chain
         self._catalogue = derived.catalogue
-        self._parameters = {x.replace("_", ""): x for x in derived.parameters}  # x1 is x_1
+        self._parameters = {_bare(x): x for x in derived.parameters}
         self._variables = {"N", "k", "s", "sigma", "vartheta", "Lambda", derived.z.name}
         self._variables |= {*self._catalogue.fit.rates, *derived.scheme_names}
         self._heads = set(heads(self._chain.rule, self._catalogue.scheme.width))
@@ -80,7 +80,7 @@ class Vocabulary:
         if name not in self._known_variables:
             self._known_variables[name] = (
                 name in self._variables
-                or name.replace("_", "") in self._parameters
+                or _bare(name) in self._parameters
                 or self.derived.is_density(name)
                 or is_weight(_member_of(name) or parse_name(name))
             )
@@ -106,7 +106,7 @@ class Vocabulary:
             return self.derived.weight(weight.head, place)
         if name == "Lambda" and name not in self._parameters:
             return self.derived.z
-        return self.derived.variable(self._parameters.get(name.replace("_", ""), name))
+        return self.derived.variable(self._parameters.get(_bare(name), name))
 
     # Results
 
@@ -274,6 +274,11 @@ class Vocabulary:
         if len(parsed.stem) <= 3:
             return []
         return get_close_matches(name, self.results.entries, 2, cutoff=0.8)
+
+
+def _bare(name: str) -> str:
+    """A parameter x1 of the model may be written x_1, or x_{1}."""
+    return name.replace("_", "").replace("{", "").replace("}", "")
 
 
 def _folded(name: str) -> str:

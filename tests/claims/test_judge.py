@@ -80,6 +80,8 @@ def words(rows):
         ("d_L(gamma, delta) = alpha + beta - 1\nd_L(alpha, alpha) = 2*alpha - 1", "unread unread"),
         ("Delta(c, b) = Delta\nDelta(b, c) = Delta", "unread holds"),
         ("p(d) = 1 - d", "unread"),
+        ("mu(alpha, beta) = alpha + beta\nd_L = 2*mu - mu(alpha, beta) - 1", "defined holds"),
+        ("mu(alpha, beta) = alpha + beta\nd_R = mu(gamma, delta) - 1", "defined unread"),
         ("tau_alpha = f_10(1)*g11(1)/(f00_1*g_01(1))", "holds"),
         ("L(0|01) = beta", "holds"),
         # Lines that go on
@@ -233,6 +235,10 @@ def test_a_removable_pole_at_another_size_is_named(solution, numeric):
 def test_a_rounded_value_is_no_error(numeric, manuscript):
     assert words(numeric.check("mean ~ 0.467\nmean ~ 0.469\nmean = 0.467")) == "holds fails fails"
     assert words(manuscript(r"\[ d_L = -0.54 \] \[ d_L = -0.45 \]", numeric)) == "unread fails"
+
+
+def test_a_parameter_of_the_model_is_read_in_a_manuscript(manuscript):
+    assert manuscript(r"\[ d_L = u_L + \beta - 1 \]", derive(rates="u_L,beta,gamma,delta")).holds
 
 
 def test_no_point_outside_the_model_refutes():
