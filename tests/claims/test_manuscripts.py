@@ -43,10 +43,10 @@ def judge(solution):
     return lambda source: Judge(solution._results).rows(list(tex.statements(source)))
 
 
-def test_a_manuscript_is_reported_by_line(run, tmp_path):
+def test_a_manuscript_is_reported_by_line(run, solution, tmp_path):
     (path := tmp_path / "mine.tex").write_text(MANUSCRIPT)
-    found = derive().check(path)
-    assert [(row.line, row.name, row.verdict) for row in found] == [
+    rows = solution.check(path)
+    assert [(row.line, row.name, row.verdict) for row in rows] == [
         (6, "s", "unread"),
         (6, "N", "unread"),
         (7, "alpha_prime", "holds"),
@@ -61,8 +61,8 @@ def test_a_manuscript_is_reported_by_line(run, tmp_path):
         (21, "eta", "fails"),
         (21, "xi", "unread"),
     ]
-    assert "as rho_left" in found[4].evidence
-    assert "as kappa_right" in found[5].evidence
+    assert "as rho_left" in rows[4].evidence
+    assert "as kappa_right" in rows[5].evidence
     code, out, _ = run("check", path)
     assert code == 1
     assert "line 21: eta FAILS" in out
@@ -112,34 +112,31 @@ def test_what_is_not_clear_is_unread_and_the_rest_is_checked(judge, source, reas
     assert any(x in others[0].evidence for x in reason.split("|")), others[0].evidence
 
 
+OTHER_MODELS = [
+    {"driving": "ghost", "observable": "up-sites"},
+    {"rule": 147},
+    {"rule": 105, "driving": "symmetric", "observable": "domain-walls"},
+    {"size": 8, "observable": "current", "rates": "1/3,1/8,1/2,2/5"},
+    {"rates": "a,b,c,d"},
+    {"rates": "1,1/8,0,x_1", "f": "n*j/N"},
+]
+
+
 @pytest.mark.parametrize(
-    "model",
-    [
-        {},
-        {"driving": "bernoulli"},
-        {"driving": "ghost", "observable": "up-sites"},
-        {"rule": 147},
-        {"rule": 150, "driving": "symmetric"},
-        {"rule": 105, "driving": "symmetric", "observable": "domain-walls"},
-        {"rule": 201, "forbid": "11"},
-        {"size": 8, "observable": "current", "rates": "1/3,1/8,1/2,2/5"},
-        {"rates": "a,b,c,d"},
-        {"rates": "1,1/8,0,x_1", "f": "n*j/N"},
-    ],
-    ids=str,
+    "model", ["default", "bernoulli", "rule 150", "rule 201", *OTHER_MODELS], ids=str
 )
-def test_our_own_documents_read_back(model, tmp_path):
-    solution = derive(**model)
+def test_our_own_documents_read_back(solutions, model, tmp_path):
+    solution = solutions[model] if isinstance(model, str) else derive(**model)
     (path := tmp_path / "ours.tex").write_text(solution.report("latex"))
-    found = solution.check(path)
-    assert found.failures == ()
-    assert Counter(row.verdict for row in found)["holds"] > 100
-    assert {"polynomial", "factorisation", "scaling"} <= {row.name for row in found if row.holds}
+    rows = solution.check(path)
+    assert rows.failures == ()
+    assert Counter(row.verdict for row in rows)["holds"] > 100
+    assert {"polynomial", "factorisation", "scaling"} <= {row.name for row in rows if row.holds}
 
 
-@pytest.mark.parametrize("model", [{}, {"rule": 150, "driving": "symmetric"}], ids=str)
-def test_each_equation_reads_back_however_it_is_broken(model, tmp_path):
-    solution = derive(**model)
+@pytest.mark.parametrize("model", ["default", "rule 150"])
+def test_each_equation_reads_back_however_it_is_broken(solutions, model, tmp_path):
+    solution = solutions[model]
     for name in set(solution.names) - {"limit_shape", "relaxation"}:
         (path := tmp_path / "one.tex").write_text(solution.show(name, "latex", equation=True))
         assert {row.verdict for row in solution.check(path)} <= {"holds", "defined"}, name

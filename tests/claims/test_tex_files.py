@@ -110,7 +110,7 @@ def test_all_macros_together_have_a_limit(monkeypatch):
 
 
 def test_a_macro_may_wrap_more_than_one_use_may_add():
-    source = r"\def\new#1{{\color{red}#1}}\def\x{1}\new{" + r"\x " * 12_000 + r"$d = \x$}"
+    source = r"\def\new#1{{\color{red}#1}}\def\x{1}\new{" + r"\x " * 12_000 + r". So $d = \x$}"
     assert [(x.name, x.problem) for x in tex.statements(source)] == [("d", "")]
 
 
@@ -133,3 +133,19 @@ def test_a_style_that_we_cannot_follow_does_not_disturb_the_manuscript(tmp_path)
     source = r"\usepackage{journal,physics} $d = \qty(\x)$"
     (statement,) = tex.statements(source, tmp_path / "main.tex")
     assert (str(statement.cases[0][1]), statement.problem, statement.doubt) == ("beta", "", "")
+
+
+def test_a_second_reading_is_reported_if_a_macro_has_changed(read):
+    main = "\\def\\x{1}\\input{f}\n\\input{f}\n\\def\\x{2}\\input{f}"
+    first, refusal = read(main, **{"f.tex": r"$d=\x$"})
+    assert (first[0], refusal[2]) == ("d", 3)
+    assert "read only once" in refusal[3]
+
+
+def test_files_that_includeonly_leaves_out_are_not_read(read):
+    files = {"a.tex": "$p=1$", "b.tex": "$q=1$"}
+    assert read(r"\includeonly{b}\include{a}\include{b}", **files) == [("q", "b.tex", 1, "")]
+
+
+def test_an_equation_written_on_a_relation_has_a_row():
+    assert [x.name for x in tex.statements(r"\[ d \overset{p=1}{=} 2 \]")] == ["d", "p"]

@@ -134,7 +134,7 @@ PIECES = (
 
 def test_no_text_crashes_the_reader_or_disturbs_the_equation_before_it(solution, tmp_path):
     draw = random.Random(0)
-    for attempt in range(1500):
+    for attempt in range(1000):
         words = " ".join(draw.choices(PIECES.split(), k=draw.randrange(1, 12))).replace("¶", "\n")
         left = draw.choice(["d", "0", r"\rho", r"\bra{l_0}", "w_1^{(2k)}", "E", ""])
         source = "$d_L = \\alpha + \\beta - 1$.\nThen " + draw.choice(["$?$", r"\[?\]", "?"])

@@ -165,6 +165,13 @@ $d_L=\alpha±\beta-1$ ¶ $$d_L=\alpha±\beta-1$$ ¶ \(d_L=\alpha±\beta-1\) ¶ \
 ¶ \def\is{\mathrel{\vcenter{\baselineskip0.5ex\lineskiplimit0pt\hbox{.}\hbox{.}}}=}
   $x\is\alpha±\beta$ and $d_L=x-1$
 ¶ \[d_L=\alpha±\beta-1\] \[d\foo7\]
+¶ \providecommand\frac[2]{#1/#2}$d_L=\frac{2\alpha±2\beta}2-1$ ¶ \[d_\textsc{l}=\alpha±\beta-1\]
+¶ \only<2->{$d_L=\alpha±\alert<3>{\beta}\onslide<4->-1$}
+¶ $$\eqalignno{d_L&=\alpha±\beta-1&(1)\cr}$$
+¶ \[\label[eq]{c}d_L=\uwave{\alpha±\beta}-1\deleted{+1}\] ¶ \cite[where $d_L=\alpha±\beta-1$]{x}
+¶ \[d_L=\alpha±\beta-1\text{, i.e. }d=d_Ld_R\]
+¶ \[d_L=\alpha±\beta-1\quad\text{by \cite[p.~2]{x}}\]
+¶ We plot $\alpha=\beta$ in Fig.~1. The memory is \[d_L=\alpha±\beta-1\]
 ¶ \[h(x)=x-1,\qquad d_L=h(\alpha±\beta)\]
 ¶ \[\bra{l_0}=\bra{l_0},\quad\ket{h_0}=\begin{bmatrix}1\\±\delta'\mathfrak a_N/\lambda_R\\
   \lambda_R/(\gamma'\mathfrak{a}_N)\end{bmatrix}\]
@@ -182,6 +189,14 @@ $d={\alpha+\beta-1}d_R$ ¶ $d_L=\alpha-\textcolor{red}{1-\beta}$ ¶ $d=d_Ld_R\,\
 ¶ \begin{mine}d_L=7\end{mine} ¶ $d=d_Ld_R\ifpdf\else2\fi$ ¶ $d=(d_Ld_R)_2$ ¶ $d=(d_Ld_R)'$
 ¶ $d=d_L+^2d_Ld_R-d_L$ ¶ $d=\overline{d_Ld_R}$ ¶ $d=\overset2{d_L}d_R$ ¶ $d=(d_Ld_R]$
 ¶ $d=\begin{cases}d_Ld_R&s>0\\0&s<0\end{cases}$ ¶ $d=d_Ld_R;2$ ¶ $d,p=d_Ld_R$
+¶ $d=d_Ld_R\text{ + h.c.}$ ¶ $d=d_Ld_R\quad\text{+ 2 pq}$ ¶ $d=d_Ld_R\text{(1-p)}$
+¶ $d=d_Ld_R\text{\textsuperscript{2}}$ ¶ $d=d_Ld_R\text{\textonehalf}$ ¶ $d=d_Ld_R\ \mathrm{const}$
+¶ $d=d_Ld_R\quad\text{minus one}$ ¶ $d=d_Ld_R\ \text{doubled}$ ¶ $d=d_Ld_R$\,--\,1 ¶ $d=d_Ld_R$²
+¶ $d=d_Ld_R$\textsuperscript{2} ¶ 2$d=d_Ld_R$ ¶ 1/$d=d_Ld_R$ ¶ \[d_L(\gamma,\delta)=\alpha+\beta-1\]
+¶ \begin{tabular}{r@{${}={}$}l}$d$&$d_L+d_R$\end{tabular} ¶ \includestandalone{missing}
+¶ \usepackage{physics}\providecommand\abs[1]{#1}$d=\abs{d_Ld_R}$
+¶ \def\x{d_Ld_R}\appto\x{+1}$d=\x$
+¶ $d=d_Ld_R$${}^2$
 ¶ $d=d_Ld_R\pmod2$ ¶ $d_L=2\underbrace{\alpha/2+\beta/2}-1$ ¶ $d_L=\frac{d\alpha}{d\alpha}d_L$
 ¶ \ifpdf\def\x{d_R}\else\def\x{1}\fi$d=d_L\x$ ¶ \ifpdf\def\x{1}\else\def\x{d_R}\fi$d=d_L\x$
 """
@@ -213,6 +228,12 @@ $d=d_L.d_R$ ¶ \[d_L=\alpha+\beta-0,5-0,5\] ¶ \[d_L=\alpha+\beta-(0{,}5)\cdot2\
 ¶ \def\x{\alpha}\patchcmd\x{\alpha}{\beta}{}{}$d_L=\alpha+\x-1$ ¶ $d_L=\ln(e^\alpha)(e^\beta)-1$
 ¶ \begin{multline}d_L=\alpha+\beta\\-1=\beta+\alpha-1\end{multline} ¶ $d_L=\alpha+\beta$\\$-1$
 ¶ \begin{align}&d_R=\gamma+\delta-1\\&-d_L\\&\quad=1-\alpha-\beta\end{align}
+¶ For $\alpha=\beta$, \emph{Li et al.}\ find in App. B (Phys. Rev. E 100) \[d_L=2\alpha-1\]
+¶ For $\alpha=\beta$ we have \begin{itemize}\item A. \item Also $d_L=2\alpha-1$.\end{itemize}
+¶ Now $\gamma=\alpha$, $\delta=\beta$ is simple. Here $d_L=d_R$. Then \[p=q\]
+¶ \[p(\gamma,\delta,\alpha,\beta)=q\] ¶ $d_L=\alpha+\beta$\,--\,1 ¶ \todo{$d_L=\alpha$}
+¶ \begin{tabular}{ll}$d_L=\alpha$&\\&$+\beta-1$\end{tabular} ¶ $d=d_Ld_R\textcolor{white}{+1}$
+¶ The case $\alpha=\beta$ is simple. It has no current. The memory is \[d_L=2\alpha-1\]
 ¶ \[\mathfrak p=7\] ¶ \[\mathbf p=7\] ¶ \[\Delta t=7\] ¶ \[d_L=\alpha+\beta+\text{const}\]
 """
 

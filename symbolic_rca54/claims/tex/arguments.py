@@ -42,11 +42,11 @@ def _has_dummy(declared: tuple[str, ...]) -> bool:
 
 
 def has_usual_arguments(name: str, inside: Sequence[Atom], functions: Functions) -> bool:
-    """Whether the bracket only recalls what the letter depends on."""
+    """Whether the bracket only recalls that the letter depends on s, or ϑ on σ."""
     declared = functions.get(name, ())
     if _has_dummy(declared) or (name in VARIABLES and not declared):
         return False
-    return _arguments(inside) in (declared, (_ALWAYS_FUNCTIONS.get(name, "s"),))
+    return _arguments(inside) == (_ALWAYS_FUNCTIONS.get(name, "s"),)
 
 
 def function_called(name: str, opener: str, inside: Sequence[Atom], functions: Functions) -> str:
@@ -60,7 +60,7 @@ def function_called(name: str, opener: str, inside: Sequence[Atom], functions: F
         return ""
     if name in _ALWAYS_FUNCTIONS:
         return name.removesuffix("_N")
-    if _has_dummy(declared):
+    if _has_dummy(declared) or (declared and _arguments(inside) == declared):
         return name
     if opener != "(":
         return ""

@@ -239,6 +239,9 @@ def statement_of(
 
 
 def statements_of(equation: WrittenEquation, functions: Functions) -> Iterator[Statement]:
+    is_limit = all(atom.relation in ("", TENDS) for atom in equation.atoms)
+    if is_limit and equation.has_relation and constrained(equation.atoms) is not None:
+        return  # N → ∞ claims nothing
     for chain in chains(equation):
         if len(chain) > _MAX_SIDES:
             equation.problem = f"it has more than {_MAX_SIDES} sides, which is the limit"

@@ -18,7 +18,7 @@ from .tokens import PROBLEM, Token, is_command, quoted, text_of
 if TYPE_CHECKING:
     from .expansion import Expander
 
-UNDECIDED = "it rests on text that may not stand on the page, after"
+UNDECIDED = "it rests on text that may not stand on the page"
 _ENDS_OF_BRANCHES = (r"\else", r"\or", r"\fi")
 _MAX_OPEN = 1000  # deeper ones are followed, but cast no doubt
 _COMPARISONS = {"<": operator.lt, "=": operator.eq, ">": operator.gt}
@@ -57,7 +57,9 @@ class Conditionals:
     def doubt(self) -> str:
         """Why the text at this point may not stand on the page; or nothing."""
         name = next((x.undecided for x in self._open[:_MAX_OPEN] if x.undecided), "")
-        return f"{UNDECIDED} {quoted(name)}" if name else ""
+        if name in (r"\if@unprinted", r"\@choose"):  # from our tables, and not from the author
+            return UNDECIDED
+        return f"{UNDECIDED}, after {quoted(name)}" if name else ""
 
     def close_those_of_packages(self) -> None:
         """We may lose our way in a package's code. That must not cast doubt on the manuscript."""

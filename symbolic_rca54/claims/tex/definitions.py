@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ...errors import InputError
-from .commands import ENVIRONMENTS, STANDARD_MACROS
+from .commands import ENVIRONMENTS, PROVIDED, STANDARD_MACROS
 from .macros import Macro, Parameter, Word, body_of, count_of, pattern, signature
 from .meanings import Meaning
 from .tokens import PROBLEM, Token, quoted, text_of
@@ -41,6 +41,7 @@ class Definer:
             r"\g@addto@macro \gappto \appto": self._append,
             r"\preto \gpreto \eappto \pretocmd \apptocmd \patchcmd \xpatchcmd": self._lose,
             r"\renewcommandx \foreach \pgfmathsetmacro \futurelet \mathchardef": self._lose,
+            r"\pgfmathtruncatemacro \pgfmathsetlengthmacro \xappto \epreto \xpreto": self._lose,
         }
         self.readers = {name: read for names, read in readers.items() for name in names.split()}
 
@@ -68,17 +69,19 @@ class Definer:
     def _may_define(self, command: str, name: str) -> bool:
         r"""`\newcommand` and `\providecommand` leave a command that exists as it is.
 
-        One from our tables may be of a package that the author has not loaded, so it gives way.
+        One from our tables gives way, unless the author has loaded its package.
         """
         if not command.lower().startswith((r"\new", r"\provide")):
             return True
         if name in self._meanings.authors:
             is_free = not self._expander.is_defined(Token(name))
             return is_free or bool(self._expander.conditionals.doubt)
-        is_offered = command.lower().startswith(r"\provide")
-        return (
-            not is_offered or name in STANDARD_MACROS or not self._expander.is_defined(Token(name))
-        )
+        if command.lower().startswith(r"\new"):
+            return True
+        if name in STANDARD_MACROS:
+            packages = self._expander.files.packages
+            return not any(name in PROVIDED.get(x, "").split() for x in packages)
+        return not self._expander.is_defined(Token(name))
 
     # TeX
 

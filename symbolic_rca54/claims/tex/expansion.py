@@ -9,13 +9,15 @@ What comes out is what the page is set from. An environment's `\begin{name}` is 
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from string import printable
 
 from ...errors import InputError
-from .commands import DISPLAY, ENVIRONMENTS, INLINE, KNOWN_PACKAGES, VERBATIM
+from .commands import DISPLAY, ENVIRONMENTS, INLINE, TEXT, VERBATIM
 from .conditionals import Conditionals
 from .definitions import Definer
+from .files import Files
 from .macros import Macro
 from .meanings import Meanings
 from .source import Source
@@ -30,7 +32,6 @@ BEYOND_THE_LIMIT = (
 )
 _PLAIN = frozenset(printable) - set("\\{}&")  # most tokens, which need no second look
 _CLOSE = r"\@close"  # ends the group of an environment
-_LEAVE = r"\@leave"  # ends a package
 
 
 class Expander:
@@ -44,7 +45,7 @@ class Expander:
         self.source, self.meanings = Source(text, path), Meanings()
         self.in_mathematics = False
         self.conditionals = Conditionals(self)
-        self._definer = Definer(self)
+        self._definer, self.files = Definer(self), Files(self)
         self._environments: list[str] = []
         self._at_begin_document: list[Token] | None = []  # None once the document has begun
         self._this_use = self.all_uses = 0  # in tokens
@@ -61,18 +62,12 @@ class Expander:
             r"\begingroup": lambda token: self.meanings.open_group(),
             r"\endgroup": lambda token: self.meanings.close_group(),
             _CLOSE: self._close,
-            _LEAVE: lambda token: self.conditionals.close_those_of_packages(),
             r"\makeatletter": self._category_of_at,
             r"\makeatother": self._category_of_at,
             r"\catcode": self._category_of_at,
             r"\string": self._string,
             r"\AtBeginDocument": self._defer,
-            r"\input": self._input,
-            r"\include": self._input,
-            r"\subfile": self._input,
-            r"\usepackage": self._package,
-            r"\RequirePackage": self._package,
-            r"\endinput": lambda token: self.source.scanner.end_with_line(),
+            **self.files.commands,
         }
 
     def next(self) -> Token | None:
@@ -206,11 +201,12 @@ class Expander:
 
     # Environments
 
-    def _name(self) -> str:
+    def name(self) -> str:
+        """The next argument, as the name of an environment or a file."""
         return text_of(self.expanded(self.source.argument()))
 
     def _begin(self, token: Token) -> None:
-        name = self._name()
+        name = self.name()
         if name == "document":
             self.source.push([token.beside(r"\begin{document}"), *(self._at_begin_document or [])])
             self._at_begin_document = None
@@ -233,8 +229,9 @@ class Expander:
             self.meanings.divide_into_cells()
         if name.endswith("matrix*"):
             self.source.optional()
-        for parameter in parameters:
-            parameter.read(self.source)
+        arguments = [text_of(parameter.read(self.source)) for parameter in parameters]
+        if kind == TEXT and re.search(r"[@!<>]\{[${}\\,; ~]*=", arguments[-1]):
+            raise InputError("the columns of this table put = between its cells, which is not read")
         self.source.push([token.beside(rf"\begin{{{name}}}")])
 
     def _skip_verbatim(self, token: Token) -> None:
@@ -246,7 +243,7 @@ class Expander:
         self._close(token)
 
     def _end(self, token: Token) -> None:
-        name = self._name()
+        name = self.name()
         if name == "document":
             if self.source.is_included:  # a subfile is a document of its own
                 self.source.scanner.end_with_line()
@@ -281,27 +278,3 @@ class Expander:
             self.source.push(tokens)
         else:
             self._at_begin_document += tokens
-
-    # Files
-
-    def _input(self, token: Token) -> None:
-        self.source.skip_spaces()
-        if self.source.peek() == "{":
-            name = self._name()
-        else:
-            name = ""
-            while (
-                (letter := self.source.peek()).strip() and not is_command(letter) and letter != "}"
-            ):
-                name += self.source.required().text
-        if not self.source.include(name.strip('"')) and self.in_mathematics:
-            raise InputError(f"{quoted(name)} is not followed a second time")
-
-    def _package(self, token: Token) -> None:
-        """Only a package that lies beside the manuscript is read."""
-        self.source.optional()
-        names = [name.strip() for name in self._name().split(",")]
-        files = [name + ".sty" for name in names if not KNOWN_PACKAGES.fullmatch(name)]
-        for file in reversed(files):
-            if self.source.has_file(file):
-                self.source.push([token.beside(x) for x in (r"\input", "{", *file, "}", _LEAVE)])

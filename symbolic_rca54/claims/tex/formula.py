@@ -24,7 +24,7 @@ from . import symbols
 from .arguments import Functions, function_called, has_usual_arguments
 from .atoms import BINOMIAL, FRACTION, GROUP, MATRIX, ROOT, Atom, latex, split, visible
 from .layout import MAX_DEPTH, TOO_DEEP
-from .line import END, Line, refusal
+from .line import END, AtomCursor, refusal
 from .tokens import quoted
 from .vocabulary import BRACKETS, COLUMN, ROW, TIMES
 
@@ -64,7 +64,7 @@ class _Parser:
     """Recursive descent over the atoms of one side, bracket, numerator or script."""
 
     def __init__(self, atoms: Sequence[Atom], reading: Reading) -> None:
-        self._line, self._reading = Line(atoms), reading
+        self._line, self._reading = AtomCursor(atoms), reading
         self._apply, self._inner = reading.arithmetic.apply, reading.formula
         self._peek, self._next, self._take = self._line.peek, self._line.next, self._line.take
 

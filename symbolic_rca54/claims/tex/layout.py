@@ -50,7 +50,7 @@ _ANGLES = {"<": r"\langle", ">": r"\rangle"}
 
 
 class Layout(NamedTuple):
-    """The line of a formula, and the equations written under braces in it."""
+    """The line of a formula, and the equations written above or below it."""
 
     atoms: list[Atom]
     asides: list[list[Atom]]
@@ -241,6 +241,8 @@ class _Typesetter:
         inside = self._field(font)
         if visible(inside) and all(x.relation or x.sign == ":" for x in visible(inside)):
             visible(inside)[-1].high.append(remark)
+            if any(atom.sign == "=" for atom in remark):
+                self.asides.append(remark)
             line += inside
         elif is_braced or all(x.kind == WORDS for x in visible(remark)):
             line += inside

@@ -24,7 +24,7 @@ def refusal(atom: Atom) -> InputError:
     return InputError(f"{quoted(latex([atom]).replace('@', ''), 30)} is not understood")
 
 
-class Line:
+class AtomCursor:
     """Gives the atoms in order, and knows which brackets belong together."""
 
     def __init__(self, atoms: Sequence[Atom]) -> None:

@@ -18,6 +18,7 @@ from .formula import Reading
 from .layout import lay_out
 from .notes import attach, text_of_note
 from .passages import Passage, passages
+from .sentences import weigh_sentences
 from .tokens import Token, quoted
 
 _OWN = re.compile(r"own\b[\s:]*(.*)")
@@ -30,6 +31,7 @@ def statements(text: str, path: str | os.PathLike[str] = "") -> Iterator[Stateme
     """
     formulas, notes, last_prose = find(text, os.fspath(path))
     all_passages = passages(formulas, last_prose)
+    weigh_sentences(all_passages)
     declarations = [note for note in notes if _OWN.fullmatch(text_of_note(note.token))]
     others = [note for note in notes if not _OWN.fullmatch(text_of_note(note.token))]
     loose = attach(others, all_passages)

@@ -1,16 +1,17 @@
-"""Formulas in their surroundings: the next formula, and the sentence that they stand in."""
+"""Formulas in their surroundings: one may go on in the next formula, or in the text."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 from ...errors import InputError
 from .atoms import (
     SYMBOL,
+    UNREADABLE,
     Atom,
     equates,
     last_visible,
@@ -21,26 +22,18 @@ from .conditions import constrained
 from .equations import equations
 from .finding import MAX_TOKENS, Formula
 from .layout import TOO_DEEP, lay_out
-from .phrases import WrittenEquation, words_of
+from .phrases import WrittenEquation
 from .vocabulary import (
     COLUMN,
     IMPLIES,
     ROW,
-    SETTING_WORDS,
-    SUPPOSING_IN_TEXT,
-    SUPPOSING_WORDS,
     TENDS,
 )
 
 _SPACE = re.compile(r"\\(?:allowbreak|nobreak|relax|q?quad|[ ,;:!])|[ ~]")
 _BETWEEN_DISPLAYS = re.compile(r"\\(?:begin|end)\{\w+\*?\}|\\(?!item)(?:[A-Za-z@]+|.)|[\s{}~]")
-_LAST_WORD = re.compile(r"([A-Za-z]+)(?: that)?[\s~]*$")
-_CAPITAL = re.compile(r"(?:\s|\\par|\\noindent)*[A-Z][a-z]")
-_ABBREVIATION = re.compile(r"\b(?:Eqs?|Figs?|Refs?|Sec|cf|resp|vs|i\.e|e\.g)\.", re.IGNORECASE)
-_END_OF_SENTENCE = re.compile(
-    r"[.?!](?![\w,])|\\(?:(?:sub)*section|paragraph|item)|\\par +[A-Z]|^[ ]*\\par *$"
-)
-_ARITHMETIC_IN_PROSE = re.compile(r"[\s~]*[-+−/*][\s~]*\d")
+_SIGN_AFTER = re.compile(r"(?:[ ~]|\\[ ,;:!])*(?:[-+−–/*×]+(?:[ ~]|\\[ ,;:!])*\d|=)|\{*[\d^_²³⁻]")
+_SIGN_BEFORE = re.compile(r"(?:\d|[/+*×] ?|\d ?- ?)$")
 
 
 @dataclass(eq=False)
@@ -57,6 +50,10 @@ class Passage:
     @property
     def is_displayed(self) -> bool:
         return self.formulas[0].is_displayed
+
+    @property
+    def prose_before(self) -> str:
+        return self.formulas[0].prose_before
 
     @cached_property
     def claims(self) -> list[WrittenEquation]:
@@ -91,7 +88,7 @@ def _first(passage: Passage) -> Atom | None:
 def _layout_between(above: Passage, below: Passage) -> str:
     """The prose between two formulas without its spaces. The end of a row is a newline."""
     is_displayed = above.formulas[-1].is_displayed and below.is_displayed
-    prose = below.formulas[0].prose_before.replace(ROW, "\n")
+    prose = below.prose_before.replace(ROW, "\n")
     return (_BETWEEN_DISPLAYS if is_displayed else _SPACE).sub("", prose)
 
 
@@ -134,13 +131,17 @@ def _may_go_on(above: Passage, below: Passage) -> bool:
     first, between = _first(below), _layout_between(above, below)
     if first is None or first.relation or above.is_displayed != below.is_displayed:
         return False
-    if first.sign != "+" and (
-        may_hide_equation(below.atoms) or any(x.relation for x in below.atoms)
-    ):
+    if first.kind == UNREADABLE and first.has_scripts:  # as in ${}^2$
+        return not between
+    has_relation = may_hide_equation(below.atoms) or any(atom.relation for atom in below.atoms)
+    if has_relation and first.sign != "+":
         return False
     if not first.joins:
         return not between
-    return not _END_OF_SENTENCE.search(between) if below.is_displayed else not between.strip("{}\n")
+    if below.is_displayed:
+        return "." not in between
+    is_next_entry = first.sign == "-" and between == COLUMN  # of a table
+    return not (is_next_entry or between.strip("{}&\n"))
 
 
 def _mind_what_follows(passage: Passage, prose: str, following: Passage | None) -> None:
@@ -148,61 +149,13 @@ def _mind_what_follows(passage: Passage, prose: str, following: Passage | None) 
     last = last_visible(passage.atoms)
     if last is None or last.sign == ".":
         return
-    has_equals = prose.lstrip(" ~").startswith("=")
     if not passage.equations:
-        if has_equals:
+        if prose.lstrip(" ~").startswith("="):
             passage.problem = "its = stands outside the formula"
-    elif has_equals or _ARITHMETIC_IN_PROSE.match(prose):
+    elif _SIGN_AFTER.match(prose):
         passage.equations[-1].problem = "it may go on in the text after it"
     elif following and _may_go_on(passage, following):
         passage.equations[-1].problem = "it may go on in the next formula"
-
-
-def _sentence_numbers(passages: Sequence[Passage]) -> Iterator[int]:
-    number, has_full_stop, follows_display = 0, False, False
-    for passage in passages:
-        if passage.formulas[0].is_nested:  # it goes with its display
-            yield number
-            continue
-        prose = _ABBREVIATION.sub("", passage.formulas[0].prose_before)
-        number += len(_END_OF_SENTENCE.findall(prose))
-        if has_full_stop or (follows_display and _CAPITAL.match(prose)):
-            number += 1
-        yield number
-        last = last_visible(passage.atoms)
-        has_full_stop = last is not None and last.sign == "."
-        follows_display = passage.is_displayed
-
-
-def _weigh_sentences(passages: Sequence[Passage]) -> None:
-    """In "at $s = 0$ we have …" or "if $d = 0$, then …", the condition acts on its sentence.
-
-    After "let" and its like, it acts on the next sentence too.
-    """
-    carried: dict[int, set[str]] = {}
-    numbered = zip(_sentence_numbers(passages), passages, strict=True)
-    for number, group in groupby(numbered, lambda pair: pair[0]):
-        sentence = [passage for _, passage in group]
-        fixed, doubt, is_setting = set[str](), "", False
-        for passage in sentence:
-            prose = _END_OF_SENTENCE.split(passage.formulas[0].prose_before[-200:])[-1]
-            is_setting = is_setting or bool(SETTING_WORDS.intersection(words_of(prose)))
-            cue = _LAST_WORD.search(prose[-30:])
-            cues = SUPPOSING_WORDS if passage.is_displayed else SUPPOSING_IN_TEXT
-            is_hypothesis = cue is not None and cue[1].lower() in cues
-            for equation in passage.equations:
-                if not equation.has_relation or equation.is_aside:
-                    continue
-                names = constrained(equation.atoms)
-                if names is not None and (is_hypothesis or equates(equation.atoms)):
-                    fixed |= names
-                elif is_hypothesis and equates(equation.atoms):
-                    doubt = "its sentence states a condition"
-        if is_setting:
-            carried[number + 1] = fixed
-        for equation in (x for passage in sentence for x in passage.equations):
-            equation.fixed = equation.fixed | fixed | carried.get(number, set())
-            equation.doubt = equation.doubt or doubt
 
 
 def passages(formulas: Sequence[Formula], last_prose: str) -> list[Passage]:
@@ -216,13 +169,15 @@ def passages(formulas: Sequence[Formula], last_prose: str) -> list[Passage]:
         passage.equations = pieces if is_related or passage.is_displayed else []
         for equation in passage.equations:
             equation.doubt = equation.doubt or passage.formulas[0].doubt
+        is_joined = not passage.is_displayed and _SIGN_BEFORE.search(passage.prose_before[-9:])
+        if is_joined and passage.equations:
+            passage.equations[0].problem = "it may begin in the text before it"
     for passage, following in pairwise(joined):
-        _mind_what_follows(passage, following.formulas[0].prose_before, following)
+        _mind_what_follows(passage, following.prose_before, following)
     if joined:
         _mind_what_follows(joined[-1], last_prose, None)
-    _weigh_sentences(joined)
     for passage in joined:
         for aside in (x for atoms in passage.asides for x in equations(atoms)):
-            aside.is_aside, aside.doubt = True, "it is only a remark at a brace"
+            aside.is_aside, aside.doubt = True, "it is only a remark above or below a formula"
             passage.equations.append(aside)
     return joined

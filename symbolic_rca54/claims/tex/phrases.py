@@ -1,6 +1,5 @@
 r"""A formula's line, cut wherever one equation might end and another begin.
 
->>> from .atoms import latex
 >>> from .layout import lay_out
 >>> from .tokens import tokenised
 >>> line = lay_out(tokenised(r"a &= (b, c) & d &= e \\ &+ f \quad (s = 0)")).atoms
@@ -16,8 +15,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from .atoms import SPACE, WORDS, Atom, last_visible, outside_brackets, partners, visible
+from .atoms import SPACE, WORDS, Atom, last_visible, latex, outside_brackets, partners, visible
 from .vocabulary import (
+    ARITHMETIC_WORDS,
     BRACKETS,
     COLUMN,
     COMPOUNDS,
@@ -215,21 +215,27 @@ class _Cutter:
         (before, width_before), (after, width_after) = (self._neighbour(place, x) for x in (-1, 1))
         if before and before.joins and before.relation != IMPLIES:
             return bool(atom.text)
-        if not atom.text.isalnum():
-            return False
-        if atom.function or (after and after.relation and after.relation != IMPLIES):
+        words = words_of(atom.text)
+        follows_operand = before is not None and _is_operand(before)
+        if follows_operand and ARITHMETIC_WORDS.intersection(words):
             return True
-        is_prose = atom.text.lower() in HARMLESS_WORDS or atom.text.lower() in RESTRICTING_WORDS
-        if is_prose:
-            return bool(after and after.sign in BRACKETS and not width_after)
-        touches_before = before is not None and _is_operand(before) and width_before < WORD_SPACE
-        return touches_before or (after is not None and _is_operand(after) and width_after < GAP)
+        if not atom.text[:1].isalnum():  # it starts with punctuation or a bracket
+            return False
+        is_one_word = atom.text.isalnum()
+        if atom.function or (is_one_word and after and after.relation not in ("", IMPLIES)):
+            return True
+        if HARMLESS_WORDS.union(RESTRICTING_WORDS).intersection(words[:1]):
+            return is_one_word and bool(after and after.sign in BRACKETS and not width_after)
+        if follows_operand and width_before < GAP:
+            return True
+        return is_one_word and after is not None and _is_operand(after) and width_after < GAP
 
     def _is_aside(self, opener: int, closer: int) -> bool:
         """Whether brackets hold an equation, a condition or words, and stand by themselves."""
         inside = self._atoms[opener + 1 : closer]
         has_relation = any(inside[place].relation for place in outside_brackets(inside))
         is_remark = any(x.kind == WORDS and not x.function for x in visible(inside)[:1])
+        is_remark = is_remark and not ARITHMETIC_WORDS.intersection(words_of(latex(inside[:20])))
         if not (has_relation or is_remark) or self._atoms[closer].has_scripts:
             return False
         (before, width), (after, gap) = self._neighbour(opener, -1), self._neighbour(closer, 1)

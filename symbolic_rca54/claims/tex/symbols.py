@@ -70,7 +70,7 @@ def marks_of(atom: Atom) -> list[str]:
 
     𝔞_N and its like need no word for their font. Nor does a bold α or d_L, which is no vector.
     """
-    is_plain = atom.font in ("upright", "italic")
+    is_plain = atom.font in ("upright", "italic", "small capitals")
     is_ours = atom.font == "fraktur" and latex(atom.low) in ("N", r"\mathrm{N}")
     is_stressed = atom.font == "bold" and (atom.letter in RATES or index_of(atom, {}) in ("L", "R"))
     font = [] if is_plain or is_ours or is_stressed or not atom.font else [atom.font]

@@ -63,6 +63,7 @@ FONTS = _table(
     {
         r"\rm \sf \tt": "upright",
         r"\it": "italic",
+        r"\sc": "small capitals",
         r"\mit": "",
         r"\bf": "bold",
         r"\cal": "cal",
@@ -176,7 +177,7 @@ HARMLESS_WORDS = _all(
     "find finally similarly likewise namely respectively the a of by from see cf eq eqs equation "
     "definition def above below left right end ends boundary boundaries lemma theorem using "
     "all any every each arbitrary exact exactly result mean variance rate rates memory total "
-    "always qed here before as claimed required coefficient factor parameter constant eigenvalue "
+    "always qed here before as claimed required coefficient parameter eigenvalue "
     "ref refs fig appendix section proposition corollary identity algebra expanding simplifying "
     "factorising collecting substituting inserting recall note since because gives yields which "
     "symmetry again next this it general"
@@ -185,11 +186,16 @@ HARMLESS_WORDS = _all(
 RESTRICTING_WORDS = _all(
     "for at if iff when whenever unless provided given assuming suppose assume case only in on"
 )
+# These may be a part of the formula beside them.
+ARITHMETIC_WORDS = _all(
+    "plus minus times over divided multiplied squared cubed half twice const constant term terms "
+    "order corrections factor percent permutations"
+)
 # After one of these, an equation is a hypothesis. In running text it is so after these too.
 SUPPOSING_WORDS = _all("if iff when whenever unless provided assuming suppose assume")
 SUPPOSING_IN_TEXT = SUPPOSING_WORDS | _all("for at case only")
 # A sentence with one of these fixes a variable for the next sentence too.
-SETTING_WORDS = _all("let set take fix put choose consider suppose assume now")
+SETTING_WORDS = _all("let set take fix put choose consider suppose assume now case")
 
 _KNOWN = frozenset().union(
     *(SPELLINGS, LETTERS, FONTS, NAMED_FUNCTIONS, SPACES, SIZES, OPENING_SIZES, CLOSING_SIZES),
