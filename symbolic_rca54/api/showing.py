@@ -62,8 +62,7 @@ def _result(results: Results, source: Any) -> Result:
 def _own(results: Results, source: Any) -> Result:
     from ..claims.own_formula import read_formula
 
-    formula = read_formula(results, source)
-    name, tree, used = formula.name, formula.tree, getattr(formula, "used", ())
+    name, tree, used = read_formula(results, source)
     constraints = [entry.constraints for entry in used if entry.constraints]
     result = Result(
         name or "formula",

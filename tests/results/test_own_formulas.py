@@ -106,3 +106,14 @@ def test_they_paste_into_two_columns(solution, typeset):
 def test_text_that_is_no_formula_is_refused(solution, text, cause):
     with pytest.raises(InputError, match=cause):
         solution.show(text)
+
+
+def test_a_formula_keeps_the_meaning_and_the_constraints_of_what_it_uses(solution):
+    shown = " ".join(solution.show("Fano = variance/mean").split())
+    assert "variance is the coefficient of T N^2" in shown
+    assert "It is infinite unless" in solution.show("x = 2*level_2_5")
+
+
+def test_a_left_side_overwrites_nothing_in_wolfram_language(solution):
+    assert solution.show("dL = 2*d_L", "mathematica").endswith("userdL = 2*dL;\n")
+    assert solution.show("Gamma = p*q", "mathematica").endswith("userGamma = p*q;\n")
