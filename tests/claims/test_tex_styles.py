@@ -172,6 +172,8 @@ $d_L=\alpha±\beta-1$ ¶ $$d_L=\alpha±\beta-1$$ ¶ \(d_L=\alpha±\beta-1\) ¶ \
 ¶ \[d_L=\alpha±\beta-1\text{, i.e. }d=d_Ld_R\]
 ¶ \[d_L=\alpha±\beta-1\quad\text{by \cite[p.~2]{x}}\]
 ¶ We plot $\alpha=\beta$ in Fig.~1. The memory is \[d_L=\alpha±\beta-1\]
+¶ \begin{align}d&=d_Ld_R&d_L&=\alpha\\d_R&=\gamma+\delta-1&&\quad±\beta-1\end{align}
+¶ \[\mu(\alpha,\beta)=\alpha±\beta,\quad d_L=\mu(\alpha,\beta)-1\]
 ¶ \[h(x)=x-1,\qquad d_L=h(\alpha±\beta)\]
 ¶ \[\bra{l_0}=\bra{l_0},\quad\ket{h_0}=\begin{bmatrix}1\\±\delta'\mathfrak a_N/\lambda_R\\
   \lambda_R/(\gamma'\mathfrak{a}_N)\end{bmatrix}\]
@@ -197,6 +199,7 @@ $d={\alpha+\beta-1}d_R$ ¶ $d_L=\alpha-\textcolor{red}{1-\beta}$ ¶ $d=d_Ld_R\,\
 ¶ \usepackage{physics}\providecommand\abs[1]{#1}$d=\abs{d_Ld_R}$
 ¶ \def\x{d_Ld_R}\appto\x{+1}$d=\x$
 ¶ $d=d_Ld_R$${}^2$
+¶ $K_L=K_L+K_LK_R-K_RK_L$
 ¶ $d=d_Ld_R\pmod2$ ¶ $d_L=2\underbrace{\alpha/2+\beta/2}-1$ ¶ $d_L=\frac{d\alpha}{d\alpha}d_L$
 ¶ \ifpdf\def\x{d_R}\else\def\x{1}\fi$d=d_L\x$ ¶ \ifpdf\def\x{1}\else\def\x{d_R}\fi$d=d_L\x$
 """

@@ -235,6 +235,7 @@ def statement_of(
         skipped=equation.is_skipped,
         spellings=reading.spellings,
         divisors=reading.arithmetic.divisors,
+        products=reading.arithmetic.products,
     )
 
 

@@ -19,14 +19,10 @@ from .atoms import Atom, last_visible, latex, may_hide_equation, visible
 from .conditions import constrained, weigh_conditions, weigh_implications
 from .phrases import Phrase, Remark, WrittenEquation, phrases
 from .tokens import quoted
-from .vocabulary import (
-    COLUMN,
-    IMPLIES,
-    RESTRICTING_WORDS,
-    ROW,
-)
+from .vocabulary import COLUMN, IMPLIES, RESTRICTING_WORDS, ROW
 
 _NUMBER_OF_EQUATION = r"\((?:[A-Z]?\.?\d[\d.]*[a-z]?|[ivx]{2,4}|\*+|\\star|\\dagger|\\@reference)\)"
+_NEARBY = 100  # equations or phrases that are looked at, so that the work stays linear
 _LABEL_AFTER = re.compile(rf"{_NUMBER_OF_EQUATION}|\\@reference")
 _LABEL_BEFORE = re.compile(rf"{_LABEL_AFTER.pattern}|\(?(?:[A-Za-z]|[ivx]+|\d+)\)|\\bullet")
 
@@ -40,14 +36,18 @@ def _has(separators: Sequence[Atom], sign: str) -> bool:
     return any(atom.sign == sign for atom in separators)
 
 
+def _in_columns(row: list[WrittenEquation], columns: range) -> list[WrittenEquation]:
+    return [x for x in row[:_NEARBY] if x.phrases[0].column in columns]
+
+
 class _Joiner:
     """Takes the phrases in order, and adds each to an equation or begins a new one."""
 
     def __init__(self) -> None:
         self.equations: list[WrittenEquation] = []
-        self._columns: list[
-            WrittenEquation
-        ] = []  # those side by side in the last row that began any
+        # Those that stand side by side in the last row that began any, and in the one before
+        self._columns: list[WrittenEquation] = []
+        self._columns_above: list[WrittenEquation] = []
 
     def add(self, phrase: Phrase, following: Phrase | None) -> None:
         target = self._above(phrase) if self.equations else None
@@ -62,7 +62,7 @@ class _Joiner:
     def _begin(self, phrase: Phrase) -> WrittenEquation:
         equation = WrittenEquation([phrase])
         if not self._columns or self._columns[0].row != phrase.row:
-            self._columns = [equation]
+            self._columns, self._columns_above = [equation], self._columns
         elif _has(phrase.before, COLUMN):
             self._columns.append(equation)
         elif not _is_condition(equation):
@@ -74,20 +74,24 @@ class _Joiner:
         """The equation that a phrase would go on from: in a table of them, that of its column."""
         latest = self.equations[-1]
         last = last_visible(latest.phrases[-1].atoms)
-        if phrase.row == latest.row or (last and last.joins and len(self._columns) == 1):
+        if phrase.row == latest.row:
+            start = latest.phrases[0].column
+            passed = _in_columns(self._columns_above, range(start + 2, phrase.column + 1))
+            is_indented = _has(phrase.before, COLUMN) and phrase.atoms[0].joins
+            return passed[-1] if passed and is_indented and not phrase.is_aligned else latest
+        if last and last.joins and len(self._columns) == 1:
             return latest
-        in_reach = [x for x in self._columns[:100] if x.phrases[0].column <= phrase.column]
-        return in_reach[-1] if in_reach else self._columns[0]
+        return (_in_columns(self._columns, range(phrase.column + 1)) or self._columns[:1])[-1]
 
     def _goes_on(self, equation: WrittenEquation, phrase: Phrase, following: Phrase | None) -> bool:
+        """Whether the phrase is the next part of the equation. If that is unsure, it is noted."""
         end = equation.phrases[-1]
         first, last = phrase.atoms[0], last_visible(end.atoms)
         if any(x.relation == IMPLIES for x in phrase.before):
             return False
         if first.relation:
-            if _stops(end.after) and not equation.has_relation:
-                equation.problem = "punctuation or words stand between its left side and its sign"
-            return self._takes_relation(equation, phrase)
+            self._weigh_chain(equation, phrase)
+            return True
         if _stops(end.after) or _stops(phrase.before):
             if first.joins and not self._may_begin(phrase):
                 equation.problem = _left_over(phrase.atoms)
@@ -105,21 +109,18 @@ class _Joiner:
             return False
         return not self._is_label(phrase, following)
 
-    def _takes_relation(self, equation: WrittenEquation, phrase: Phrase) -> bool:
-        """A chain goes on. If several equations share the row above, it is not clear which."""
-        neighbours = [
-            x for x in self.equations[-100:] if x.last_row == equation.last_row < phrase.row
-        ]
-        is_under_another = any(x.phrases[0].is_aligned for x in neighbours)
-        if is_under_another and not equation.phrases[0].is_aligned:
+    def _weigh_chain(self, equation: WrittenEquation, phrase: Phrase) -> None:
+        """A phrase that starts with a relation always goes on, but perhaps from something else."""
+        start, *rest = equation.phrases[:_NEARBY]
+        if _stops(equation.phrases[-1].after) and not equation.has_relation:
+            equation.problem = "punctuation or words stand between its left side and its sign"
+        row_above = [x for x in self.equations[-_NEARBY:] if x.last_row == equation.last_row]
+        is_under_another = any(x.phrases[0].is_aligned for x in row_above) and not start.is_aligned
+        if is_under_another and equation.last_row < phrase.row:
             equation.doubt = "it is not clear which equation the next row goes on from"
-        start, *rest = equation.phrases[:100]
-        flush = [x for x in rest if x.column <= start.column and not x.has_relation]
-        if start.has_relation and any(
-            x.atoms[0].sign == "-" or not x.atoms[0].joins for x in flush
-        ):
+        flush_left = [x.atoms[0] for x in rest if x.column <= start.column and not x.has_relation]
+        if start.has_relation and any(atom.sign == "-" or not atom.joins for atom in flush_left):
             equation.doubt = "one of its rows may begin another equation"
-        return True
 
     @staticmethod
     def _may_begin(phrase: Phrase) -> bool:
@@ -128,6 +129,7 @@ class _Joiner:
         return phrase.atoms[0].sign == "-" and phrase.has_relation and not is_indented
 
     def _takes_operator(self, equation: WrittenEquation, phrase: Phrase) -> bool:
+        """An operator joins. But `-x = y` may be an equation, as its alignment can show."""
         is_signed_equation = phrase.atoms[0].sign == "-" and phrase.has_relation
         if not (is_signed_equation and equation.has_relation):
             return True
@@ -137,11 +139,11 @@ class _Joiner:
             return True
         doubt = "a piece that starts with a minus may be a new equation, or go on from another"
         equation.doubt = phrase.atoms[0].doubt = doubt
-        _, second, third, *_ = [*visible(phrase.atoms), phrase.atoms[0]]
-        if second.letter and third.relation:
+        shown = visible(phrase.atoms)
+        is_new = len(shown) > 2 and shown[1].letter and shown[2].relation  # its left side is -x
+        if is_new:
             equation.problem = doubt
-            return False
-        return True
+        return not is_new
 
     def _is_label(self, phrase: Phrase, following: Phrase | None) -> bool:
         """Whether it only numbers an equation, as (a) before it or (3) after it does."""

@@ -37,34 +37,38 @@ def _owners(note: Token, earlier: Sequence[Passage], later: Sequence[Passage]) -
     for passage in later:
         if passage.is_displayed:
             return [passage]
-        if _spans(passage, next_line) and (
-            passage.claims or (passage.needs_row and not passage.equations)
-        ):
+        if not _spans(passage, next_line):
+            continue
+        if passage.claims or (passage.needs_row and not passage.equations):
             return [passage]
     return list(islice((x for x in later if x.claims), 1))
 
 
-def _apply(note: Token, owners: list[Passage]) -> None:
-    text = text_of_note(note)
-    equations = [x for passage in owners for x in passage.equations]
-    is_inside = any(_spans(passage, note) for passage in owners)
-    beside = [x for x in equations if is_inside and note.line in x.lines]
-    below = [x for x in equations if x.lines[0] > note.line]
-    if text == SKIP:
-        stands_between = is_inside and below and len(below) < len(equations)
-        chosen = beside or (below[:1] if stands_between else equations)
-        for equation in chosen:
-            equation.is_skipped = True
-        for passage in owners:
-            passage.is_skipped = all(equation.is_skipped for equation in passage.equations)
-        return
-    claims = [x for passage in owners for x in passage.claims]
-    on_line = [x for x in claims if note.line in x.lines]
-    after = [x for x in claims if x.lines[0] > note.line]
-    for equation in (on_line[-1:] or after[:1] or claims[-1:]) if is_inside else claims[:1]:
-        if equation.tag and equation.tag != text:
+def _skip(note: Token, owners: list[Passage]) -> None:
+    """The equations on its line; between the rows of a display, the next one; or else all."""
+    chosen = equations = [x for passage in owners for x in passage.equations]
+    if any(_spans(passage, note) for passage in owners):
+        beside = [x for x in equations if note.line in x.lines]
+        below = [x for x in equations if x.lines[0] > note.line]
+        chosen = beside or (below[:1] if 0 < len(below) < len(equations) else equations)
+    for equation in chosen:
+        equation.is_skipped = True
+    for passage in owners:
+        passage.is_skipped = all(equation.is_skipped for equation in passage.equations)
+
+
+def _tag(note: Token, owners: list[Passage]) -> None:
+    """The last equation on its line, or else the next one, or else the last."""
+    name, claims = text_of_note(note), [x for passage in owners for x in passage.claims]
+    chosen = claims[:1]
+    if any(_spans(passage, note) for passage in owners):
+        beside = [x for x in claims if note.line in x.lines]
+        below = [x for x in claims if x.lines[0] > note.line]
+        chosen = beside[-1:] or below[:1] or claims[-1:]
+    for equation in chosen:
+        if equation.tag not in ("", name):
             equation.problem = "two comments give it different names"
-        equation.tag = text
+        equation.tag = name
 
 
 def attach(notes: Sequence[Note], passages: Sequence[Passage]) -> list[Token]:
@@ -75,8 +79,11 @@ def attach(notes: Sequence[Note], passages: Sequence[Passage]) -> list[Token]:
     for note, formulas_before in notes:
         place = places[formulas_before] if formulas_before < len(places) else len(passages)
         earlier = passages[max(place - _REACH, 0) : place]
-        if owners := _owners(note, earlier, passages[place : place + 10 * _REACH]):
-            _apply(note, owners)
-        else:
+        owners = _owners(note, earlier, passages[place : place + 10 * _REACH])
+        if not owners:
             loose.append(note)
+        elif text_of_note(note) == SKIP:
+            _skip(note, owners)
+        else:
+            _tag(note, owners)
     return loose

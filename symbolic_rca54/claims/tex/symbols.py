@@ -90,7 +90,7 @@ def name_of_letter(atom: Atom, bits: Mapping[str, str]) -> str:
     if stem in set("tuyzY") and index:  # `show` would take the index for a site
         index = f"{{{index}}}"
     name = "_".join(filter(None, [stem, index, *marks]))
-    return name if name == "Lambda" else TYPESET_AS.get(name, name)  # an author may have a z
+    return TYPESET_AS.get(name, name)
 
 
 def name_at_site(atom: Atom, bits: Mapping[str, str]) -> str:
