@@ -26,7 +26,7 @@ def theta_of_one(digits: int) -> Job:
 
 
 def _fields(side: int) -> np.ndarray:
-    """A square grid, on which θ has its crossovers."""
+    """The square grid whose side is the range of `ours.fields`."""
     return np.stack(np.meshgrid(*[np.linspace(-1, 1, side)] * 2), axis=-1).reshape(-1, 2)
 
 

@@ -53,7 +53,9 @@ _AT_THE_END = "its value at the right end, divided by N,"
 
 @dataclass(frozen=True, eq=False)
 class LargeSize:
-    """The dominant root of `curve` is exp ϑ(σ). `densities` holds a, b and c.
+    """A model in the limit N → ∞ at fixed σ = N s.
+
+    The dominant root of `curve` is exp ϑ(σ). `densities` holds a, b and c.
 
     `slopes` finds those of the Newton polygon at fixed s. A term that the scaling limit loses,
     because a rate tends to 0 or two terms come to cancel, still counts there.
@@ -136,6 +138,7 @@ def _common(values: Iterable[Expr], what: str) -> Expr:
 
 
 def _density(observable: Observable, pattern: Monomial) -> Expr:
+    """The limit of E/N for a product of weights over the whole chain."""
     counts = by_parity(pattern)
     if observable.shape:
         totals = (observable.total(counts, r) / N for r in range(0, observable.shape[0], 2))
@@ -180,19 +183,24 @@ def _end_value(observable: Observable, weight: Weight) -> Expr:
 
 
 def _limit_of_rate(rate: Expr) -> Expr:
+    """The limit of a probability, which must stay one on long chains."""
     if not rate.has(N):
         return rate
-    values = [found := growth.limit(rate)]
+    values = [limit := growth.limit(rate)]
     with suppress(InputError):  # the number may be astronomically small
         values.append(substitute(rate, {N: 200_000}))
     if any(is_constant(x) and sign(x * (1 - x)) < 0 for x in values):
         raise InputError(f"{excerpt(rate)} leaves [0, 1] as N grows")
-    return found
+    return limit
 
 
 def _assembled(
     derivation: Derivation, rates: Mapping[Name, Expr], limits: dict[Name, Expr], exact: Fit | None
 ) -> LargeSize:
+    """The limit, from those of the exponents of the chain's products and of its end weights.
+
+    `exact` is the model at a symbolic size, or None if the observable is any bounded one.
+    """
     bulk, leading = derivation.bulk, derivation.leading
 
     def exponent(monomial: Monomial) -> Expr:
@@ -220,11 +228,12 @@ def _assembled(
             return exact.exponent(monomial.only(is_weight)), monomial / monomial.only(is_weight)
 
     def slopes() -> list[Expr]:
+        """Those of all terms that are there at a finite size, even if their limit vanishes."""
         values, groups = {name: to_ratio(x) for name, x in rates.items()}, dict[Any, Ratio]()
         for key, c in leading.collect(lambda name: name == LAM or is_tilt(name)).items():
             group = key[LAM], exponent(key), signature(key.only(is_tilt))
             groups[group] = c + groups.get(group, 0)
-        found = []
+        result = []
         for (k, e, _), c in sorted(groups.items(), key=lambda x: (-x[0][0], str(x[0][1]))):
             ratio = c.subs(values)
             is_power = all(x.expr == N or not x.expr.has(N) for x in ratio.names)
@@ -235,8 +244,8 @@ def _assembled(
                 )
             is_plain = all(x.expr.is_Symbol for x in ratio.names)
             if k < leading.degree(LAM) and (ratio if is_plain else not vanishes(from_ratio(ratio))):
-                found.append(expanded(e / (leading.degree(LAM) - k)))
-        return found
+                result.append(expanded(e / (leading.degree(LAM) - k)))
+        return result
 
     densities = {"a": exponent(bulk.drift), "b": ZERO, "c": ZERO}
     densities |= {name.letter: exponent(Monomial.of(name)) for name in _fugacities(bulk)}

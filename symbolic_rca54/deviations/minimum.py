@@ -21,7 +21,8 @@ from ..language.expression import ZERO, Expr, expanded, height
 from ..language.signs import is_zero, sign
 from .barrier import BarrierPath
 from .curve import components
-from .scgf import Line, Scgf
+from .scgf import Scgf
+from .tilts import Line
 
 _HEADROOM = 512  # bits, past which a minimum is taken to be out of reach
 _PROBE = 16  # how far from the barrier's minimum the tangent planes are taken, in its own widths

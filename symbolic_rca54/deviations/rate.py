@@ -13,7 +13,11 @@ from .scgf import Scgf
 
 
 def rate(scgf: Scgf, total: Expr, digits: int) -> tuple[arb, int | arb]:
-    """φ and the maximising s at X = `total`. An infinite s is given by its sign, as an int."""
+    """φ and the maximising s at X = `total`. An infinite s is given by its sign, as an int.
+
+    Inside the support, θ′(s) + X rises through 0 at that s. Doubling brackets the crossing, and
+    proved signs narrow the bracket. At an end of the support, φ is the limit of θ's plateau.
+    """
     curve = scgf.curve
     low, high = curve.edges
     below, above = sign(total - low), sign(high - total)
@@ -60,4 +64,5 @@ def _side(scgf: Scgf, total: Expr) -> int:
     signs = [sign(scgf.curve.moment(i, m - i, total)) for i in range(m + 1)]
     if len(set(signs)) == 1:
         return -1
-    return int(len({value * (-1) ** i for i, value in enumerate(signs)}) == 1)
+    alternate = len({value * (-1) ** i for i, value in enumerate(signs)}) == 1
+    return 1 if alternate else 0

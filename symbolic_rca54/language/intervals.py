@@ -60,6 +60,7 @@ def _intervals(iv: Any, expr: Expr, chart: dict[Given, Ratio]) -> Callable[[dict
     }
 
     def atom(expr: Expr, args: list[Any]) -> Any:
+        """An interval that is finite if the call stays bounded. It need not be tight."""
         name, x = head(expr), args[0] if args else anything
         if name in ("pow", "log") and not expr.args[-1].is_Integer and x.a < 0 <= x.b:
             x = iv.mpf([0, x.b])  # the formula is real on every bond
@@ -85,7 +86,7 @@ def _intervals(iv: Any, expr: Expr, chart: dict[Given, Ratio]) -> Callable[[dict
                 return x + iv.mpf([-1, 1])
             case "mod":
                 return args[1] * iv.mpf([0, 1])
-        return anything if name == "atanh" else iv.mpf([-4, 4])
+        return anything if name == "atanh" else iv.mpf([-4, 4])  # the rest are bounded
 
     def enclose(box: dict[Any, Any]) -> Any:
         try:
