@@ -57,12 +57,12 @@ def test_the_currents_count_the_ones_that_cross_bond_2(rule, left, right):
 
 @pytest.mark.parametrize("rule", ONES)
 def test_a_source_of_ones_at_the_left_end_drives_them_to_the_right(rule):
-    """The two ends have no memory here, so each sends out its own share of ones."""
+    """The left end sends out mostly ones here, and the right end few."""
     left, right = {
         54: ("1/9,1/9,1/9,1/9", "8/9,1/2,8/9,1/2"),
         147: ("8/9,8/9,8/9,8/9", "1/2,1/9,1/2,1/9"),
-        150: ("1/9,8/9,1/9,8/9", "8/9,1/9,8/9,1/9"),
-        105: ("1/9,8/9,1/9,8/9", "8/9,1/9,8/9,1/9"),
+        150: ("1/9,7/8,1/8,8/9", "8/9,1/8,7/8,1/9"),
+        105: ("1/9,7/8,1/8,8/9", "8/9,1/8,7/8,1/9"),
     }[rule]
     model = Model(6, rule=rule, left=left, right=right, observable="bond-current")
     assert model.cumulants(1)[0] > 0.1
