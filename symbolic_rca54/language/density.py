@@ -7,7 +7,7 @@ near both ends. Anything else is refused. SymPy's integral is held against quadr
 
 from __future__ import annotations
 
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from itertools import islice
 from math import lcm
 from typing import Any
@@ -62,7 +62,12 @@ def _integral(term: Expr) -> Expr:
         return limit(term)
     factors = term.args if term.is_Mul else [term]
     steady = se.Mul(*(x for x in factors if not x.has(J) and not x.has(N)))
-    term = term / steady
+    return steady * _integral_of_profile(term / steady)
+
+
+@lru_cache(maxsize=256)
+def _integral_of_profile(term: Expr) -> Expr:
+    """The same for a term without constant factors. Each product over the chain asks for it."""
     profile = term.xreplace({J: POSITION * N})
     if not _stays_bounded(term) and (profile.has(N) or not _is_monotone_at_the_ends(term)):
         raise InputError(
@@ -84,7 +89,7 @@ def _integral(term: Expr) -> Expr:
         integral += by_sympy(partial(_integrated, ends), piece, refusal)
     if not _has_the_mean(term, integral, [low for _, low, _ in pieces]):
         raise InputError(refusal)
-    return steady * integral
+    return integral
 
 
 def _pointwise_limit(sympy: Any, f: Any, x: Any, size: Any) -> Any:

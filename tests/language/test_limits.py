@@ -4,6 +4,7 @@ import pytest
 import sympy
 
 from symbolic_rca54 import InputError, Model
+from symbolic_rca54.language import density
 
 
 @pytest.mark.parametrize(
@@ -49,6 +50,7 @@ def test_a_profile_counts_by_its_mean(profile, mean):
     ("function", "profile"), [("limit", "N*sin(1/N)"), ("integrate", "sin(pi*j/N)")]
 )
 def test_a_wrong_answer_of_sympys_is_not_believed(monkeypatch, function, profile):
+    density._integral_of_profile.cache_clear()
     honest = getattr(sympy, function)
     monkeypatch.setattr(sympy, function, lambda *args: honest(*args) * sympy.Rational(21, 20))
     with pytest.raises(InputError, match="no large-size limit"):
