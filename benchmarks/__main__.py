@@ -135,6 +135,43 @@ PAIRS = [
         10,
         0.2,
     ),
+    *(
+        Pair(
+            f"θ of two observables to {d:,} digits",
+            f"joint theta {d}",
+            "θ of one",
+            f"joint theta_of_one {d}",
+            d - 1,
+            1.5,
+        )
+        for d in (15, 1000)
+    ),
+    Pair(
+        "θ of two observables on 200 × 200 points",
+        "joint array 200",
+        "θ of one",
+        "ours array 0 40000",
+        12,
+        1.5,
+        "joint certified_array 200",
+    ),
+    Pair(
+        "φ of two observables on 200 × 200 points",
+        "joint rate 200",
+        "their θ",
+        "joint array 200",
+        9,
+        10,
+        "joint certified_rate 200",
+    ),
+    Pair(
+        "A covariance at N = 10¹²",
+        "joint covariance 1000000000000",
+        "N = 10",
+        "joint covariance 10",
+        0,
+        1.3,
+    ),
     Pair("θ at N = 18", "theta 15 18", "SciPy `eigs`", "peers sparse_eigs 18 54", 10, 0.001),
     Pair(
         "θ of rule 201 at N = 24",
@@ -224,7 +261,8 @@ def jobs(wanted: Callable[[str], bool], limit: float) -> list[bool]:
     header("In process", "Ours", "Peer", "Peer's", "Ours is", "Target", "Same answer")
     same = []
     for pair in (pair for pair in PAIRS if wanted(pair.label)):
-        ours, peer = measure.job(f"ours {pair.ours}", limit), measure.job(pair.peer, limit)
+        own = pair.ours if pair.ours.startswith("joint ") else f"ours {pair.ours}"
+        ours, peer = measure.job(own, limit), measure.job(pair.peer, limit)
         answer = (measure.job(pair.judge, limit) if pair.judge else peer).answer
         if answer is not None:
             is_same = (

@@ -138,7 +138,7 @@ class Case:
         return halves[1] @ halves[0]
 
     def excuses(self, error):
-        """Whether a refusal is one that docs/commands.md lists, for a feature of this case."""
+        """Whether a refusal is one that docs/limits.md lists, for a feature of this case."""
         rates, formulas = [x for side in self.rates for x in side], self.f + self.g
         is_extreme = bool({"0", "1"} & set(rates))
         if isinstance(error, NoSolutionError):  # an unnamed kernel is solved as it stands

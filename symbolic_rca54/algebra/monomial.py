@@ -48,9 +48,10 @@ class Monomial:
     x^2*z^-1
     """
 
-    __slots__ = ("_powers",)
+    __slots__ = ("_hash", "_powers")
 
     def __init__(self, powers: Mapping[Name, Any] | None = None) -> None:
+        self._hash: int
         self._powers = dict(powers) if powers else {}
         if 0 in self._powers.values():
             self._powers = {name: k for name, k in self._powers.items() if k}
@@ -97,7 +98,12 @@ class Monomial:
         return isinstance(other, Monomial) and self._powers == other._powers
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.items()))
+        if not hasattr(self, "_hash"):
+            self._hash = hash(frozenset(self._powers.items()))
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Monomial, (self._powers,)  # the hash holds in this process only
 
     def _spelled(self, spell: Callable[[Name], str]) -> str:
         powers = ((spell(name), self[name]) for name in sorted(self, key=order))

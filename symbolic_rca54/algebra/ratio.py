@@ -38,6 +38,7 @@ class Ratio:
     """
 
     _hash: int | None = None
+    _elsewhere: tuple[fmpq_mpoly, fmpq_mpoly] | None = None  # in the ring that was last asked for
 
     def __init__(self, num: fmpq_mpoly, den: fmpq_mpoly | None = None) -> None:
         if den is None:
@@ -45,7 +46,9 @@ class Ratio:
         elif not den.is_one():
             if den.is_zero():
                 raise ZeroDivisionError("a denominator vanishes")
-            common = num.gcd(den) * den.leading_coefficient()
+            common, lead = num.gcd(den), den.leading_coefficient()
+            if lead != 1:
+                common *= lead
             if not common.is_one():
                 num, den = num / common, den / common
         self.num: fmpq_mpoly = num
@@ -90,8 +93,10 @@ class Ratio:
     def _within(self, context: fmpq_mpoly_ctx) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         if self.num.context() is context:
             return self.num, self.den
-        below = one(context) if self.den.is_one() else projected(self.den, context)
-        return projected(self.num, context), below
+        if self._elsewhere is None or self._elsewhere[0].context() is not context:
+            below = one(context) if self.den.is_one() else projected(self.den, context)
+            self._elsewhere = projected(self.num, context), below
+        return self._elsewhere
 
     def _with(self, other: Any) -> tuple[fmpq_mpoly, ...]:
         """The numerator and denominator of this value, then those of the other, in one ring."""
@@ -114,6 +119,8 @@ class Ratio:
         a, b, c, d = self._with(other)
         if b.is_one() and d.is_one():
             return _reduced(a * c, b)
+        if len(b) == len(d) == 1:  # only a monomial can cancel
+            return Ratio(a * c, b * d)
         first, second = Ratio(a, d), Ratio(c, b)
         num = first.num * second.num
         return _reduced(num, first.den * second.den) if num else Ratio(num)
@@ -125,7 +132,7 @@ class Ratio:
         return _reduced(-self.num, self.den)
 
     def __sub__(self, other: Any) -> Ratio:
-        return self + -Ratio.of(other)
+        return self + -(other if type(other) in (int, fmpq) else Ratio.of(other))
 
     def __rsub__(self, other: Any) -> Ratio:
         return -self + other
@@ -425,9 +432,9 @@ def factored_product(powers: Iterable[tuple[Ratio, int]]) -> Ratio:
     above = below = one(context)
     for p, k in factors.items():
         if k > 0:
-            above = above * projected(p.num, context) ** k
+            above = above * p._within(context)[0] ** k
         elif k < 0:
-            below = below * projected(p.num, context) ** -k
+            below = below * p._within(context)[0] ** -k
     lead = below.leading_coefficient()
     result = _reduced(above * (constant / lead), below / lead)
     result.__dict__["_factors"] = constant, {p: k for p, k in factors.items() if k}

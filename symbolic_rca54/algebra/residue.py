@@ -32,7 +32,9 @@ class Residue:
         return Residue(self.value + getattr(other, "value", other), self.modulus)
 
     def __mul__(self, other: Any) -> Residue:
-        return Residue(self.value * getattr(other, "value", other) % self.modulus, self.modulus)
+        if isinstance(other, Residue):
+            return Residue(self.value * other.value % self.modulus, self.modulus)
+        return Residue(self.value * other, self.modulus)
 
     __radd__ = __add__
     __rmul__ = __mul__

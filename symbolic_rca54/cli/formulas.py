@@ -43,7 +43,7 @@ add_command(
     [
         click.Argument(["name"], required=False),
         flag("expand", "Write out the abbreviations."),
-        flag("equation", "In LaTeX: with its left side and definitions, ready to paste."),
+        flag("equation", "With --format latex: add its left side and definitions, ready to paste."),
         click.Option(
             ["--width"],
             type=click.Choice(["column", "page"]),

@@ -27,8 +27,7 @@ def model_options(size: str, rates: str, observable: str) -> list[click.Option]:
         option(
             "size",
             "N",
-            f"Even, at least 4 (default: {size}). N keeps it symbolic in formulas. scgf and rate "
-            "take a list.",
+            f"Even, at least 4 (default: {size}). N keeps it symbolic in formulas.",
         ),
         option("rates", "A,B,C,D", f"The rates of the driving (default: {rates})."),
         option(
@@ -64,7 +63,7 @@ S = option("s", "S", "The counting field.", default="0")
 START = option("start", "START", "stationary (default), uniform, or a configuration such as 0110.")
 FINITE_TIME = [
     option("steps", "T", "Exact results for O_T at this T, from the 2^N matrix."),
-    flag("offsets", "What T times the result lacks at large T."),
+    flag("offsets", "Add the constant that corrects T times the result, at a large T."),
     START,
 ]
 LIST = "One value, a list such as -0.1,0,0.1, or start:stop:count."

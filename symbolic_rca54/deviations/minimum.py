@@ -22,7 +22,7 @@ from ..language.signs import is_zero, sign
 from .barrier import BarrierPath
 from .curve import components
 from .scgf import Scgf
-from .tilts import Line
+from .tilts import FieldLine
 
 _HEADROOM = 512  # bits, past which a minimum is taken to be out of reach
 _PROBE = 16  # how far from the barrier's minimum the tangent planes are taken, in its own widths
@@ -105,7 +105,7 @@ class Minimum:
         fields, count = dict(zip(self._free, s, strict=True)), len(self._total)
         moving = [self._free[a] for a in axes]
         direction = tuple(1 if i in moving else 0 for i in range(count))
-        line = Line([fields.get(i, arb(0)) for i in range(count)], direction)
+        line = FieldLine([fields.get(i, arb(0)) for i in range(count)], direction)
         jet = list(map(arb, self._scgf.jet(line, order)))
         jet[0] += sum(x * ball(self._total[i]) for i, x in fields.items())
         if order:

@@ -1,6 +1,6 @@
 """θ(s) = ln λ(s) and its derivatives, in balls.
 
-For a curve of several observables, s is a `Line`: a point, and the direction of the derivatives.
+For a curve of several observables, s is a `FieldLine`: a point, and the direction of the derivatives.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ from ..language.signs import is_zero, sign
 from ..scheme.variables import LAM
 from .cumulants import certified_cumulants
 from .curve import Curve, components, unit_vector
-from .tilts import Field, Line, coefficient_series, derivative_of, times
+from .tilts import Field, FieldLine, coefficient_series, derivative_of, times
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +106,7 @@ class Scgf:
 
     def _side_at(self, s: Field) -> Side:
         """Any side gives true balls. That with the least s × slope gives the narrowest."""
-        if not isinstance(s, Line):
+        if not isinstance(s, FieldLine):
             return self.side(-1 if s < 0 else 1)
         products = [0.0] * len(self.curve.slopes)
         for field, column in zip(s.s, _slopes_in_floats(self.curve, len(s.s)), strict=True):
@@ -161,7 +161,7 @@ class Scgf:
 
         def compute() -> list[Number]:
             point = list(map(number, s))
-            balls = (self.jet(Line(point, unit_vector(i, count)), order)[order] for i in axes)
+            balls = (self.jet(FieldLine(point, unit_vector(i, count)), order)[order] for i in axes)
             return [self._zero_if_proved(x, s, i, order) for i, x in enumerate(balls)]
 
         spare = self.curve.height + sum(map(height, s))

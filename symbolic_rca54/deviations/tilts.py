@@ -16,19 +16,19 @@ from ..language.expression import Expr, to_fmpq
 from .curve import Curve, component, components
 
 
-class Line(NamedTuple):
+class FieldLine(NamedTuple):
     """The fields s + ε × direction of several observables. Derivatives are those by ε."""
 
     s: Sequence[Number]
     direction: tuple[int, ...]
 
 
-Field = Number | Line
+Field = Number | FieldLine
 
 
 def times(field: Field, exponent: Expr) -> Number:
     """s E, or Σ sᵢ Eᵢ."""
-    if not isinstance(field, Line):
+    if not isinstance(field, FieldLine):
         return field * number(exponent)
     return sum(map(mul, field.s, map(number, components(exponent, len(field.s)))))
 
@@ -38,7 +38,7 @@ _component = lru_cache(maxsize=4096)(component)
 
 def derivative_of(field: Field, exponent: Expr) -> Expr:
     """The derivative of s E."""
-    return _component(exponent, field.direction) if isinstance(field, Line) else exponent
+    return _component(exponent, field.direction) if isinstance(field, FieldLine) else exponent
 
 
 class _Recipe(NamedTuple):
@@ -105,7 +105,7 @@ def _by_observable(curve: Curve, count: int) -> list[tuple[Expr, ...]]:
 
 def _tilts(curve: Curve, s: Field) -> Iterable[arb]:
     """The exponential of each term."""
-    if not isinstance(s, Line):
+    if not isinstance(s, FieldLine):
         return _exponentials(curve.exponents, s)
     tilts, *others = map(_exponentials, _by_observable(curve, len(s.s)), s.s)
     for factors in others:

@@ -19,7 +19,7 @@ from ..certified.balls import working
 from ..deviations.cumulants import symbolic_cumulants
 from ..deviations.curve import Curve, curve_of
 from ..deviations.limit import general_limit
-from ..deviations.scgf import Line, Scgf
+from ..deviations.scgf import FieldLine, Scgf
 from ..errors import InputError, VerificationError
 from ..fitting.fit import Fit, fit
 from ..language.enclosure import ball
@@ -105,8 +105,8 @@ class ClosedForms:
         """The currents that `_TILTS` makes typical, and their rate −θ − s·J."""
         scgf = Scgf(self._curve)
         with working(_BITS):
-            theta, by_first = scgf.jet(Line(list(_TILTS), (1, 0)), 1)
-            _, by_second = scgf.jet(Line(list(_TILTS), (0, 1)), 1)
+            theta, by_first = scgf.jet(FieldLine(list(_TILTS), (1, 0)), 1)
+            _, by_second = scgf.jet(FieldLine(list(_TILTS), (0, 1)), 1)
             rate = _TILTS[0] * arb(by_first) + _TILTS[1] * arb(by_second) - theta
             return {J_RIGHT: -arb(by_first), J_LEFT: -arb(by_second)}, rate
 

@@ -67,6 +67,8 @@ def _is_named_tilt(name: Name) -> bool:
 
 @lru_cache(maxsize=1 << 14)
 def _shortened(monomial: Monomial, tilts: tuple[Tilt, ...]) -> Monomial:
+    if monomial.length <= 1:  # a name saves nothing
+        return monomial
     names, rest = shorten(monomial, {tilt.name: tilt.monomial for tilt in tilts})
     return names * rest
 

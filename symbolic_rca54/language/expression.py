@@ -81,6 +81,7 @@ def from_fmpq(number: fmpq) -> Expr:
     return se.Rational(int(number.p), int(number.q))
 
 
+@lru_cache(maxsize=4096)
 def height(expr: Expr) -> int:
     """A bound on the bits of the exact value, if each symbol takes 64."""
     if expr.is_Number:

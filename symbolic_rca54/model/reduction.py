@@ -70,7 +70,7 @@ def _from_table(part: Part, size: int) -> Part | None:
 def on_two_sites(observable: Observable) -> Observable | None:
     """The same O_T from terms on two sites, or None.
 
-    The first and last bonds differ from the rest, so its sums over j have no closed form.
+    The first and last bonds differ from the rest. It is sought only up to `MAX_BONDS` sites.
     """
     size = observable.size
     if observable.width == 2 or observable.rule.forbidden or (size or 0) > MAX_BONDS:

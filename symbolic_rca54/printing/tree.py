@@ -38,6 +38,13 @@ class Node:
     def __hash__(self) -> int:
         return self._hash
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Node, (self.kind, self.terms, self.width)  # the hash holds in this process only
+
+    @cached_property
+    def length(self) -> int:
+        return sum(part.length for part in self.terms)
+
 
 @dataclass(frozen=True)
 class Term:
@@ -76,6 +83,8 @@ class Term:
         return add([other, -self])
 
     def __pow__(self, exponent: int | Fraction) -> Term:
+        if exponent == 1:
+            return self
         assert exponent.denominator == 1 or self.coefficient == 1, "a number has no root here"
         coefficient = self.coefficient ** int(exponent)
         return Term(coefficient, tuple((x, k * exponent) for x, k in self.factors if exponent))
@@ -104,7 +113,7 @@ class Term:
     @property
     def length(self) -> int:
         """The number of names that are written."""
-        return sum(1 for _ in self.leaves())
+        return sum(base.length if type(base) is Node else 1 for base, _ in self.factors)
 
     def subtrees(self) -> Iterator[Term]:
         """This term and all inside it, the inner ones first."""
@@ -134,7 +143,7 @@ class Term:
                 new = rebuilt(base, lambda inner: inner.rewritten(change))
             else:
                 new = change(base) or term(base)
-            parts.append(new if power == 1 else new**power)
+            parts.append(new**power)
         return multiply(parts)
 
 

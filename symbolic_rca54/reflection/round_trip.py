@@ -138,7 +138,7 @@ def in_products(bulk: Bulk, cell: Monomial) -> Monomial | None:
     return _product_relations(bulk, {"trip": _over_the_chain(cell)}).get("trip")
 
 
-class _Weights:
+class TileWeights:
     """The weights of tiles and ends. A tile has the weights of the words that end just right of
     it."""
 
@@ -236,7 +236,7 @@ class _Weights:
 @lru_cache(maxsize=64)
 def delay_line(bulk: Bulk, left: Kernel, right: Kernel) -> DelayLine:
     """Establish the steps for one rule and two kernels, or raise NotEstablished with the step."""
-    bond, weights, ends = tokens(bulk.scheme.rule), _Weights(bulk), []
+    bond, weights, ends = tokens(bulk.scheme.rule), TileWeights(bulk), []
     for end, kernel in ((LEFT, left), (RIGHT, right)):
         mirror = reflecting_end(bond, kernel, partial(weights.of_end, end), SIDE[end])
         ends.append(weights.beyond_tiles(end, mirror))

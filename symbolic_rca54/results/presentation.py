@@ -122,4 +122,4 @@ def _densities(results: Results, trees: list[Term]) -> tuple[dict[Name, Term], s
     limits = (
         f"{x}_N → exp(-{spelling(name).code} N s)" for name, x in sorted(used.items(), key=str)
     )
-    return {}, f"As N → ∞ at fixed N s, {', '.join(limits)}. That stays in letters, since {reason}."
+    return {}, f"As N → ∞ at fixed N s, {', '.join(limits)}. They have no values, since {reason}."

@@ -18,7 +18,7 @@ from ..scheme.matrices import Bulk
 from ..scheme.relations import Equation
 from ..scheme.variables import BULK, EIGENVALUE, Entry, Site, TiltFactor, Transition, Weight
 
-_LONG = 5  # a sum of more terms is worth multiplying in only once
+_LONG = 2  # a sum of more terms is worth multiplying in only once
 
 
 @cache

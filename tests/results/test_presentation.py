@@ -52,4 +52,4 @@ def test_densities_get_their_values_or_the_reason(solution, tmp_path):
     (path := tmp_path / "bonds.csv").write_text(
         "j,f11,f00,f01,f10\n1,1,0,0,0\n2,2,0,0,0\n3,5,0,0,0"
     )
-    assert "That stays in letters, since" in " ".join(derive(table=path).show("mean").split())
+    assert "They have no values, since" in " ".join(derive(table=path).show("mean").split())
