@@ -104,15 +104,18 @@ def by_power(polynomial: fmpq_mpoly, index: int) -> Iterator[fmpq_mpoly]:
 
 
 def factorise(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
-    """FLINT's `factor`, but quick for a·x + b with a and b coprime, which is irreducible."""
+    """FLINT's `factor`, but quick for a·x + b, which is gcd(a, b) times an irreducible factor."""
     degrees = polynomial.degrees()
-    if 1 not in degrees or not polynomial.gcd(polynomial.derivative(degrees.index(1))).is_one():
+    if 1 not in degrees:
         return _factor_off_the_origin(polynomial) if _is_sparse(polynomial) else polynomial.factor()
-    coefficients = polynomial.coeffs()
+    common = polynomial.gcd(polynomial.derivative(degrees.index(1)))
+    constant, factors = (fmpq(1), []) if common.is_one() else factorise(common)
+    linear = polynomial / common
+    coefficients = linear.coeffs()
     content = fmpq(gcd(*(int(c.p) for c in coefficients)), lcm(*(int(c.q) for c in coefficients)))
     if coefficients[0] < 0:
         content = -content
-    return content, [(polynomial / content, 1)]
+    return constant * content, [*factors, (linear / content, 1)]
 
 
 def _is_sparse(polynomial: fmpq_mpoly) -> bool:
