@@ -90,7 +90,7 @@ _listing(
 )
 _numeric(
     "scgf",
-    "The scaled cumulant generating function theta(s), and two derivatives.",
+    "The scaled cumulant generating function theta(s), and two derivatives. --size may be a list.",
     option("s", "S", LIST, required=True),
     DIGITS,
     CHECK,
@@ -106,7 +106,10 @@ _numeric(
     *FINITE_TIME,
 )
 _numeric(
-    "rate", "The rate function at x = O_T/(TN).", option("x", "X", LIST, required=True), DIGITS
+    "rate",
+    "The rate function at x = O_T/(TN). --size may be a list.",
+    option("x", "X", LIST, required=True),
+    DIGITS,
 )
 _numeric(
     "limit",

@@ -165,7 +165,8 @@ class JointAnalysis:
 
     def point(self, value: Any, option: str) -> list[Expr]:
         """A user's s or x, which has one number for each observable."""
-        with blaming(option, value):
+        is_split = isinstance(value, list) and all(isinstance(x, str) for x in value)
+        with blaming(option, ",".join(value) if is_split else value):
             items = split_list(value)
             if len(items) != self.count:
                 raise InputError(

@@ -57,9 +57,22 @@ def read_expression(item: Any, what: str) -> Any:
         return sympy.Integer(item)
     if isinstance(item, sympy.Poly):
         item = item.as_expr()
+    if isinstance(item, sympy.Rel):
+        raise InputError(f"{what} {excerpt(item)}: give an expression here, not a relation")
     if not isinstance(item, sympy.Expr) or item.has(sympy.Float):
         raise InputError(f"{what} {excerpt(item)}: it must be a SymPy expression, without floats")
-    return item
+    return _in_entries(item)
+
+
+def _in_entries(expr: Any) -> Any:
+    """With each trace and determinant written in the entries of its matrix."""
+
+    def explicit(part: Any) -> Any:
+        matrix = sympy.Matrix(*part.arg.shape, list(entries(part.arg)))
+        return matrix.trace() if isinstance(part, sympy.Trace) else matrix.det(method="berkowitz")
+
+    parts = expr.atoms(sympy.Trace, sympy.Determinant)
+    return expr.xreplace({part: explicit(part) for part in parts}) if parts else expr
 
 
 def read_equations(items: Any) -> list[Any]:
@@ -71,8 +84,9 @@ def read_equations(items: Any) -> list[Any]:
         if item is sympy.false:  # SymPy has decided an Eq by itself
             equations.append(sympy.S.One)
         elif isinstance(item, sympy.Eq):
-            if read_expression(item.lhs, "equation") != read_expression(item.rhs, "equation"):
-                equations.append(item)
+            left, right = (read_expression(side, "equation") for side in item.args)
+            if left != right:
+                equations.append(sympy.Eq(left, right, evaluate=False))
         elif item is not sympy.true and (expression := read_expression(item, "equation")) != 0:
             equations.append(expression)
     return equations
@@ -80,7 +94,9 @@ def read_equations(items: Any) -> list[Any]:
 
 def read_variables(items: Any, what: str) -> list[Any]:
     variables = [read_expression(item, what) for item in entries(items)]
-    if isinstance(items, set | frozenset) or len(set(variables)) < len(variables):
+    if isinstance(items, set | frozenset):
+        raise InputError(f"{what}: a set has no order; give a list")
+    if len(set(variables)) < len(variables):
         raise InputError(f"{what}: give a list, with each one once")
     for x in variables:
         if x.is_number or not isinstance(x, _ATOMS):

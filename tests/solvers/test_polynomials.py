@@ -256,3 +256,11 @@ def test_a_system_past_the_limit_gives_an_error_and_not_the_cases_found_so_far()
         solve_polynomial([x * p for p in hard], [x, *unknowns], seconds=0.3)
     with pytest.raises(InputError, match="seconds"):
         solve_polynomial([x], [x], seconds=0)
+
+
+def test_a_trace_and_a_determinant_are_read_in_the_entries():
+    A = sympy.MatrixSymbol("A", 2, 2)
+    equations = [sympy.Trace(A), sympy.Eq(sympy.Determinant(A), 1)]
+    (case,) = solve_polynomial(equations, [A], nonzero=[A[0, 1]])
+    solved = sympy.Matrix(A).xreplace(case.values)
+    assert (sympy.cancel(solved.trace()), sympy.cancel(solved.det())) == (0, 1)
