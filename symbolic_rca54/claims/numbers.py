@@ -133,8 +133,11 @@ class _TableCheck:
         allowed = MAX_Z * entry.error
         if _are_finite(entry.value, right.value):
             allowed += self._tolerance(entry, right.value)
-            is_close = not abs(entry.value - right.value) > allowed + right.transient
-            if is_close and right.transient > allowed:
+            difference = abs(entry.value - right.value)
+            is_close = not difference > allowed + right.transient
+            # The estimate errs on the large side, so a measurement that agrees without it holds.
+            agrees = entry.error != 0 and _are_finite(right.transient) and not difference > allowed
+            if is_close and right.transient > allowed and not agrees:
                 raise InputError(
                     f"T = {entry.at.steps} is too short for the form for long times, and the exact "
                     "value is beyond the limits of the matrix"

@@ -189,6 +189,18 @@ def test_the_form_for_long_times_judges_only_long_times(check):
     assert verdicts(rows) == ["unread"] * 4 + ["holds", "fails"]
 
 
+def test_a_measurement_that_agrees_with_the_form_for_long_times_holds(check):
+    """At T = 60 the estimate of the transient is above these errors; the true one is not."""
+    model, lines = Model(12), []
+    matrix, vector = model.matrix(0.1), np.full(2**12, 2.0**-12)
+    for steps in range(1, 61):
+        vector = matrix @ vector
+        if steps in (20, 60):
+            lines += [f"0.1,{steps},{np.log(vector.sum()) + x:.8f},0.0002\n" for x in (0, 0.002)]
+    rows = check("s,T,log_z,error\n" + "".join(lines), model, start="uniform")
+    assert verdicts(rows) == ["unread", "unread", "holds", "unread"]
+
+
 def test_rtol_takes_the_place_of_the_last_digit(check):
     text = saved(S, MODEL.scgf(S).astype(np.float32)) + "0 2e-16\n"
     assert verdicts(check(text)).count("fails") == 22
