@@ -60,6 +60,7 @@ class Claim:
         """It holds if every case does, and fails if one does."""
         for source in self._sources:
             self._scope.require_commuting(source)
+            self._require_no_lost_operators(source)
         undecided = None
         for left, right in self._statement.cases:
             try:
@@ -77,6 +78,17 @@ class Claim:
                 outcome, evidence=f"{outcome.evidence} but {exceptions}, where it is 0/0"
             )
         return outcome
+
+    def _require_no_lost_operators(self, source: Statement) -> None:
+        """X Y − Y X cancels as it is read, but capitals without a meaning may be operators."""
+        sides = (side for case in source.cases for side in case if side is not None)
+        meaningful = set(self._scope.definitions).union(*map(names_in, sides))
+        for factors in source.products:
+            lost = {name for x in factors for name in names_in(x)} - meaningful
+            operators = [x for x in lost if x[0].isupper() and not self._vocabulary.knows(x)]
+            if len(operators) > 1:
+                listed = " and ".join(map(self._notation.quoted, sorted(operators)[:2]))
+                raise InputError(f"{listed} have no definition, and may not commute")
 
     def _case(self, left: Expr, right: Expr) -> Outcome:
         """The left side, or the tag, says which kind of claim it is."""

@@ -25,6 +25,7 @@ from .scope import Definition, Scope, names_behind, names_in
 from .sites import K
 from .special_cases import special_case
 from .statement import DEFINED, FAILS, HOLDS, UNREAD, Row, Statement, key_of, name_of
+from .subject import in_view_of_the_subject
 from .vocabulary import Vocabulary, is_letter
 
 _RECOGNISED_UP_TO = 1000  # parts of a formula; a longer one is not sought among our results
@@ -64,7 +65,8 @@ class Judge:
                 marked = (x for x in equations if x.relation == "equiv" and x.right is not None)
                 if not all(holds(x, own) for x in marked):
                     own |= {letter}
-        return [interpretation(own).row(x) for x in tracked(document.statements, "checking")]
+        rows = [interpretation(own).row(x) for x in tracked(document.statements, "checking")]
+        return in_view_of_the_subject(rows, document, self.vocabulary)
 
 
 class Interpretation:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -102,8 +102,9 @@ class Scope:
 
     def require_commuting(self, notes: Statement | Arithmetic) -> None:
         """Refuses products and quotients of matrices, which SymEngine takes for numbers."""
-        has_two = (sum(map(self._is_a_matrix, factors)) > 1 for factors in notes.products)
-        if any(has_two) or any(map(self._is_a_matrix, notes.divisors)):
+        is_a_matrix = cache(self._is_a_matrix)
+        has_two = (sum(map(is_a_matrix, factors)) > 1 for factors in notes.products)
+        if any(has_two) or any(map(is_a_matrix, notes.divisors)):
             raise InputError(_ONLY_LINEAR)
 
     def _is_a_matrix(self, formula: Expr) -> bool:

@@ -113,7 +113,8 @@ class Arithmetic:
     >>> arithmetic.divisors
     [-10 + N]
 
-    Nor does it show that A B − B A was written, so the factors of all `products` are kept too.
+    Nor does it show that A B − B A was written, so the factors of all `products` are kept too. A
+    power or a function of x counts as the product x x, since exp(A) exp(B) is not exp(A + B).
     """
 
     def __init__(self) -> None:
@@ -126,6 +127,8 @@ class Arithmetic:
             self.divisors.append(args[0])
         if name == "mul" and len(factors := [x for x in args if not x.is_Number]) > 1:
             self.products.append(factors)
+        if name not in ("add", "mul"):
+            self.products += ([x, x] for x in args if not x.is_Number and x != se.E)
         return apply(name, args)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from difflib import get_close_matches
 from functools import lru_cache
 
@@ -29,6 +30,7 @@ _MAX_SITE = 2000
 _CUMULANT, COEFFICIENT = "@cumulant", "@coefficient"  # C_k at the given size, and C_k^∞
 _ARGUMENTS = {"lam": "s", "vartheta": "sigma", "Lambda": "sigma"}  # λ(s) is λ
 _FONTS = ("bold", "cal")
+_NEARLY_AN_END = re.compile(r"(?:\\[A-Za-z]+|\W)*(?:[LR]\W*[LR]?|\\?ell)\W*")  # L/R, (L), ℓ
 
 
 def is_letter(name: str) -> bool:
@@ -263,6 +265,9 @@ class Vocabulary:
             return []
         if same := self._by_folded_name.get(_folded(name)):
             return [same]
+        stem, _, index = name.partition("_")
+        if _NEARLY_AN_END.fullmatch(index) and self.result(f"{stem}_L"):
+            return [f"{stem}_L", f"{stem}_R"]
         for order, cumulant in enumerate(CUMULANTS, 1):
             if _folded(name) == f"cumulant{order}" or name == f"C{order}":
                 return [cumulant]

@@ -2,6 +2,8 @@
 
 import pytest
 
+from symbolic_rca54 import derive
+
 # A style is a paragraph of its own, since some need several lines.
 READ = r"""
 $d_L=\alpha±\beta-1$ ¶ $$d_L=\alpha±\beta-1$$ ¶ \(d_L=\alpha±\beta-1\) ¶ \[d_L=\alpha±\beta-1.\]
@@ -65,7 +67,7 @@ $d_L=\alpha±\beta-1$ ¶ $$d_L=\alpha±\beta-1$$ ¶ \(d_L=\alpha±\beta-1\) ¶ \
 ¶ \[-1<d_L=\alpha±\beta-1<1\] ¶ \[\Rightarrow\quad d_L=\alpha±\beta-1\]
 ¶ \[d_L=\alpha+\beta-1\implies d=(\alpha±\beta-1)d_R\]
 ¶ \[d_L\stackrel{(3)}{=}\alpha±\beta-1\] ¶ \[d_L\overset{\eqref{a}}{=}\alpha±\beta-1\]
-¶ \[d_L\mathrel{\mathop{=}\limits^{!}}\alpha±\beta-1\] ¶ \[d_L\equiv\alpha±\beta-1\]
+¶ \[d_L\mathrel{\mathop{=}\limits^{*}}\alpha±\beta-1\] ¶ \[d_L\equiv\alpha±\beta-1\]
 ¶ \[d_L\;{=}\;\alpha\mathbin{±}\beta\mkern2mu-\kern-1pt1\] ¶ \[d_L\quad=\quad\alpha±\beta-1\]
 ¶ \[\alpha±\beta-1=d_L\] ¶ \[d_L=\alpha+\beta-1=\alpha-1±\beta\]
 ¶ \[d_L=\alpha±\beta-1=\beta+\alpha-1\]
@@ -174,6 +176,12 @@ $d_L=\alpha±\beta-1$ ¶ $$d_L=\alpha±\beta-1$$ ¶ \(d_L=\alpha±\beta-1\) ¶ \
 ¶ We plot $\alpha=\beta$ in Fig.~1. The memory is \[d_L=\alpha±\beta-1\]
 ¶ \begin{align}d&=d_Ld_R&d_L&=\alpha\\d_R&=\gamma+\delta-1&&\quad±\beta-1\end{align}
 ¶ \[\mu(\alpha,\beta)=\alpha±\beta,\quad d_L=\mu(\alpha,\beta)-1\]
+¶ \[d_{_L}=\alpha±\beta-1\] ¶ \[d_{{}_{\rm L}}\equal\mitalpha±\mitbeta-1。\]
+¶ \[d_L=\alpha±\beta-1\quad\text{(2a)}\] ¶ \[d_L=\alpha±\beta-1\qquad(2.1a)\]
+¶ \[d_L=\rule{0pt}{2ex}\alpha\rule{1pt}{0pt}±\raisebox{1pt}{$\beta$}-1\raisebox{2pt}{,}\]
+¶ \[\ensurestackMath{d_L=\alpha±\beta-1}\nomenclature{$d_L$}{memory}\]
+¶ \[\fbox{\rule{0pt}{2ex}\raisebox{1pt}{$d_L=\alpha±\beta-1$}}\]
+¶ memory---$d_L=\alpha±\beta-1$ ¶ for all $N$ $d_L=\alpha±\beta-1$
 ¶ \[h(x)=x-1,\qquad d_L=h(\alpha±\beta)\]
 ¶ \[\bra{l_0}=\bra{l_0},\quad\ket{h_0}=\begin{bmatrix}1\\±\delta'\mathfrak a_N/\lambda_R\\
   \lambda_R/(\gamma'\mathfrak{a}_N)\end{bmatrix}\]
@@ -199,7 +207,12 @@ $d={\alpha+\beta-1}d_R$ ¶ $d_L=\alpha-\textcolor{red}{1-\beta}$ ¶ $d=d_Ld_R\,\
 ¶ \usepackage{physics}\providecommand\abs[1]{#1}$d=\abs{d_Ld_R}$
 ¶ \def\x{d_Ld_R}\appto\x{+1}$d=\x$
 ¶ $d=d_Ld_R$${}^2$
-¶ $K_L=K_L+K_LK_R-K_RK_L$
+¶ $K_L=K_L+K_LK_R-K_RK_L$ ¶ $K_L=K_L+e^{K_L}e^{K_R}-e^{K_L+K_R}$
+¶ \[d=d_Ld_R\quad(2a)\] ¶ \[(2p)\qquad d=d_Ld_R\] ¶ \[\text{twice}\quad d=d_Ld_R\]
+¶ \[d=d_L\raisebox{1ex}{$\scriptstyle d_R$}\] ¶ \[d=d_L\lower1ex\hbox{$\scriptstyle d_R$}\]
+¶ \[d=\rule[.5ex]{1em}{.4pt}d_Ld_R\] ¶ $2$$d=d_Ld_R$ ¶ so -$d=d_Ld_R$
+¶ \[d_{L,R}=7\] ¶ \[d_{L/R}=7\] ¶ \[d_{(L)}=7\] ¶ \[d_\ell=7\] ¶ \[d_{\foo L}=7\] ¶ \[d_{^L}=7\]
+¶ \[\Delta(c,b)=\frac{bp+cq}{1+p+q}\] ¶ \[K_L=K_L+XY-YX\]
 ¶ $d=d_Ld_R\pmod2$ ¶ $d_L=2\underbrace{\alpha/2+\beta/2}-1$ ¶ $d_L=\frac{d\alpha}{d\alpha}d_L$
 ¶ \ifpdf\def\x{d_R}\else\def\x{1}\fi$d=d_L\x$ ¶ \ifpdf\def\x{1}\else\def\x{d_R}\fi$d=d_L\x$
 """
@@ -237,7 +250,18 @@ $d=d_L.d_R$ ¶ \[d_L=\alpha+\beta-0,5-0,5\] ¶ \[d_L=\alpha+\beta-(0{,}5)\cdot2\
 ¶ \[p(\gamma,\delta,\alpha,\beta)=q\] ¶ $d_L=\alpha+\beta$\,--\,1 ¶ \todo{$d_L=\alpha$}
 ¶ \begin{tabular}{ll}$d_L=\alpha$&\\&$+\beta-1$\end{tabular} ¶ $d=d_Ld_R\textcolor{white}{+1}$
 ¶ The case $\alpha=\beta$ is simple. It has no current. The memory is \[d_L=2\alpha-1\]
+¶ \[d\overset{!}{=}0\] ¶ \[d_L=\alpha+\beta-1\;d_R=\gamma+\delta-1\]
+¶ \[\Delta(c,b)=\frac{cp+bq}{1+p+q}\]
+¶ \[\Delta=b^2-4ac\] ¶ $q=1-p$ ¶ \[\lambda^4-5\lambda^2+4=0\] ¶ \[x=4ac\]\[\Delta=b^2-x\] $q=1-p$
 ¶ \[\mathfrak p=7\] ¶ \[\mathbf p=7\] ¶ \[\Delta t=7\] ¶ \[d_L=\alpha+\beta+\text{const}\]
+"""
+
+# Something shows that the manuscript is about this model.
+ON_OUR_SUBJECT = r"""
+\[d_L=7\] ¶ \[C_1^\infty\to7\] ¶ \[p=7\] ¶ \[d=d_L+d_R\] ¶ \[p=1-\alpha\] ¶ \[p=2p\]
+¶ \[\Delta=bp+cq\] ¶ \[x=\alpha\]\[p=1-x\] ¶ \[d=d_Ld_R\]\[q=1-p\] ¶ \[d_L=7\]\[q=1-p\]
+¶ % rca54: q
+  \[q=1-p\]
 """
 
 
@@ -276,3 +300,16 @@ def test_what_may_be_true_has_a_row_and_does_not_fail(verdicts, source):
     given, evidence = verdicts(source)
     assert given
     assert "fails" not in given, evidence
+
+
+@pytest.mark.parametrize("source", styles(ON_OUR_SUBJECT))
+def test_a_false_formula_on_our_subject_fails(verdicts, source):
+    given, evidence = verdicts(source)
+    assert given[-1] == "fails", evidence
+
+
+def test_common_letters_fail_if_they_are_typed_or_the_rates_are_given(solution, tmp_path):
+    (path := tmp_path / "note.tex").write_text(r"\[\Delta=b/3+c/4\]")
+    assert [row.verdict for row in solution.check(path)] == ["unread"]
+    assert [row.verdict for row in derive(rates="1/3,1/8,1/2,2/5").check(path)] == ["fails"]
+    assert [row.verdict for row in solution.check("Delta = b/3 + c/4")] == ["fails"]

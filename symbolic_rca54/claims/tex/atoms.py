@@ -23,6 +23,7 @@ from .vocabulary import (
 
 SYMBOL, WORDS, SPACE, UNREADABLE = "symbol", "words", "space", "unreadable"
 FRACTION, BINOMIAL, ROOT, MATRIX, GROUP = "fraction", "binomial", "root", "matrix", "group"
+NO_BASE = "a script stands on no symbol"
 _FONT_COMMANDS = {
     "upright": "rm",
     "bold": "bf",
@@ -77,6 +78,11 @@ class Atom:
         return bool(self.low or self.high or self.primes)
 
     @property
+    def ends_a_factor(self) -> bool:
+        is_compound = self.kind in (FRACTION, BINOMIAL, ROOT, MATRIX, GROUP)
+        return bool(self.letter or self.is_digit or is_compound or self.sign in CLOSING_BRACKETS)
+
+    @property
     def is_gap(self) -> bool:
         return self.kind == SPACE and self.width >= GAP
 
@@ -98,6 +104,13 @@ def visible(atoms: Sequence[Atom]) -> list[Atom]:
 
 def last_visible(atoms: Sequence[Atom]) -> Atom | None:
     return next((atom for atom in reversed(atoms) if not atom.is_blank), None)
+
+
+def plain_subscript(subscript: list[Atom]) -> list[Atom]:
+    """`d_{_L}` only sets the L lower and smaller, so its subscript is L."""
+    shown = visible(subscript)
+    is_alone = len(shown) == 1 and shown[0].text == NO_BASE and not shown[0].high
+    return shown[0].low if is_alone else subscript
 
 
 def descendants(atoms: Sequence[Atom], with_scripts: bool = True) -> Iterator[Atom]:

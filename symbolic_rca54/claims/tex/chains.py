@@ -28,7 +28,7 @@ from .vocabulary import (
     HARMLESS_WORDS,
     IS_CALLED,
     TENDS,
-    WORD_SPACE,
+    THIN_SPACE,
 )
 
 _SAYS_DEFINITION = re.compile(r"def|defn|df|definition|\\Delta|\\triangle|\\(?:wedge|cdot)")
@@ -70,6 +70,8 @@ def _meaning(sign: Atom) -> tuple[str, set[str], str]:
         return DEFINES, set(), ""
     if any(atom.relation for atom in remark) and (fixed := constrained(remark)) is not None:
         return sign.relation, fixed, ""
+    if text == "!":
+        return sign.relation, set(), "an exclamation mark on its relation may make it a demand"
     words = set(words_of(text.replace(r"\@reference", ""))) - HARMLESS_WORDS
     is_harmless = not (words or "?" in text or sign.primes) or _LABEL.fullmatch(text)
     return sign.relation, set(), "" if is_harmless else "a remark stands on its relation"
@@ -88,7 +90,7 @@ def _doubt_from_spaces(side: SideOfChain, is_last: bool) -> str:
     """A space may end one equation and begin the next, or stand before its number."""
     atoms = side.atoms
     for place in outside_brackets(atoms):
-        is_wide = atoms[place].kind == SPACE and atoms[place].width >= WORD_SPACE
+        is_wide = atoms[place].kind == SPACE and atoms[place].width > THIN_SPACE
         if not is_wide or not 0 < place < len(atoms) - 1 or atoms[place - 1].joins:
             continue
         rest = atoms[place + 1 : place + 12]

@@ -25,6 +25,7 @@ _NUMBER_OF_EQUATION = r"\((?:[A-Z]?\.?\d[\d.]*[a-z]?|[ivx]{2,4}|\*+|\\star|\\dag
 _NEARBY = 100  # equations or phrases that are looked at, so that the work stays linear
 _LABEL_AFTER = re.compile(rf"{_NUMBER_OF_EQUATION}|\\@reference")
 _LABEL_BEFORE = re.compile(rf"{_LABEL_AFTER.pattern}|\(?(?:[A-Za-z]|[ivx]+|\d+)\)|\\bullet")
+_MAY_BE_A_FACTOR = re.compile(r"\(\d+[abcdkpqsvz]\)")  # (2a), with a letter of the model in italics
 
 
 def _stops(separators: Sequence[Atom]) -> bool:
@@ -148,6 +149,8 @@ class _Joiner:
     def _is_label(self, phrase: Phrase, following: Phrase | None) -> bool:
         """Whether it only numbers an equation, as (a) before it or (3) after it does."""
         if phrase.has_relation or len(phrase.atoms) > 12:
+            return False
+        if _MAY_BE_A_FACTOR.fullmatch(latex(phrase.atoms)):
             return False
         text = re.sub(r"\\(?:math..|text)\{(\w+)\}", r"\1", latex(phrase.atoms))
         leads = following is not None and following.row == phrase.row and following.has_relation

@@ -22,7 +22,7 @@ from ...language.parser import literal
 from ..statement import Arithmetic, at, cells, is_matrix, matrix
 from . import symbols
 from .arguments import Functions, function_called, has_usual_arguments
-from .atoms import BINOMIAL, FRACTION, GROUP, MATRIX, ROOT, Atom, latex, split, visible
+from .atoms import BINOMIAL, FRACTION, GROUP, MATRIX, ROOT, UNREADABLE, Atom, latex, split, visible
 from .layout import MAX_DEPTH, TOO_DEEP
 from .line import END, AtomCursor, refusal
 from .tokens import quoted
@@ -283,6 +283,9 @@ class _Parser:
         return self._with_scripts(self._inner([letter]))
 
     def _letter(self, atom: Atom) -> Expr:
+        for part in atom.low:
+            if part.kind == UNREADABLE:
+                raise refusal(part)
         bits = self._reading.bits
         name, (_, scripts) = symbols.name_of_letter(atom, bits), symbols.superscripts(atom)
         if name == "pi" or (name == "e" and scripts):

@@ -20,7 +20,7 @@ _SIGNS = r"""
     ∼ \sim   → \to   ⟶ \to   ← \leftarrow   ⇒ \implies   ⟹ \implies   ⇔ \iff   ≠ \ne   ≤ \le
     ≥ \ge   ∈ \in   ∝ \propto   ∞ \infty   ∑ \sum   ∏ \prod   ⟨ \langle   ⟩ \rangle   ∂ \partial
     … \dots   ⋯ \dots   ϵ \epsilon   ϕ \phi   ϱ \rho   ∆ \Delta   ⌊ \lfloor   ⌋ \rfloor   ⌈ \lceil
-    ⌉ \rceil   √ \@root{2}
+    ⌉ \rceil   √ \@root{2}   。 .   、 ,
 """
 _GLYPHS = dict(re.findall(r"(\S) (\S+)", _SIGNS))
 _GLYPHS |= {glyph: "\\" + name for name, glyph in GREEK.items()}

@@ -22,6 +22,7 @@ from .atoms import (
     BINOMIAL,
     FRACTION,
     GROUP,
+    NO_BASE,
     ROOT,
     SPACE,
     SYMBOL,
@@ -32,6 +33,7 @@ from .atoms import (
     atom_at,
     descendants,
     equates,
+    plain_subscript,
     visible,
 )
 from .commands import ARRAY, DISPLAY, INLINE, TEXT, kind_of
@@ -46,6 +48,7 @@ _MAX_GROUPS = 3 * MAX_DEPTH  # a fraction is several groups
 TOO_DEEP = f"it is nested more than {MAX_DEPTH} levels deep"
 _BARS = {r"\over": FRACTION, r"\choose": BINOMIAL}
 _NESTED = {"$": "$", r"\(": r"\)", r"\[": r"\]"}
+_NO_WORDS = frozenset((*_NESTED, ROW, COLUMN, r"\@rule", r"\@shifted"))
 _ANGLES = {"<": r"\langle", ">": r"\rangle"}
 
 
@@ -77,6 +80,8 @@ class _Typesetter:
             **dict.fromkeys(known.REGISTERS, lambda line, token, font: self._tokens.skip_value()),
             r"\@prose": lambda line, token, font: line.append(atom_at(WORDS, "", token)),
             r"\@space": self._space,
+            r"\@rule": self._rule,
+            **dict.fromkeys((r"\raise", r"\lower", r"\@shifted"), self._shifted),
             **dict.fromkeys((r"\hskip", r"\kern", r"\mskip", r"\mkern"), self._kern),
             **dict.fromkeys((r"\eqno", r"\leqno"), self._number_of_equation),
             **dict.fromkeys(known.OPENING_SIZES, self._sized_pair),
@@ -199,6 +204,8 @@ class _Typesetter:
     def _script(self, line: list[Atom], token: Token, font: str) -> None:
         """It goes to whatever the page shows before it, whichever group that stands in."""
         script = [atom_at(SYMBOL, r"\prime", token)] if token.text == "'" else self._field(font)
+        if token.text == "_":
+            script = plain_subscript(script)
         shown = visible(script)
         if not shown:
             return
@@ -208,7 +215,7 @@ class _Typesetter:
             return
         is_stray = base and base.relation and all(x.letter or x.is_digit for x in shown)
         if base is None or base.is_blank or is_stray or (token.text == "_" and base.low):
-            line.append(base := atom_at(UNREADABLE, "a script stands on no symbol", token))
+            line.append(base := atom_at(UNREADABLE, NO_BASE, token))
         if token.text == "_":
             base.low = script
             return
@@ -217,6 +224,18 @@ class _Typesetter:
             script = shown = shown[1:]
         if shown:
             base.high.append(script)
+
+    def _shifted(self, line: list[Atom], token: Token, font: str) -> None:
+        """A box that is raised or lowered right after a symbol looks like a script on it."""
+        if token.text != r"\@shifted":
+            self._tokens.skip_value()
+        before = next((x for x in reversed(line) if x.kind != SPACE or x.is_gap), None)
+        inside = self._field(font)
+        shown = visible(inside)
+        has_base = before is not None and before.ends_a_factor
+        if has_base and shown and shown[0].sign not in known.PUNCTUATION and not shown[0].relation:
+            line.append(atom_at(UNREADABLE, "a raised or lowered box may be a script", token))
+        line += inside
 
     def _root(self, line: list[Atom], token: Token, font: str) -> None:
         parts = [self._field(font), self._field(font)]
@@ -266,6 +285,14 @@ class _Typesetter:
     def _space(self, line: list[Atom], token: Token, font: str) -> None:
         add_space(line, width_of(self._tokens.name()), token)
 
+    def _rule(self, line: list[Atom], token: Token, font: str) -> None:
+        """A rule without width or height is a space. Any other may be a minus or a bar."""
+        width, height = width_of(self._tokens.name()), width_of(self._tokens.name())
+        if width and height:
+            line.append(atom_at(UNREADABLE, "a rule is drawn in it", token))
+        else:
+            add_space(line, width, token)
+
     def _kern(self, line: list[Atom], token: Token, font: str) -> None:
         if length := self._tokens.glue():
             add_space(line, width_of(length), token)
@@ -303,7 +330,7 @@ class _Typesetter:
             elif text == r"\@space":
                 self._tokens.name()
                 letters.append(token.beside(" "))
-            elif text in _NESTED or text in (ROW, COLUMN) or is_display or text.startswith(PROBLEM):
+            elif text in _NO_WORDS or is_display or text.startswith(PROBLEM):
                 add_words(line, letters, font)
                 letters = []
                 self._among_words(line, token)

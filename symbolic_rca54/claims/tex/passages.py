@@ -33,7 +33,7 @@ from .vocabulary import (
 _SPACE = re.compile(r"\\(?:allowbreak|nobreak|relax|q?quad|[ ,;:!])|[ ~]")
 _BETWEEN_DISPLAYS = re.compile(r"\\(?:begin|end)\{\w+\*?\}|\\(?!item)(?:[A-Za-z@]+|.)|[\s{}~]")
 _SIGN_AFTER = re.compile(r"(?:[ ~]|\\[ ,;:!])*(?:[-+−–/*×]+(?:[ ~]|\\[ ,;:!])*\d|=)|\{*[\d^_²³⁻]")
-_SIGN_BEFORE = re.compile(r"(?:\d|[/+*×] ?|\d ?- ?)$")
+_SIGN_BEFORE = re.compile(r"(?:\d|[/+*×] ?|\d ?- ?|(?<![-\w}])[-−])$")
 
 
 @dataclass(eq=False)
@@ -144,6 +144,18 @@ def _may_go_on(above: Passage, below: Passage) -> bool:
     return not (is_next_entry or between.strip("{}&\n"))
 
 
+def _touches(above: Passage, below: Passage) -> bool:
+    """Whether a factor stands right before a formula in running text, as in `$2$$d = x$`."""
+    if (
+        above.is_displayed
+        or below.is_displayed
+        or above.equations
+        or below.prose_before.strip("{}")
+    ):
+        return False
+    return bool(above.atoms) and above.atoms[-1].ends_a_factor
+
+
 def _mind_what_follows(passage: Passage, prose: str, following: Passage | None) -> None:
     """A formula may go on in the text after it, or in the next formula."""
     last = last_visible(passage.atoms)
@@ -174,6 +186,8 @@ def passages(formulas: Sequence[Formula], last_prose: str) -> list[Passage]:
             passage.equations[0].problem = "it may begin in the text before it"
     for passage, following in pairwise(joined):
         _mind_what_follows(passage, following.prose_before, following)
+        if following.equations and _touches(passage, following):
+            following.equations[0].problem = "it may begin in the formula before it"
     if joined:
         _mind_what_follows(joined[-1], last_prose, None)
     for passage in joined:

@@ -24,6 +24,7 @@ from .vocabulary import (
     GAP,
     HARMLESS_WORDS,
     IMPLIES,
+    LEADING_WORDS,
     PUNCTUATION,
     RESTRICTING_WORDS,
     ROW,
@@ -218,6 +219,8 @@ class _Cutter:
         words = words_of(atom.text)
         follows_operand = before is not None and _is_operand(before)
         if follows_operand and ARITHMETIC_WORDS.intersection(words):
+            return True
+        if atom.text[-1:].isalpha() and LEADING_WORDS.intersection(words[-1:]):
             return True
         if not atom.text[:1].isalnum():  # it starts with punctuation or a bracket
             return False

@@ -35,7 +35,7 @@ SPELLINGS = _table(
         r"\cross \cp": r"\times",
         r"\div \slash \divisionsymbol": "/",
         r"\textminus \textendash \relbar": "-",
-        r"\Relbar": "=",
+        r"\Relbar \equal": "=",
         r"\& \land \wedge": ";",
         r"\colon \vcentcolon \ordinarycolon": ":",
         r"\ldotp": ".",
@@ -49,7 +49,7 @@ SPELLINGS = _table(
         r"\qed \qedhere \qedsymbol \square \blacksquare \Box \checkmark": r"\qquad",
         r"\therefore \because \hookrightarrow \Downarrow \Updownarrow": r"\implies",
     }
-) | {rf"\up{name}": "\\" + name for name in GREEK}
+) | {rf"\{style}{name}": "\\" + name for style in ("up", "mit", "mup") for name in GREEK}
 
 LETTERS = (
     {letter: letter for letter in ascii_letters}
@@ -79,12 +79,12 @@ NAMED_FUNCTIONS = {"\\" + name: name for name in FUNCTIONS if name not in ("sqrt
 # Layout
 
 # Widths in eighteenths of a quad. From a GAP on, a space separates formulas.
-WORD_SPACE, GAP = 6, 15
+THIN_SPACE, WORD_SPACE, GAP = 3, 6, 15
 SPACES = {
     name: width
     for names, width in {
         r"\! \negthinspace \negmedspace \negthickspace": 0,
-        r"\, \thinspace": 3,
+        r"\, \thinspace": THIN_SPACE,
         r"\: \> \medspace": 4,
         r"\; \thickspace": 5,
         r"~ \nobreakspace": WORD_SPACE,
@@ -101,7 +101,7 @@ SIZES = frozenset(
 REGISTERS = _all(
     r"\thinmuskip \medmuskip \thickmuskip \arraycolsep \jot \fboxsep \fboxrule \delimitershortfall "
     r"\delimiterfactor \nulldelimiterspace \scriptspace \abovedisplayskip \belowdisplayskip "
-    r"\penalty \raise \lower \vskip \baselineskip \lineskiplimit \lineskip"
+    r"\penalty \vskip \baselineskip \lineskiplimit \lineskip"
 )
 OPENING_SIZES, CLOSING_SIZES = _all(r"\left \mleft"), _all(r"\right \mright")
 INVISIBLE = _all(
@@ -162,7 +162,8 @@ _OTHER_MATHEMATICS = _all(
     r"\sum \prod \infty \prime \top \langle \rangle \dots \ldots \cdots \vdots \ddots \nabla \det "
     r"\dagger \star \bullet \hbar \sup \inf \dim \ker \bmod \pmod \mod \cup \cap \setminus "
     r"\vee \uparrow \downarrow \leftarrow \emptyset \Re \Im \| \% \over \choose \@text \@root "
-    r"\@accent \@annotated \@braced \@space \@reference \@picture \@prose \not \[ \] \( \) \\"
+    r"\@accent \@annotated \@braced \@space \@reference \@picture \@prose \not \[ \] \( \) \\ "
+    r"\raise \lower \@shifted \@rule"
 )
 
 # The letters that the results are functions of, or that count sites and steps
@@ -191,6 +192,8 @@ ARITHMETIC_WORDS = _all(
     "plus minus times over divided multiplied squared cubed half twice const constant term terms "
     "order corrections factor percent permutations"
 )
+# These act on the formula after them, however far away it stands.
+LEADING_WORDS = _all("plus minus times half twice")
 # After one of these, an equation is a hypothesis. In running text it is so after these too.
 SUPPOSING_WORDS = _all("if iff when whenever unless provided assuming suppose assume")
 SUPPOSING_IN_TEXT = SUPPOSING_WORDS | _all("for at case only")
