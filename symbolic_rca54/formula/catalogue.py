@@ -177,7 +177,7 @@ class Catalogue:
     def _limit(self) -> Asymptotics | InputError:
         try:
             limit = derived_limit(self.fit, self.variable)
-            return Asymptotics(limit, self._sums_of_rates(), self.trip, self.taken)
+            return Asymptotics(limit, self.sums_of_rates, self.trip, self.taken)
         except InputError as error:
             return error
 
@@ -190,7 +190,8 @@ class Catalogue:
 
     # Abbreviations
 
-    def _sums_of_rates(self) -> NamedSums:
+    @cached_property
+    def sums_of_rates(self) -> NamedSums:
         """Each Q that holds only the user's rates."""
         sums, own = {}, Definitions(self.specialise.definition)
         for name in filter(is_sum_name, self.general.definitions):

@@ -30,6 +30,10 @@ def is_ratio(name: Name) -> bool:
     return type(name) is Local and (name.stem == OWN_LETTER or (name.stem, name.index) in SHORTHAND)
 
 
+def is_own_ratio(name: Name) -> bool:
+    return type(name) is Local and name.stem == OWN_LETTER
+
+
 def looks_like_a_ratio(symbol: str) -> bool:
     """Whether a user's symbol, such as y_1, could be taken for a ratio at a site."""
     return "_" in symbol and symbol[0] in {OWN_LETTER, *(letter for letter, _ in SHORTHAND)}
@@ -117,7 +121,10 @@ def _grown(views: list[set[tuple[Name, int]]], first: tuple[Name, int]) -> tuple
 
 
 def recurring(monomials: Iterable[Monomial]) -> Ratios:
-    """The ratios that are worth a name among these products of weights."""
+    """The ratios that are worth a name among these products of weights.
+
+    They are numbered as they are found. Users' manuscripts cite them by these numbers.
+    """
     rows, named = list(dict.fromkeys(monomials)), Ratios({}, [])
     while len(named.patterns) < _MOST:
         views: dict[tuple[Name, int], list[Any]] = {}

@@ -17,9 +17,11 @@ def scheme(sheet: Sheet) -> None:
     own = sheet.catalogue.scheme
     first, states = own.bra_sites, own.ansatz.states
 
+    bold = " (bold, unlike the chance $p$)" if sheet.catalogue.trip else ""
     sheet.say(
-        "The method is that of [1], “the paper” below. We seek the eigenvector $𝐩$ of $M(s)$, and "
-        "its image $𝐩′$ after half a step. Their entry for the sites $n_1, …, n_N$ is to be a "
+        f"The method is that of [1], “the paper” below. We seek the eigenvector $𝐩${bold} of "
+        "$M(s)$, and its image $𝐩′$ after half a step. The ansatz, or trial form, is that their "
+        "entry for the sites $n_1, …, n_N$ is a "
         f"product of ${states} × {states}$ matrices $W$ or $V$, one for each site, between a row "
         "$⟨l|$ or $⟨l′|$ and a column $|r⟩$ or $|r′⟩$:"
     )
@@ -61,7 +63,7 @@ def scheme(sheet: Sheet) -> None:
         "relation <<right-relations>> draws site $N$, and leaves $λ_R$ and an $X$. Each use of "
         "the first bulk relation <<bulk-relations>> takes up two weights, applies the rule to "
         "one even site, and moves $X$ two sites to the left. The first left relation "
-        "<<left-relations>> takes $X$ in. Leaving out the gates and weights that are still to "
+        "<<left-relations>> takes $X$ in. Leaving out the moves and weights that are still to "
         "come, the steps are"
     )
     sheet.write(

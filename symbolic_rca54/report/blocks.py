@@ -25,6 +25,10 @@ class Prose(str):
     """Our own prose, in a table's cell, where any other string is data."""
 
 
+class RunIn(str):
+    """A heading that opens its paragraph."""
+
+
 Part = str | Term
 
 
@@ -77,10 +81,14 @@ class Equations:
 
 @dataclass(frozen=True)
 class Table:
-    """A table. Its cells are data, and its header is our prose."""
+    """A table. Its cells are data, and its header is our prose.
+
+    One that `has_formulas` is short, and gets room for fractions.
+    """
 
     header: Sequence[Part]
     rows: Sequence[Sequence[Part]]
+    has_formulas: bool = False
 
 
 @dataclass(frozen=True)
@@ -110,11 +118,12 @@ class Panel(NamedTuple):
     """A piece of space-time. Each row is a half step, the earliest first.
 
     A row has the new values of the sites that move, and None for the others. Each of `bonds` is
-    the left column of a bond to be traced.
+    the left column of a bond to be traced. `sites` has a name for each column.
     """
 
     rows: Sequence[Sequence[int | None]]
     bonds: Sequence[int]
+    sites: Sequence[str]
     caption: Sequence[str]
 
 

@@ -6,13 +6,13 @@ from ..algebra.binomial import solved_for
 from ..algebra.monomial import Monomial, Name
 from ..formula.names import spelling
 from ..formula.order import in_order
-from ..model.rule import spell
+from ..model.rule import spell, words
 from ..printing.printers import text
 from ..printing.tree import Term, term
 from ..scheme.bulk import CELL, is_gauged
-from ..scheme.matrices import PARAMETERS
+from ..scheme.matrices import PARAMETERS, SCALES
 from ..scheme.notation import Local
-from ..scheme.relations import Equation
+from ..scheme.relations import Equation, Scheme
 from ..scheme.variables import BULK, Entry, Letter, Site, exchanged, is_weight, moved
 from .blocks import Part
 from .relations import for_the_observable, place_of
@@ -37,14 +37,34 @@ def _pattern(sheet: Sheet, letter: str, n: int) -> list[Term]:
     return [term(Letter(letter, str(n), "")), sheet.catalogue.matrices.pattern(letter, n, cell)]
 
 
+def _states(scheme: Scheme) -> str:
+    """Some sentences on what the states stand for, and where each matrix takes them.
+
+    There are none for an ansatz of the user's whose states are not fixed by the last two sites.
+    """
+    ansatz, rows = scheme.ansatz, range(scheme.ansatz.states)
+    reading = "The entry of $W_n$ or $V_n$ in a row stands in the column of the state after $n$."
+    marker = "$X_n$ stands where a half step has come to, so it also applies the rule"
+    if ansatz.memory:
+        names = listed(map(spell, ansatz.memory))
+        return f"They stand for the words {names}. {reading} {marker} to the sites that it keeps. "
+    state = {word: ansatz.after(word) for word in words(2)}
+    is_fixed = all(ansatz.after(word, row) == state[word] for word in state for row in rows)
+    if not is_fixed or set(state.values()) != set(rows):
+        return ""
+    names = "; ".join(" or ".join(spell(x) for x in state if state[x] == row) for row in rows)
+    sentences = f"In their order, the last two sites are: {names}. {reading} "
+    if all(ansatz.x[state[a, b]][n] == state[scheme.rule(a, b, n), n] for a, b, n in words(3)):
+        sentences += f"{marker}: it takes the sites $(n″, n′)$ to $(χ(n″, n′, n), n)$. "
+    return sentences
+
+
 def _patterns(sheet: Sheet) -> None:
-    words = sheet.catalogue.scheme.ansatz.memory
-    states = f" They stand for the words {listed(map(spell, words))}." if words else ""
     sheet.say(
-        "The rows and columns are the states of an automaton that remembers the last "
-        f"sites.{states} So each row of a matrix has at most one non-zero entry. A diagonal "
-        "change of basis at each site sets some of them to 1. The others are the unknowns $w$, $v$ "
-        "and $x$, which depend on the site:"
+        "The rows and columns are the states of an automaton that reads the chain from the left, "
+        f"and remembers the last sites. {_states(sheet.catalogue.scheme)}So each row of a matrix "
+        "has at most one non-zero entry. A diagonal change of basis at each site sets some of them "
+        "to 1. The others are the unknowns $w$, $v$ and $x$, which depend on the site:"
     )
     for letter in "WVX":
         sheet.write(f"{letter}-pattern", [_pattern(sheet, letter, n) for n in (0, 1)])
@@ -90,30 +110,47 @@ def _examples(sheet: Sheet) -> None:
     )
     sides = [[tree(Monomial.of(*side[0])) for side in (x.lhs, x.rhs)] for x in chosen.values()]
     sheet.write("bulk-example", sides)
-    sheet.say("Each gives one entry in terms of earlier ones:")
+    sheet.say("Each removes one entry, by giving it in terms of others that are still unknown:")
     solved = [[_label(sheet, x), tree(solved_for(x, y.quotient))] for x, y in chosen.items()]
     sheet.write("", solved)
 
 
+def _free_entry(sheet: Sheet, *factors: Name) -> Entry:
+    """The one that the solver has written as the product of these."""
+    entries = sheet.catalogue.derivation.bulk.entries
+    return next(entry for entry, value in entries.items() if value == Monomial.of(*factors))
+
+
 def _free_entries(sheet: Sheet) -> None:
-    """Where the parameters come from."""
+    """Where the parameters and the running products come from."""
     bulk = sheet.catalogue.derivation.bulk
-    running = [PARAMETERS[name] for name in bulk.parameters]
-    free = [
-        next(_label(sheet, x) for x, value in bulk.entries.items() if value == Monomial.of(*pair))
-        for pair in zip(bulk.parameters, running, strict=True)
-    ]
+    scales = [_label(sheet, _free_entry(sheet, scale)) for scale in SCALES]
+    free = [_free_entry(sheet, name, PARAMETERS[name]) for name in bulk.parameters]
     parts: list[Part] = [
         "All entries are taken to be non-zero, so the relations are linear in their logarithms, "
         "and row reduction goes on in this way. It gives every entry of a pair through a few that "
         "stay free, and multiplies each of those by a ratio of weights from one pair to the next. "
-        "Two only set the scale of $X$, and start at 1. "
+        "A weight whose sites leave the chain is 1. The free entries ",
+        *letters(scales),
+        " only set the scale of $X$, and start at 1.",
     ]
-    if free:
-        parts += ["That leaves ", *letters(free), ". Their starting values are the parameters "]
-        parts += [*letters(bulk.parameters), ", which the bulk does not fix; the ends will. Up to "]
-        parts += ["the pair $k$ they have gained the factors ", *letters(running), ". "]
-    sheet.say(*parts, "A weight whose sites leave the chain is 1.")
+    if not free:
+        sheet.say(*parts)
+        return
+    sheet.say(
+        *parts,
+        " That leaves ",
+        *letters(_label(sheet, entry) for entry in free),
+        ". Their starting values are the parameters ",
+        *letters(bulk.parameters),
+        ", which the bulk does not fix; the ends will. For example, once all other entries are "
+        "removed, one relation is the step",
+    )
+    entry, step = free[-1], bulk.steps[PARAMETERS[bulk.parameters[-1]]]
+    following = _label(sheet, entry.at(entry.site.shifted(2)))
+    ratio = in_order(sheet.catalogue.specialise.weights(step, in_ratios=False))
+    sheet.write("bulk-step", [[following, ratio * _label(sheet, entry)]])
+    sheet.say("So a free entry is its starting value, times the product of its steps so far.")
 
 
 def _conditions(sheet: Sheet) -> None:

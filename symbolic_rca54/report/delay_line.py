@@ -9,7 +9,8 @@ from ..model.rule import Bits, spell
 from ..printing.notation import math
 from ..reflection.round_trip import DelayLine
 from ..reflection.tiles import Tile, Tokens, tiles
-from .blocks import Panel, SpaceTime
+from . import mirrors
+from .blocks import Panel, RunIn, SpaceTime
 from .sheet import Sheet
 
 _SITES, _HALF_STEPS, _TRACED = 10, 12, 4  # the picture of a signal, and its traced bond
@@ -51,7 +52,8 @@ def signal_panel(tokens: Tokens, name: str) -> Panel:
             row[j] = sites[j] = tokens.rule(*sites[j - 1 : j + 2])
         rows.append(row[margin : margin + _SITES])
     reading = _in_tokens(tokens, rest, _history(rows, _TRACED))
-    return Panel(rows, [_TRACED], [f"a {name}", "the traced bond reads", reading])
+    names = [str(site) for site in range(1, _SITES + 1)]
+    return Panel(rows, [_TRACED], names, [f"a {name}", "the traced bond reads", reading])
 
 
 def tile_panel(tokens: Tokens, bits: Bits, tile: Tile) -> Panel:
@@ -60,9 +62,8 @@ def tile_panel(tokens: Tokens, bits: Bits, tile: Tile) -> Panel:
     for half_step, (left, site, right) in enumerate(tile.frames):
         rows.append([None, site, None] if half_step % 2 else [left, None, right])
     on_left, on_right = (_in_tokens(tokens, tokens.rests[0], _history(rows, x)) for x in (0, 1))
-    return Panel(
-        rows, [0, 1], [f"tile {bits[0]}, {bits[1]}", f"left {on_left}", f"right {on_right}"]
-    )
+    caption = [f"tile {bits[0]}, {bits[1]}", f"left {on_left}", f"right {on_right}"]
+    return Panel(rows, [0, 1], ["j−1", "j", "j+1"], caption)
 
 
 def _picture(sheet: Sheet, line: DelayLine) -> None:
@@ -95,9 +96,11 @@ def _tokens(sheet: Sheet, line: DelayLine) -> None:
             "length, so they start on the two sites in turn."
         )
     sheet.say(
-        "Tokens. Follow one bond in time, and write down each new value of its two sites, which "
+        RunIn("Tokens. "),
+        "Follow one bond in time, and write down each new value of its two sites, which "
         f"move in turn. {splitting} A token that starts on the left site carries its bit to the "
-        "right, and the next one carries a bit to the left."
+        "right, and the next one carries a bit to the left. A bit is thus what a token carries, "
+        "and never the value of a site.",
     )
 
 
@@ -118,47 +121,23 @@ def _tiles(sheet: Sheet, line: DelayLine) -> None:
     if line.delay > 1:
         lasting = f"one step, and {line.delay} more for each bit 1"
     sheet.say(
-        f"Tiles. Cut the history of a site {cut}. A piece starts with one bit arriving from the "
+        RunIn("Tiles. "),
+        f"Cut the history of a site {cut}. A piece starts with one bit arriving from the "
         "left and one from the right, and the rule then fixes all of it. These are the four tiles "
         "of the picture, each named by those two bits. Read a tile's two bonds upward. On each, "
         f"the first token is the bit that arrives, and the second {passing} A tile lasts "
-        f"{lasting}. Any sequence of bits thus glues together into exactly one trajectory."
-    )
-
-
-def _weights(sheet: Sheet, line: DelayLine) -> None:
-    waiting = ", and a bit 1 for its longer tiles each way" if line.delay else ""
-    sheet.show(
-        "flights",
-        [sheet.equation("D_right"), sheet.equation("D_left")],
-        "Weights. Multiply the weights in each of the four tiles. The product is a factor for the "
-        "bit from the left times a factor for the bit from the right. So a bit that crosses the "
-        "chain collects a weight that depends on its own value alone. Count also $1/λ$ for each "
-        f"step of time: every bit is charged one step on its way left{waiting}. With the bits 0 "
-        "and 1 as rows and columns, the ways to the right and to the left are the diagonal "
-        "matrices $D_→$ and $D_←$:",
-    )
-
-
-def _ends(sheet: Sheet, line: DelayLine) -> None:
-    right_site = f"N − {line.right.bond}"
-    sheet.show(
-        "reflections",
-        [sheet.equation("K_left"), sheet.equation("K_right")],
-        f"Ends. The outermost bonds that still carry tokens start at the sites {line.left.bond} "
-        f"and ${right_site}$. Send one token to an end, and it answers with one. For each bit in "
-        "and each bit out, add up the chances of all that the sites beyond may do, times the "
-        "weights that the $D$ do not hold. The sum is the same whatever state those sites were "
-        "left in, so an end forgets all but the bit. It is a matrix $K_L$ or $K_R$, from the "
-        "column's bit to the row's, whose columns add up to 1 at $s = 0$:",
+        f"{lasting}. Any sequence of bits thus glues together into exactly one trajectory.",
     )
 
 
 def _ring(sheet: Sheet, line: DelayLine) -> None:
     sheet.say(
-        f"The ring. Each of the $N − {line.missing_bonds}$ bonds from one of these to the other "
-        "holds one bit. So that many bits go round a ring, and never change each other. One round "
-        "trip of a bit is the matrix"
+        RunIn("The ring. "),
+        "Cut the history along the edges of tiles, and not at a fixed time: at each site, between "
+        "two of its tiles. The tiles of two neighbours overlap by one token, so the cut can zigzag "
+        f"across each bond along exactly one token. Each of the $N − {line.missing_bonds}$ bonds "
+        "from one end's bond to the other's then holds one bit. So that many bits go round a ring, "
+        "and never change each other. One round trip of a bit is the matrix",
     )
     sheet.write("round-trip", [[math("A"), math("K_L D_← K_R D_→")]], is_special=True)
     sheet.say(
@@ -166,15 +145,13 @@ def _ring(sheet: Sheet, line: DelayLine) -> None:
         "$det(1 − M/λ)$. They are the periodic histories of the ring, with the same weights. A "
         "move of the ring shifts all bits by one place, and applies $A$ to the one that passes the "
         "start. Take the basis in which $A$ is diagonal, with the eigenvalues $μ_+$ and $μ_−$, and "
-        "write 1 and 0 for its two vectors. A move then only rotates a word of ones and zeros. If "
+        "write $+$ and $−$ for its two vectors. A move then only rotates a word of these signs. If "
         "that repeats a shorter word, it returns once the shorter word has passed, having gained "
-        "$μ_+$ for each of its ones and $μ_−$ for each of its zeros. Each such cycle gives one "
-        "factor. Over the words that are no repetitions, taken once up to rotation (the Lyndon "
-        f"words), whose length divides $N − {line.missing_bonds}$,"
+        "$μ_+$ for each of that word's $k_+$ plus signs and $μ_−$ for each of its $k_−$ minus "
+        "signs. Each such cycle gives one factor. Over the words that are no repetitions, taken "
+        f"once up to rotation (the Lyndon words), whose length divides $N − {line.missing_bonds}$,"
     )
-    sheet.write(
-        "spectrum", [[math("det(1 − M/λ)"), math("∏_{words} (1 − μ_+^{ones} μ_−^{zeros})")]]
-    )
+    sheet.write("spectrum", [[math("det(1 − M/λ)"), math("∏_{words} (1 − μ_+^{k_+} μ_−^{k_−})")]])
     again = "the polynomial <<polynomial>> again"
     if len(line.left.matrices) > 1:
         again = "the factor <<leading>> again, or for the odd states the other factor"
@@ -185,6 +162,8 @@ def _ring(sheet: Sheet, line: DelayLine) -> None:
             "site 1 counts $−1$, which turns $K_L$ into",
         )
     sheet.say(
+        "Through $D_→$ and $D_←$, both $μ_+$ and $μ_−$ depend on $λ$. So each factor, set to zero, "
+        "is an equation for $λ$. Their roots are eigenvalues of $M$, and all its others are 0. "
         "The words of one letter give $(1 − μ_+)(1 − μ_−)$, which is $det(1 − A)$. Multiplied out, "
         f"that is {again}, over a power of $λ$."
     )
@@ -210,5 +189,5 @@ def _at_rest(sheet: Sheet, line: DelayLine) -> None:
 def spectrum(sheet: Sheet) -> None:
     """Raises InputError if the model is no delay line."""
     line = sheet.catalogue.require_trip().line
-    for part in (_picture, _tokens, _tiles, _weights, _ends, _ring, _at_rest):
+    for part in (_picture, _tokens, _tiles, mirrors.flights, mirrors.reflections, _ring, _at_rest):
         part(sheet, line)

@@ -130,9 +130,8 @@ def _whole_document(sheet: Sheet, checks: Sequence[Check]) -> None:
     sheet.blocks.append(Heading("1. The model"))
     sheet.blocks += statement.model(catalogue.fit.chain, catalogue.scheme.width)
     sheet.blocks.append(Heading("2. The result"))
-    # The verdict comes first, so that no long result can push it off page one.
     verdict = f"{_verdict(checks)} {places[-1]} lists them. "
-    summary(sheet, verdict, _proviso(catalogue, "<<conditions>>"))
+    summary(sheet, _proviso(catalogue, "<<conditions>>"), verdict)
     for number, section in enumerate(STEPS.values(), 3):
         _write(sheet, number, section)
     for place, section in zip(places, appendices, strict=True):

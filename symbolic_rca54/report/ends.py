@@ -61,8 +61,11 @@ def boundaries(sheet: Sheet) -> None:
     leads = {
         RIGHT: "So the right relations <<right-relations>> have a non-zero solution, for any "
         "$λ_R$, if",
-        LEFT: "The left end goes the same way. Its relations <<left-relations>> have one, for any "
-        "$λ_L$, if",
+        LEFT: "At the left end a row vector meets the matrices, and a column of those may have "
+        "several non-zero entries. So the entries need not come one at a time, and several "
+        "equations are solved together. We give only the outcome of that elimination, with the "
+        "vectors <<left-vectors>> further on. The left relations <<left-relations>> have a "
+        "non-zero solution, for any $λ_L$, if",
     }
     for end, lead in leads.items():
         fixed = catalogue.ends[end].fixed
@@ -73,7 +76,10 @@ def boundaries(sheet: Sheet) -> None:
 def vectors(sheet: Sheet) -> None:
     """The vectors of both ends with all their weights, and what the elimination assumed."""
     catalogue = sheet.catalogue
-    sheet.say("These are the vectors for any weights. Where entries are listed, the others are 0.")
+    sheet.say(
+        "These are the vectors for any weights. Where entries are listed, the others are 0. A "
+        "raised $T$ on a column marks its transpose, and is not the time."
+    )
     for end, side in SIDE.items():
         assumed = catalogue.assumed[end]
         introduce_letters(sheet, end, [*catalogue.ends[end].vectors.values(), *assumed])
@@ -95,11 +101,12 @@ def vectors(sheet: Sheet) -> None:
 
 
 def left_eigenvector(sheet: Sheet) -> None:
+    bold = " (bold, unlike the chance $q$)" if sheet.catalogue.trip else ""
     sheet.say(
         "The transpose of the tilted matrix <<tilted>> has the same form, with $f$ and $g$ "
         "exchanged and the kernels transposed. So the same steps give the left eigenvector $𝐪 = "
-        "F 𝐨$, with $𝐨 = ⟨m′| V … V |h⟩$ and $𝐨′ = ⟨m| W … W |h′⟩$. Here $W$, $V$ and $X$ are "
-        "the matrices above with $f$ and $g$ exchanged. A hat marks what belongs to this "
+        f"F 𝐨${bold}, with $𝐨 = ⟨m′| V … V |h⟩$ and $𝐨′ = ⟨m| W … W |h′⟩$. Here $W$, $V$ and $X$ "
+        "are the matrices above with $f$ and $g$ exchanged. A hat marks what belongs to this "
         "solution, such as its parameters ",
         *letters(map(hatted, sheet.catalogue.derivation.bulk.parameters)),
         "; only the product of its two half-step eigenvalues, which is $λ$, is shared.",

@@ -78,14 +78,14 @@ _MEANINGS: list[tuple[Callable[[Name], bool], str, str]] = [
     ),
     (
         _has_stem("p", "q"),
-        "is the chance that an end sends one",
-        "are the chances that the left and the right end send one",
+        "is the chance that an end sends a signal",
+        "are the chances that the left and the right end send a signal",
     ),
     (_has_stem(MEAN_SLOPE.stem), "is what the crossings add to the mean", ""),
     (
         _has_stem("B", "C"),
         "is what one crossing adds to $O_T/N$ beyond that",
-        "are what one to the right and one to the left add to $O_T/N$ beyond that",
+        "are what a right-moving and a left-moving signal add to $O_T/N$ beyond that",
     ),
     (_is_aside("r", "u"), "is one of those counts", "are those counts"),
     (

@@ -95,8 +95,8 @@ def cumulants(sheet: Sheet) -> None:
         sheet.show(
             "short-form",
             [sheet.equation("mean"), sheet.equation("variance")],
-            "The round trip of a signal <<round-trip>> gives the first two more briefly. In "
-            "agreement with the polynomial,",
+            "The section on the whole spectrum will give the first two more briefly, from the "
+            "round trip of a signal. In agreement with the polynomial,",
         )
     for name in ("mean", "variance"):
         in_rates = sheet.equation(f"{name}_in_rates")

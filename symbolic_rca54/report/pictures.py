@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from itertools import zip_longest
 
+from ..printing.latex import latex
 from ..printing.markup import escaped
+from ..printing.notation import math
 from .blocks import HalfSteps, Panel, SpaceTime
 
 _SITES = 8  # in the picture of a time step
 _SPACING, _RISE = 20, 17  # points between its sites, and between its half steps
 _CELL, _ROW = 12, 9  # points between the sites of a space-time picture, and between its rows
-_CAPTION_LINE, _LEAST_PANEL = 10, 76  # points
+_LETTER, _CAPTION_LINE, _LEAST_PANEL = 6, 10, 74  # points
 _THIN = r"\linethickness{0.25pt}"
-_SQUARE = r"\tiny$\blacksquare$"
+_WAITS, _BY_RULE, _DRAWN = r"\large$\cdot$", r"\scriptsize$\blacktriangle$", r"\tiny$\blacksquare$"
 _DOTS = {0: r"\large$\circ$", 1: r"\large$\bullet$"}
 
 
@@ -29,7 +31,7 @@ def _segment(x: float, y: float, to_x: float, to_y: float, gap: float) -> str:
 
 
 def _time_step() -> list[str]:
-    """Some sites at three times. A full circle has just moved, and a square was drawn at random."""
+    """Some sites at three times. A triangle has just moved, and a square was drawn at random."""
     parts = []
     for half_steps, time in enumerate(("t", r"t+\frac12", "t+1")):
         y = 12 + _RISE * half_steps
@@ -37,9 +39,9 @@ def _time_step() -> list[str]:
         for site in range(1, _SITES + 1):
             x = _SPACING * (site + 1)
             if half_steps == 0 or site % 2 == half_steps % 2:
-                parts.append(_put(x, y, _DOTS[0]))
+                parts.append(_put(x, y, _WAITS))
                 continue
-            parts.append(_put(x, y, _SQUARE if site in (1, _SITES) else _DOTS[1]))
+            parts.append(_put(x, y, _DRAWN if site in (1, _SITES) else _BY_RULE))
             for source in range(max(site - 1, 1), min(site + 1, _SITES) + 1):
                 parts.append(_segment(_SPACING * (source + 1), y - _RISE, x, y, 0.16))
     for site, name in ((1, "1"), (2, "2"), (3, "3"), (_SITES, "N")):
@@ -54,8 +56,8 @@ def half_steps_in_latex(block: HalfSteps) -> str:
             r"\quad\begin{picture}(195,52)",
             _THIN,
             *_time_step(),
-            r"\put(190,36){\footnotesize$\bullet$ by the rule}",
-            rf"\put(190,24){{\footnotesize{{{_SQUARE}}} at random}}",
+            rf"\put(190,36){{\footnotesize{{{_BY_RULE}}} by the rule}}",
+            rf"\put(190,24){{\footnotesize{{{_DRAWN}}} at random}}",
             r"\end{picture}\hfill\raisebox{24pt}{\small\setlength{\tabcolsep}{3pt}",
             rf"\begin{{tabular}}{{l{'c' * len(block.rule)}}} sites & {words} \\",
             rf"\midrule $\chi$ & {centres}",
@@ -71,14 +73,17 @@ def half_steps_in_text(block: HalfSteps) -> str:
 
 def _panel_in_latex(panel: Panel) -> str:
     """A dot for each move, and a zigzag through the moves of each traced bond."""
-    drawn = _CELL * (len(panel.rows[0]) - 1)
-    width = max(drawn + _CELL, _LEAST_PANEL)
-    left, bottom = (width - drawn) / 2, _CAPTION_LINE * len(panel.caption) + _ROW
+    cell = max(_CELL, _LETTER * max(map(len, panel.sites)))
+    drawn = cell * (len(panel.sites) - 1)
+    width = max(drawn + cell, _LEAST_PANEL)
+    left, bottom = (width - drawn) / 2, _CAPTION_LINE * len(panel.caption) + 2 * _ROW
 
     def point(column: int, row: int) -> tuple[float, float]:
-        return left + _CELL * column, bottom + _ROW * row
+        return left + cell * column, bottom + _ROW * row
 
     parts = [rf"\begin{{picture}}({width},{bottom + _ROW * len(panel.rows)})", _THIN]
+    for column, site in enumerate(panel.sites):
+        parts.append(_put(*point(column, -1), rf"\tiny${latex(math(site))}$"))
     for row, values in enumerate(panel.rows):
         moved = [(column, value) for column, value in enumerate(values) if value is not None]
         parts += [_put(*point(column, row), _DOTS[value]) for column, value in moved]
@@ -94,7 +99,10 @@ def _panel_in_latex(panel: Panel) -> str:
 
 def space_time_in_latex(block: SpaceTime) -> str:
     legend = r"\raisebox{60pt}{\footnotesize\shortstack{$\bullet$ is 1\\$\circ$ is 0}}"
-    return "\\hfill\n".join([*map(_panel_in_latex, block.panels), legend])
+    arrow = r"\put(8,48){\vector(0,1){60}}" + _put(8, 114, r"\footnotesize time")
+    axes = arrow + _put(8, 39, r"\footnotesize site")
+    margin = rf"\begin{{picture}}(16,120){axes}\end{{picture}}"
+    return "\\hfill\n".join([margin, *map(_panel_in_latex, block.panels), legend])
 
 
 def _panel_in_text(panel: Panel) -> list[str]:

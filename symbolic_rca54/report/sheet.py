@@ -9,7 +9,7 @@ from ..algebra.monomial import Name
 from ..formula.definitions import Definitions
 from ..formula.names import is_sum_name
 from ..formula.order import rank
-from ..formula.ratios import is_ratio
+from ..formula.ratios import is_own_ratio, is_ratio
 from ..formula.tilts import is_entry
 from ..printing.spelling import spelling
 from ..printing.tree import Term, term
@@ -63,13 +63,13 @@ def definitions_for(
 
     names = sorted(values, key=place)
     if not outermost_first:
-        # Q's are numbered by their first use, which is also an order of dependence.
+        # Q's and Y's go by their numbers, which are also an order of dependence.
         among_these = Definitions(values.get)
         sums = sorted(filter(is_sum_name, names), key=lambda x: int(x.index))
+        ratios = sorted(filter(is_own_ratio, names), key=lambda x: int(x.index))
         plain = (x for x in names if not any(map(is_sum_name, among_these.needed([term(x)]))))
-        names = list(
-            among_these.needed(map(term, [*plain, *sums, *filter(is_entry, names), *values]))
-        )
+        in_turn = [*ratios, *plain, *sums, *filter(is_entry, names), *values]
+        names = list(among_these.needed(map(term, in_turn)))
     return [[term(name), values[name]] for name in names]
 
 
@@ -119,9 +119,19 @@ class Sheet:
         self.defined.update(name.only for name, _ in chains)
         self.write(f"{label}-notation" if label else "", chains, is_small=True)
 
-    def define(self, label: str, trees: Iterable[Term]) -> None:
-        """The missing definitions, after the words that explain them."""
-        if chains := self.missing(trees):
+    def define(
+        self, label: str, trees: Iterable[Term], rewritten: Callable[[Term], Term] | None = None
+    ) -> None:
+        """The missing definitions, after the words that explain them.
+
+        Their values may be `rewritten` in further abbreviations, which are then defined first.
+        """
+        chains = self.missing(trees)
+        if rewritten:
+            chains = [[name, rewritten(value)] for name, value in chains]
+            self.defined.update(name.only for name, _ in chains)
+            self.define(f"{label}-sums", [value for _, value in chains])
+        if chains:
             self.say(*self._explain([name.only for name, _ in chains]))
             self.write_definitions(label, chains)
 

@@ -96,15 +96,15 @@ def _dynamics(chain: Chain) -> list[Block]:
         kernels += kernel_equations(letter, table)
     return [
         Paragraph(
-            f"A chain of {size} holds the bits $n_1, …, n_N${sector}. A time step has two halves. "
-            "In the first, $M_e$, each even site $j$ becomes $χ(n_{j−1}, n_j, n_{j+1})$, by the "
-            "rule in the table, but site $N$ is drawn at random. In the second, $M_o$, the odd "
-            "sites move, and site 1 is drawn."
+            f"A chain of {size} holds $n_1, …, n_N$, each 0 or 1{sector}. A time step has two "
+            "halves. In the first, $M_e$, each even site $j$ becomes $χ(n_{j−1}, n_j, n_{j+1})$, "
+            "by the rule in the table, but site $N$ is drawn at random. In the second, $M_o$, the "
+            "odd sites move, and site 1 is drawn."
         ),
         HalfSteps({spell(word): rule(*word) for word in rule.words(3)}),
         Paragraph(
-            "The rates $L$ and $R$ are the chances that site 1 or $N$ becomes 0, given the old "
-            "sites from that end inward:"
+            "The kernels $L$ and $R$ give the chance that site 1 or $N$ becomes 0, from the old "
+            "sites, read inward. Their values are the rates:"
         ),
         Equations(kernels, "kernels"),
     ]

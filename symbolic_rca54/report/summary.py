@@ -34,7 +34,8 @@ def _weights_of_signals(sheet: Sheet) -> tuple[list[Part], list[Term]]:
     vacuum, rightward, leftward = trees
     name = signal(line)
     return [
-        f"The rule carries signals across the chain, called {name}s. A step without any weighs ",
+        f"The rule carries signals across the chain, called {name}s. A time step with no {name} "
+        "has the weight ",
         vacuum,
         f". Against that, a {name} gains the factor ",
         rightward,
@@ -62,11 +63,11 @@ def _weights_of_any_model(sheet: Sheet, products: list[Name]) -> tuple[list[Part
     return [*parts, f". {cycle} of the empty chain weighs ", tree], [tree]
 
 
-def _products(sheet: Sheet, polynomial: Term, opening: list[Part]) -> None:
+def _products(sheet: Sheet, polynomial: Term, opening: str) -> None:
     """The products of weights along the chain, with what they weigh."""
     products = _products_in(sheet, [polynomial])
     if not products:
-        sheet.say(*opening)
+        sheet.say(opening)
         return
     if sheet.catalogue.trip:
         words, trees = _weights_of_signals(sheet)
@@ -75,21 +76,22 @@ def _products(sheet: Sheet, polynomial: Term, opening: list[Part]) -> None:
     products = _products_in(sheet, [polynomial, *trees])
     if halves := [x for x in products if x != DRIFT and not is_fugacity(x)]:
         words += [". The half steps' shares of ", term(DRIFT), " are ", *letters(halves)]
-    sheet.say(*opening, *words, ":")
+    sheet.say(opening, *words, ":")
     in_turn = sorted(products, key=lambda x: (x == DRIFT, is_fugacity(x)))
     sheet.write_definitions("result-products", [sheet.missing([term(x)])[-1] for x in in_turn])
 
 
-def _polynomial(sheet: Sheet, opening: list[Part]) -> None:
+def _polynomial(sheet: Sheet, proviso: str, verdict: str) -> None:
     polynomial, factorisation = sheet.equation("polynomial"), sheet.equation("factorisation")
-    _products(sheet, polynomial[-1], opening)
+    _products(sheet, polynomial[-1], proviso)
     sums_of_rates = map(sheet.catalogue.specialise, sheet.catalogue.general.at_rest)
     sheet.define("result", [polynomial[-1], *sums_of_rates, factorisation[-1]])
     sheet.show("result", [polynomial], "The eigenvalue $λ$ is the largest root of the polynomial")
     sheet.show(
         "result-factorisation",
         [factorisation],
-        "At $s = 0$ every weight is 1, and it factors, with the stationary state's root 1:",
+        verdict,
+        "At $s = 0$ all weights are 1, and the stationary root 1 splits off:",
     )
 
 
@@ -131,7 +133,11 @@ def _cumulants(sheet: Sheet) -> None:
     sheet.write("result-cumulants", equations)
 
 
-def summary(sheet: Sheet, *opening: Part) -> None:
-    """The polynomial, its factorisation at s = 0, the mean and the variance, after some words."""
-    _polynomial(sheet, list(opening))
+def summary(sheet: Sheet, proviso: str = "", verdict: str = "") -> None:
+    """The polynomial, its factorisation at s = 0, the mean and the variance.
+
+    The `proviso` comes first. The `verdict` follows the polynomial at once, so that no long result
+    can push it off page one.
+    """
+    _polynomial(sheet, proviso, verdict)
     _cumulants(sheet)

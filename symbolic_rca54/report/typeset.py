@@ -21,6 +21,7 @@ from .blocks import (
     Paragraph,
     Part,
     Quoted,
+    RunIn,
     SpaceTime,
     Table,
     numbering,
@@ -51,6 +52,8 @@ _FIRST_RUN = r"""\makeatletter
 LINE = 470  # points
 _SMALL_TYPE = r"\begingroup\fontsize{9}{11}\selectfont\jot=1pt"
 _SKIP = "% rca54: skip"
+_ROOMY_END = r" \\ \addlinespace[4pt]"
+_UNBROKEN = 16  # lines of a calculation that is kept on one page
 
 
 def _in_text(words: str) -> str:
@@ -66,6 +69,8 @@ def _in_text(words: str) -> str:
 def _prose(part: Part, cite: dict[str, str]) -> str:
     if isinstance(part, Term):
         return f"${inline(part)}$"
+    if isinstance(part, RunIn):
+        return rf"\textbf{{{escaped(part)}}}"
     return prose(part, _in_text, lambda x: f"${latex(x)}$", cite).replace(r" \eqref", r"~\eqref")
 
 
@@ -84,6 +89,16 @@ def _cell(cell: Part) -> str:
     return _prose(Quoted(cell) if type(cell) is str else cell, {})
 
 
+def _tabular(columns: str, header: str, rows: Sequence[str], is_whole: bool) -> str:
+    """A table that `is_whole` stays on one page. Any other may run over several."""
+    top, bottom = [r"\toprule", header + r" \\"], r"\bottomrule"
+    if is_whole:
+        start, end = rf"\begin{{tabular}}{{{columns}}}", r"\end{tabular}\smallskip"
+        return "\n".join([start, *top, r"\midrule", *rows, bottom, end])
+    start, end = rf"\begin{{longtable}}[l]{{{columns}}}", r"\end{longtable}"
+    return "\n".join([start, *top, r"\midrule\endhead", *rows, bottom, end])
+
+
 def _table(table: Table) -> str:
     lengths = [
         max(len(cell if isinstance(cell, str) else text(cell)) for cell in column) + 3
@@ -97,11 +112,10 @@ def _table(table: Table) -> str:
             r"\linewidth-2\tabcolsep}"
             for share in shares
         )
-    header = " & ".join(_prose(cell, {}) for cell in table.header) + r" \\"
-    body = (" & ".join(map(_cell, row)) + r" \\" for row in table.rows)
-    start = rf"\begin{{longtable}}[l]{{{columns}}}"
-    end = r"\end{longtable}"
-    return "\n".join([start, r"\toprule", header, r"\midrule\endhead", *body, r"\bottomrule", end])
+    header = " & ".join(_prose(cell, {}) for cell in table.header)
+    end = _ROOMY_END if table.has_formulas else r" \\"
+    rows = [" & ".join(map(_cell, row)) + end for row in table.rows]
+    return _tabular(columns, header, rows, is_whole=table.has_formulas)
 
 
 def _for_no_check(line: str) -> str:
@@ -125,13 +139,11 @@ def _calculation(block: Calculation, cite: dict[str, str]) -> str:
     rows = []
     for number, step in enumerate(block.steps):
         cells = [str(number), _prose(step.source, cite), *map(equation, step[1:])]
-        rows.append(_for_no_check(" & ".join(cells) + r" \\ \addlinespace[2pt]"))
+        rows.append(_for_no_check(" & ".join(cells) + _ROOMY_END))
     wrapping = r">{\raggedright\arraybackslash}p{%.2f\linewidth}"
     header = " & ".join(["", *(_prose(cell, cite) for cell in block.header)])
     columns = "".join(wrapping % share for share in (0.02, 0.15, 0.37, 0.35))
-    start = rf"\begin{{longtable}}{{{columns}}}"
-    top = [start, r"\toprule", header + r" \\", r"\midrule\endhead"]
-    return "\n".join([*top, *rows, r"\bottomrule", r"\end{longtable}"])
+    return _tabular(columns, header, rows, is_whole=len(rows) <= _UNBROKEN)
 
 
 def _block(block: Block, cite: dict[str, str]) -> str:

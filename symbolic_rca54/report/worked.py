@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from itertools import chain
 
 from ..algebra.monomial import Monomial, Name
 from ..algebra.ratio import Ratio
@@ -13,7 +14,7 @@ from ..formula.order import in_order, rank
 from ..formula.tidy import Tidier
 from ..printing.notation import math
 from ..printing.tree import Term, add, node, term
-from ..scheme.boundary import Boundary, Summand, end_system
+from ..scheme.boundary import Boundary, Summand, end_system, summands
 from ..scheme.notation import Local
 from ..scheme.variables import EIGENVALUE, RIGHT, Component, Entry, Site, is_tilt
 from .blocks import Calculation, Part, Step
@@ -80,17 +81,20 @@ class _Trees:
 
     def equation(self, name: str, with_weights: bool) -> list[Term]:
         """Its two sides, in the rescaled unknowns if it is `with_weights`."""
+        return self.sides(self._worked.equations[name], with_weights)
+
+    def sides(self, terms: Iterable[Summand], with_weights: bool) -> list[Term]:
         formula = self.tilted if with_weights else self.plain
-        summands = sorted(self._worked.equations[name], key=lambda x: rank(x.unknown))
+        in_turn = sorted(terms, key=lambda x: rank(x.unknown))
 
         def tree(summand: Summand) -> Term:
             return formula(coefficient(self._boundary, summand, with_weights)) * summand.unknown
 
-        return [add(tree(x) for x in summands if x.sign == sign) for sign in (1, -1)]
+        return [add(tree(x) for x in in_turn if x.sign == sign) for sign in (1, -1)]
 
 
-def _source(name: str, summands: Sequence[Summand]) -> str:
-    relation = "first" if any(x.transition for x in summands) else "second"
+def _source(name: str, terms: Sequence[Summand]) -> str:
+    relation = "first" if any(x.transition for x in terms) else "second"
     word, entry = place_of(name)
     return f"{relation}, {word}, {entry}"
 
@@ -125,6 +129,37 @@ def _one_of(parameters: list[Name]) -> list[Part]:
     return [" or " if part == " and " else part for part in letters(parameters)]
 
 
+def _arrow(name: Name, value: Term) -> list[Term]:
+    return [node("row", name, math(" → "), value)]
+
+
+def _one_line_rescaled(
+    sheet: Sheet, boundary: Boundary, worked: ByHand, trees: _Trees, number: int
+) -> None:
+    """A line with all its weights, and the products that absorb them."""
+    name, scales = worked.lines[number - 1].equation, end_system(boundary.bulk, RIGHT).scales
+    terms = [x for x in summands(boundary.bulk, RIGHT) if x.equation == name]
+    common = scales[worked.first]  # which the entries may share, so it goes to the equation
+    own = {x: scales[x] / common for x in sorted((y.unknown for y in terms), key=rank)}
+    own |= {y: scales[y] for x in terms for y in x.monomial if y in scales}
+    arrows = [_arrow(x, trees.tilted(Ratio.of(scale)) * x) for x, scale in own.items() if scale]
+    before, factor = trees.sides(terms, True), trees.tilted(Ratio.of(scales[name] * common))
+
+    sheet.define("right-weighted", [*before, factor, *(arrow for (arrow,) in arrows)])
+    sheet.say(f"Now restore the weights. Each term gains a product of them. Line {number} becomes")
+    sheet.write("right-weighted", [before], is_special=True)
+    sheet.say(
+        "Nearly all can be absorbed, since each equation, each entry and each parameter may be "
+        "multiplied by a product of weights. Go through the terms, those with a rate last, and "
+        "while one of these products is still free, choose it to cancel the term's weights. This "
+        "line is multiplied by ",
+        factor,
+        ", after the replacements" if arrows else ".",
+    )
+    if arrows:
+        sheet.write("right-absorbed", arrows, is_special=True)
+
+
 def _what_the_weights_change(
     sheet: Sheet, boundary: Boundary, worked: ByHand, trees: _Trees
 ) -> None:
@@ -132,7 +167,7 @@ def _what_the_weights_change(
     for name in (*boundary.bulk.parameters, EIGENVALUE[RIGHT]):
         rescaled = trees.tilted(Ratio.of(Monomial.of(name) / scales[name]))
         if rescaled != term(name):
-            replacements.append([node("row", name, math(" → "), rescaled)])
+            replacements.append(_arrow(name, rescaled))
     changed = {}
     for number, line in enumerate(worked.lines, 1):
         factors = (x for summand in worked.equations[line.equation] for x in summand.monomial)
@@ -142,17 +177,19 @@ def _what_the_weights_change(
         if equation != trees.equation(line.equation, with_weights=False):
             changed[number] = equation
 
-    sheet.define("right-system", [x for chain in (*changed.values(), *replacements) for x in chain])
-    opening = (
-        "Now restore the weights. Each term gains a product of them, but nearly all can be "
-        "absorbed: multiply each equation, each entry and each parameter by a suitable product. "
+    with_a_rate = (
+        number
+        for number, line in enumerate(worked.lines, 1)
+        if any(x.transition for x in worked.equations[line.equation])
     )
+    _one_line_rescaled(sheet, boundary, worked, trees, next(chain(changed, with_a_rate), 1))
+    sheet.define("right-system", [x for row in (*changed.values(), *replacements) for x in row])
     if not changed:
-        sheet.say(opening, "The lines then keep their form.")
+        sheet.say("Every line then has the form that it has in the table.")
     else:
         numbers = listed(map(str, changed))
         subject = f"line {numbers} changes" if len(changed) == 1 else f"lines {numbers} change"
-        sheet.say(opening, f"Then only {subject}, into")
+        sheet.say(f"Against the table, only {subject} in the end, into")
         sheet.write("right-system", list(changed.values()), is_special=True)
     if replacements:
         sheet.say("To return to the true parameters, replace in every line")

@@ -9,6 +9,7 @@ from flint import fmpq_mat
 from symbolic_rca54 import derive
 from symbolic_rca54.formula.definitions import random_point
 from symbolic_rca54.formula.names import DRIFT, is_parameter, is_sum_name, spelling, without_hat
+from symbolic_rca54.formula.ratios import is_own_ratio
 from symbolic_rca54.model.rule import Rule
 from symbolic_rca54.printing.printers import text
 from symbolic_rca54.printing.tree import operands, term
@@ -269,3 +270,83 @@ def test_page_one_of_rule_201_says_what_its_products_weigh():
     (words,) = [x for x in blocks("201") if "empty chain" in str(getattr(x, "parts", ""))]
     sentence = "".join(x if isinstance(x, str) else text(x) for x in words.parts)
     assert "A period of 3 steps of the empty chain weighs 𝔟_N² 𝔠_N 𝔞_N³" in sentence
+
+
+def paragraph(model, words):
+    (parts,) = [x.parts for x in blocks(model) if words in str(getattr(x, "parts", ""))]
+    return parts
+
+
+def formulas(parts):
+    return [x for x in parts if not isinstance(x, str)]
+
+
+@pytest.mark.parametrize("model", ["paper", "bernoulli", "150", "given"])
+def test_the_resultant_is_the_printed_factor_times_the_polynomial(model):
+    at, document = point(model, {}), blocks(model)
+    place = [getattr(x, "label", "") for x in document].index("resultant")
+    values = {text(name): value.evaluate(at) for name, value in document[place + 1].chains}
+    rows = [[value for name, value in values.items() if name[0] == letter] for letter in "UZ"]
+    sylvester = [
+        [0] * shift + own + [0] * (len(other) - 2 - shift)
+        for own, other in (rows, rows[::-1])
+        for shift in range(len(other) - 1)
+    ]
+    (factor,) = formulas(paragraph(model, "has the factor"))
+    polynomial = results(model).value("polynomial")
+    assert fmpq_mat(sylvester).det() == (factor * polynomial).evaluate(at) != 0
+
+
+@pytest.mark.parametrize("model", ["paper", "bernoulli", "150", "201", "given"])
+def test_the_line_with_its_weights_is_rescaled_into_the_printed_one(model):
+    true = point(model, {})
+    replaced = {}
+    for (arrow,) in display(model, "right-absorbed"):
+        name, _, value = operands(arrow)
+        replaced[name.only] = value.evaluate(true)
+    (factor,) = formulas(paragraph(model, "line is multiplied by"))
+    (before,) = display(model, "right-weighted")
+    number = int(re.search(r"Line (\d+)", paragraph(model, "restore the weights")[0])[1])
+    after = steps(model)[number].equation
+    if model not in ("150", "201"):  # whose lines all keep their form
+        after = display(model, "right-system")[0]
+
+    def rescaled(name):
+        return replaced[name] if name in replaced else true(name)
+
+    assert [(factor * x).evaluate(rescaled) for x in before] == [x.evaluate(true) for x in after]
+
+
+@pytest.mark.parametrize("model", ["paper", "bernoulli", "150", "given", "certain", "wide"])
+def test_the_table_of_answers_adds_up_to_a_column_of_k(model):
+    at = point(model, {})
+    (table,) = [x for x in blocks(model) if getattr(x, "has_formulas", False)]
+    column = operands(results(model).value("K_left"))[1::2]
+    for out, entry in zip("01", column, strict=True):
+        answers = [chance * weights for _, bit, chance, weights in table.rows if bit == out]
+        assert sum(x.evaluate(at) for x in answers) == entry.evaluate(at)
+
+
+def test_the_tiles_of_rule_54_count_the_bond_on_their_right():
+    none, left, right, both = (value for _, value in display("paper", "tile-weights"))
+    assert text(right) == "f₀₀(2k) g₁₀(2k) f₁₁(2k) g₀₁(2k)"
+    assert "00, 10, 11 and 01" in paragraph("paper", "two sites. To count")[1]
+    assert dict((none * both).factors) == dict((left * right).factors)
+
+
+def test_the_states_of_the_automaton_are_named():
+    assert "00 or 10; 01; 11" in paragraph("paper", "automaton that")[0]
+
+
+def test_ratios_are_defined_in_the_order_of_their_numbers():
+    lefts = [name.only for name, _ in display("201", "bulk-notation")]
+    numbers = [int(x.index) for x in lefts if is_own_ratio(x)]
+    assert numbers == sorted(numbers)
+    assert len(numbers) > 5
+
+
+def test_the_currents_use_the_sums_of_page_one():
+    for label in ("current-rate-notation", "current-rate", "affinity"):
+        written = " ".join(text(chain[-1]) for chain in display("bernoulli", label))
+        assert "Q" in written
+        assert not re.search("α μ|γ ν", written)
