@@ -15,6 +15,7 @@ from .sheet import Sheet, letters
 from .typeset import LINE
 
 _MOST_ENTRIES = 4  # of a vector that is written as a row or a column
+_NAME_AND_BRACKETS = 110  # points of a line that a vector's entries cannot use
 _SURELY_FITS = 12  # letters in an entry, which saves measuring it
 
 
@@ -22,7 +23,8 @@ def _fits_a_line(equation: list[Term]) -> bool:
     entries = operands(equation[-1])
     if len(entries) > _MOST_ENTRIES:
         return False
-    return all(x.length <= _SURELY_FITS for x in entries) or fits(equation, LINE - 50)
+    long_entries = (x for x in entries if x.length > _SURELY_FITS)
+    return all(fits([x], LINE - _NAME_AND_BRACKETS) for x in long_entries)
 
 
 def _vector_equations(vectors: dict[Name, Term]) -> list[list[Term]]:

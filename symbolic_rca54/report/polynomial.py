@@ -60,7 +60,11 @@ def _cofactor(catalogue: Catalogue) -> Term | None:
         definition = general.definitions.get(name)
         return Ratio.of(definition.evaluate(opened) if definition else name)
 
-    value = written_out(first.resultant(second, unknown)) / catalogue.derivation.polynomial
+    resultant, monic = first.resultant(second, unknown), catalogue.derivation.polynomial
+    if resultant.degree(LAM) == monic.degree(LAM):  # which spares a long division
+        value = written_out(resultant.coefficients(LAM)[-1])
+    else:
+        value = written_out(resultant) / monic
     for coefficients, other in zip(general.matching, (second, first), strict=True):
         value /= Ratio.of(_common_factor(coefficients).evaluate(opened)) ** other.degree(unknown)
     try:

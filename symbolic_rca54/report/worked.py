@@ -57,7 +57,10 @@ class _Trees:
     def __init__(self, sheet: Sheet, boundary: Boundary, worked: ByHand) -> None:
         self._catalogue, self._boundary, self._worked = sheet.catalogue, boundary, worked
         self._tidier = Tidier(lambda name: type(name) is Component, is_parameter, is_eigenvalue)
-        self._general = cache(self._general_tree)  # the same few values recur
+        # The same few values recur.
+        self._general, self.plain, self.tilted = map(
+            cache, (self._general_tree, self._plain, self._tilted)
+        )
         values = [x for line in worked.lines for x in (line.value, 1 / line.divisor)]
         general = dict(enumerate(map(self._general, values)))
         _, self._letters = self._catalogue.specialise.around_poles(general, boundary)
@@ -65,7 +68,7 @@ class _Trees:
     def _general_tree(self, value: Ratio) -> Term:
         return self._tidier.product(self._catalogue.general.rate_sums.put_in(value))
 
-    def plain(self, value: Ratio) -> Term:
+    def _plain(self, value: Ratio) -> Term:
         """A formula without weights."""
         return self._catalogue.specialise(self._general(value), self._letters)
 
@@ -75,7 +78,7 @@ class _Trees:
             return value
         return min(value, self.plain(line.rearranged), key=lambda tree: tree.length)
 
-    def tilted(self, value: Ratio) -> Term:
+    def _tilted(self, value: Ratio) -> Term:
         catalogue = self._catalogue
         return catalogue.specialise(catalogue.general.tidier.formula(value), self._letters)
 
