@@ -16,6 +16,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from itertools import chain, count
 from typing import NamedTuple
 
@@ -103,6 +104,7 @@ class _Draft:
 
     def __init__(self, derivation: Derivation, tidier: TiltTidier, taken: Collection[str]) -> None:
         self._derivation, self._tidier = derivation, tidier
+        self._tree = cache(tidier.formula)  # many entries and chances are equal
         self.written: list[tuple[Term, Ratio]] = []
         self.definitions = dict(tidier.definitions)
         self.sum_names = (free_letter("Q", k, taken) for k in count(1))
@@ -112,7 +114,7 @@ class _Draft:
         self._coefficients: dict[Name, Term] = {}  # the latest first, each written out
 
     def formula(self, value: Ratio) -> Term:
-        tree = self._tidier.formula(value)
+        tree = self._tree(value)
         self.written.append((tree, value))
         return tree
 
@@ -145,7 +147,7 @@ class _Draft:
 
     def _named_entry(self, value: Ratio) -> Name:
         name = next(self._entry_names)
-        self.definitions[name] = self._tidier.formula(value)
+        self.definitions[name] = self._tree(value)
         return name
 
     def _entry(self, entry: Name, value: Ratio, letters: dict[Name, Name]) -> Term:
@@ -154,8 +156,10 @@ class _Draft:
         if entry in letters:
             tree = term(letters[entry])
         else:
-            plain = self._tidier.formula(value)
-            others = (plain / self.definitions[name] * name for name in letters.values())
+            plain = self._tree(value)
+            bases = dict(plain.factors).keys()
+            akin = (x for x in letters.values() if bases & dict(self.definitions[x].factors).keys())
+            others = (plain / self.definitions[name] * name for name in akin)
             tree = min([plain, *map(self._tidier.cancelled, others)], key=lambda x: x.length)
         self.written.append((tree, value))
         return tree
@@ -164,7 +168,7 @@ class _Draft:
         """The coefficients of λ, highest power first."""
         trees = []
         for value in reversed(polynomial.coefficients(LAM)):
-            trees.append(self._with_a_letter(self._tidier.formula(value)))
+            trees.append(self._with_a_letter(self._tree(value)))
             self.written.append((trees[-1], value))
         return trees
 

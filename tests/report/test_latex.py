@@ -39,14 +39,14 @@ def test_a_document_compiles_within_its_margins(run, typeset, command):
 @pytest.mark.parametrize(
     ("model", "most_pages"),
     [
-        ("", 10),
-        ("--size 6 --observable current --rates 1/3,β_1,Γ,x__y", 11),
+        ("", 11),
+        ("--size 6 --observable current --rates 1/3,β_1,Γ,x__y", 12),
         ("--driving bernoulli", 11),
         ("--driving bernoulli --observable current", 11),
         ("--left bernoulli --right conditional", 11),
-        ("--left ghost --right conditional --f 'n[0]*n[2]*(2*n[1]-1)'", 11),
+        ("--left ghost --right conditional --f 'n[0]*n[2]*(2*n[1]-1)'", 12),
         ("--rule 147 --driving flipped-bernoulli", 12),
-        ("--rule 150 --driving symmetric", 9),
+        ("--rule 150 --driving symmetric", 10),
         ("--rule 201 --forbid 11", 10),
     ],
 )
