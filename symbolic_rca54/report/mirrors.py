@@ -11,7 +11,7 @@ from ..model.rule import Bits, spell, words
 from ..printing.notation import math
 from ..printing.tree import Term
 from ..reflection.ends import histories, starts
-from ..reflection.round_trip import DelayLine, _Weights
+from ..reflection.round_trip import DelayLine, TileWeights
 from ..reflection.tiles import tiles
 from ..scheme.variables import BULK, LEFT, Site, moved, untilted
 from .blocks import Part, RunIn, Table
@@ -26,7 +26,7 @@ def _product(sheet: Sheet, weights: Monomial) -> Term:
 
 
 def _tile_products(sheet: Sheet, line: DelayLine) -> None:
-    weights, width = _Weights(line.bulk), line.bulk.scheme.width
+    weights, width = TileWeights(line.bulk), line.bulk.scheme.width
     frames = tiles(line.tokens.rule)[1, line.tokens.flip].frames
     own = "the bond on its right" if width == 2 else "the word of its three sites"
     mean = ""
@@ -93,7 +93,7 @@ class _Answer(NamedTuple):
 
 
 def _answers(sheet: Sheet, line: DelayLine, start: Bits) -> list[_Answer]:
-    weights, bond = _Weights(line.bulk), line.left.bond
+    weights, bond = TileWeights(line.bulk), line.left.bond
     kernel = sheet.catalogue.derivation.left.kernel
     answers = []
     for history in histories(line.tokens, kernel, weights.of_end(LEFT, bond), start, _INCOMING):

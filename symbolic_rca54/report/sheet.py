@@ -112,6 +112,10 @@ class Sheet:
 
     def missing(self, trees: Iterable[Term]) -> list[list[Term]]:
         """The definitions that the trees need, and that have not been given."""
+        trees = list(trees)
+        new = (name for tree in trees for name in tree.leaves() if name not in self.defined)
+        if not any(map(self._definitions.get, new)):  # as for most displays
+            return []
         return definitions_for(trees, self._definitions, self.defined)
 
     def write_definitions(self, label: str, chains: list[list[Term]]) -> None:
