@@ -1,6 +1,6 @@
 """θ(s) = ln λ(s) and its derivatives, in balls.
 
-For a curve of several observables, s is a `FieldLine`: a point, and the direction of the derivatives.
+For a curve of several observables, s is a `FieldLine`: a point, and a direction to derive in.
 """
 
 from __future__ import annotations
