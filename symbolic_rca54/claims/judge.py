@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from ..errors import InputError, NoSolutionError
+from ..formula.names import is_sum_name
 from ..language.expression import Expr
 from ..progress import tracked
 from ..results.table import Results
@@ -64,6 +65,13 @@ class Judge:
             if is_letter(letter) and self.vocabulary.result(letter):
                 marked = (x for x in equations if x.relation == "equiv" and x.right is not None)
                 if not all(holds(x, own) for x in marked):
+                    own |= {letter}
+        # The numbers of the sums Q belong to one output, so another may number them in its own way.
+        for letter, equations in document.letters.items():
+            result = self.vocabulary.result(letter)
+            if letter not in own and result and is_sum_name(result.variable):
+                others = (x for x in equations if not holds(x, own))
+                if any(map(interpretation(own).identical_result, others)):
                     own |= {letter}
         rows = [interpretation(own).row(x) for x in tracked(document.statements, "checking")]
         return in_view_of_the_subject(rows, document, self.vocabulary)
@@ -220,7 +228,8 @@ class Interpretation:
                 return value if power is None else limit_of(value, power)
         return None
 
-    def _identical_result(self, statement: Statement) -> str | None:
+    def identical_result(self, statement: Statement) -> str | None:
+        """The name of a result of ours that its right side is."""
         value = self._value(statement)
         if value is None or len(statement.cases) > 1 or self._scope.size > _RECOGNISED_UP_TO:
             return None
@@ -231,7 +240,7 @@ class Interpretation:
         """For an equation whose left side says nothing to us."""
         if not statement.in_manuscript or self._value(statement) is None:
             return ""
-        if result := self._identical_result(statement):
+        if result := self.identical_result(statement):
             return f"; its right side is identical to our {result}: tag it % rca54: {result}"
         return "; to check it, name it with a comment such as % rca54: variance"
 
@@ -275,7 +284,7 @@ class Interpretation:
             return Outcome(DEFINED, f"your own definition{self._beside_ours(statement)}")
         if self._vocabulary.is_variable(name) and key not in {*self._own, *self._document.declared}:
             return Outcome(DEFINED, "in your formulas only; the model's options set it in ours")
-        if not left.args and (result := self._identical_result(statement)):
+        if not left.args and (result := self.identical_result(statement)):
             return Outcome(DEFINED, f"your own definition, which is identical to our {result}")
         if key in self._used or name.lstrip("@") in self._used:
             return Outcome(DEFINED, "your own definition")
@@ -293,7 +302,7 @@ class Interpretation:
         notation, verdict = self._notation(statement), self.as_claim(statement).verdict
         if verdict == HOLDS:
             return ", which is identical to ours"
-        other = self._identical_result(statement)
+        other = self.identical_result(statement)
         said = f", which is identical to our {other}" if other else ""
         with suppress(InputError):
             ours = notation.formula(self._vocabulary.tree(statement.left))

@@ -41,8 +41,9 @@ def in_view_of_the_subject(
 def _is_in_common_letters(statement: Statement, document: Document, vocabulary: Vocabulary) -> bool:
     """Whether it equates a bare letter to a formula in other bare letters, as q = 1 − p does.
 
-    A rate is no common letter. Nor are two results together, as p and q are in Δ = b p + c q. With
-    values for the rates, a true formula may lack both, so then no formula counts as common.
+    A rate is no common letter. Nor is a result in a display, as Δ is in B = b + Δ, or two in
+    running text. With values for the rates, a true formula may lack both, so then no formula counts
+    as common.
     """
     letter, right = name_of(statement.left) or "", statement.right
     if not statement.in_manuscript or not is_letter(letter) or right is None or is_number(right):
@@ -56,4 +57,4 @@ def _is_in_common_letters(statement: Statement, document: Document, vocabulary: 
     if letter in names or names.intersection(rates) or not all(map(is_letter, names)):
         return False
     results = [name for name in names if vocabulary.result(name)]
-    return len(results) < 2
+    return len(results) <= (0 if statement.displayed else 1)

@@ -264,7 +264,7 @@ EQUATIONS = {
     "scaling": ("Eq. (7)", ""),
     "mean": ("Eq. (9)", ""),
     "variance": ("Eq. (10)", ""),
-    "limit_shape": ("Eq. (11)", ", which holds only for c/2 < b < 2c"),
+    "limit_shape": ("Eq. (11)", ", which holds only for $c/2 < b < 2c$"),
     "right_hat": ("Eqs. (S54)–(S57)", ""),
     "left_hat": ("Eqs. (S58)–(S60)", ""),
     "doob_half_steps": ("Eqs. (S44)–(S47)", ", whose half steps are not stochastic"),

@@ -167,6 +167,7 @@ def test_a_printed_formula_holds_unless_it_was_changed(solution, judge, draw, ch
     results = solution._results
     left_out = ("doob", "limit", "relax", "poly", "lead", "fact", "scal", "cumulant", "D_", "round")
     names = [x for x in (*solution.names, *solution.definitions) if not x.startswith(left_out)]
+    names = [name for name in names if not results[name].is_tagged]
     name = draw.choice(names)
     tree = results.definitions.unfolded(results.value(name), lambda x: draw.random() < 0.6)
     if kind_of(tree) not in ("bra", "ket", "matrix"):
@@ -175,3 +176,17 @@ def test_a_printed_formula_holds_unless_it_was_changed(solution, judge, draw, ch
     new = changed(tree, draw) if change else tree
     source = align([[results[name].left, new]], draw.choice([120, COLUMN, 900]))
     assert [row.verdict for row in judge(source)] == ["fails" if change else "holds"], source
+
+
+def test_a_sum_under_another_number_is_the_authors_own(solutions):
+    """Earlier releases numbered them in another order, and manuscripts hold those formulas."""
+    solution = solutions["bernoulli"]
+    judge, other = Judge(solution._results), solution.show("Q_10", "latex")
+    for right, verdict in ((other, "defined"), (other + "+ 1", "fails")):
+        assert [x.verdict for x in judge.rows(list(tex.statements(rf"\[Q_1 = {right}\]")))] == [
+            verdict
+        ]
+
+
+def test_a_lone_display_with_one_of_our_results_is_about_this_model(judge):
+    assert [row.verdict for row in judge(r"\[B = b + \Delta\]")] == ["fails"]

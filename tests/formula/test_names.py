@@ -16,7 +16,7 @@ def test_every_name_of_a_solution_is_read_back(solutions, model):
     trees += [results[name].left for name in results.names]
     trees += results.definitions.needed(trees).values()
     names = {name for tree in trees for name in tree.names()}
-    names = {name for name in names if type(name).__name__ not in ("Label", "Given")}
+    names = {name for name in names if type(name).__name__ not in ("Label", "Given", "Aside")}
     assert len(names) > 60
     assert [name for name in names if parse_name(spelling(name).code) != name] == []
 

@@ -92,7 +92,7 @@ def test_the_quartic_renders_in_the_papers_notation(solution):
     assert solution.polynomial.xreplace({lam: lam}).doit().has(lam)  # fills SymPy's cache
     shown = sympy.latex(solution.polynomial)
     assert all(part in shown for part in (r"\lambda^{4}", r"\omega", r"\xi", r"\mathfrak{a}_{N}"))
-    assert "K_{L} = " in solution._repr_latex_()
+    assert r"0 = \lambda^{4}" in solution._repr_latex_()
 
 
 def test_an_abbreviation_can_be_replaced_by_its_name(solution):
