@@ -9,6 +9,7 @@ from functools import cached_property
 
 from ..errors import InputError, NoSolutionError
 from ..formula.names import is_sum_name
+from ..formula.parsing import parse_name
 from ..language.expression import Expr
 from ..progress import tracked
 from ..results.table import Results
@@ -66,13 +67,12 @@ class Judge:
                 marked = (x for x in equations if x.relation == "equiv" and x.right is not None)
                 if not all(holds(x, own) for x in marked):
                     own |= {letter}
-        # The numbers of the sums Q belong to one output, so another may number them in its own way.
-        for letter, equations in document.letters.items():
-            result = self.vocabulary.result(letter)
-            if letter not in own and result and is_sum_name(result.variable):
-                others = (x for x in equations if not holds(x, own))
-                if any(map(interpretation(own).identical_result, others)):
-                    own |= {letter}
+        # The numbers of the sums Q belong to one output. One that differs shows it to be another.
+        sums = {x: rows for x, rows in document.letters.items() if is_sum_name(parse_name(x))}
+        differing = {x: [y for y in rows if not holds(y, own)] for x, rows in sums.items()}
+        renumbered = (interpretation(own).identical_result(y) for x in sums for y in differing[x])
+        if own.intersection(sums) or any(renumbered):
+            own |= {letter for letter in sums if differing[letter]}
         rows = [interpretation(own).row(x) for x in tracked(document.statements, "checking")]
         return in_view_of_the_subject(rows, document, self.vocabulary)
 
