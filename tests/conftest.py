@@ -1,3 +1,4 @@
+import gc
 import json
 import shutil
 import subprocess
@@ -10,6 +11,7 @@ from hypothesis import settings
 from symbolic_rca54 import derive
 from symbolic_rca54.cli.main import main
 
+gc.set_threshold(500_000)  # as `rca54` does: the algebra makes many objects and hardly any cycles
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 

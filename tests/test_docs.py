@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -29,9 +30,11 @@ def test_the_papers_derivation_prints_what_is_committed_and_agrees_with_derive()
 
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("derivations/[2-4]*.py")), ids=lambda p: p.stem)
-def test_a_script_writes_what_is_committed(script, tmp_path):
-    command = [sys.executable, "-X", "utf8", script, tmp_path]
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL, timeout=600)
+def test_a_script_writes_what_is_committed(script, tmp_path, monkeypatch):
+    """In this process, which has already derived some of its models."""
+    monkeypatch.syspath_prepend(script.parent)
+    monkeypatch.setattr(sys, "argv", [str(script), str(tmp_path)])
+    runpy.run_path(str(script), run_name="__main__")
     (written,) = [*tmp_path.glob("*.tex"), *tmp_path.glob("*.md")]
     folder = ROOT / ("docs" if written.suffix == ".md" else "derivations/output")
     assert written.read_text("utf-8") == (folder / written.name).read_text("utf-8"), (

@@ -5,8 +5,6 @@ from functools import cache
 
 import pytest
 import sympy
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from sympy import Rational
 
 from symbolic_rca54 import Model, derive
@@ -30,7 +28,8 @@ def compiled(printer):
 
 
 OPERATIONS = {
-    "diff": lambda f: f.diff(x, 2),
+    "diff": lambda f: f.diff(x),
+    "second derivative": lambda f: f.diff(x, 2),
     "solve": lambda f: sympy.solve(f - f.subs(x, AT), x),
     "solveset": lambda f: AT in sympy.solveset(f - f.subs(x, AT), x),
     "nsolve": lambda f: sympy.nsolve(f - f.subs(x, AT), x, 0.3),
@@ -78,15 +77,25 @@ def numbers(value):
     return [float(value.doit().subs(x, Rational(2, 7)))]
 
 
+SLOW_ON_THE_VARIANCE = (
+    "solve",
+    "solveset",
+    "integrate",
+    "apart",
+    "expand",
+    "second derivative",
+    "series",
+)
+
+
 @pytest.mark.parametrize("operation", OPERATIONS)
-@settings(max_examples=4)
-@given(st.sampled_from(NAMES), st.integers(1, 3))
-def test_an_operation_sees_through_abbreviations(operation, name, factor):
-    name = (
-        "mean" if name == "variance" and operation in ("solve", "solveset", "integrate") else name
-    )
-    formula, apply = factor * result(name), OPERATIONS[operation]
-    assert numbers(apply(formula)) == pytest.approx(numbers(apply(formula.doit())), rel=1e-9)
+def test_an_operation_sees_through_abbreviations(operation):
+    apply = OPERATIONS[operation]
+    for factor, name in enumerate(NAMES, 1):
+        if name != "variance" or operation not in SLOW_ON_THE_VARIANCE:
+            formula = factor * result(name)
+            wanted = pytest.approx(numbers(apply(formula.doit())), rel=1e-9)
+            assert numbers(apply(formula)) == wanted, name
 
 
 def test_abbreviations_print_as_their_names():
