@@ -35,14 +35,22 @@ MODELS = {
 }
 
 
-class Solutions(dict):
-    def __missing__(self, name):
-        return self.setdefault(name, derive(**MODELS[name]))
+class Solutions:
+    """Solutions by one of the names above, or by a dictionary of options. Each is derived once."""
+
+    def __init__(self):
+        self._derived = {}
+
+    def __getitem__(self, model):
+        options = MODELS[model] if isinstance(model, str) else model
+        key = frozenset(options.items())
+        if key not in self._derived:
+            self._derived[key] = derive(**options)
+        return self._derived[key]
 
 
 @pytest.fixture(scope="session")
 def solutions():
-    """The four models with everything symbolic, by name. Each is derived once."""
     return Solutions()
 
 

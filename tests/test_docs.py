@@ -4,7 +4,6 @@ import doctest
 import re
 import runpy
 import shlex
-import subprocess
 import sys
 from pathlib import Path
 
@@ -22,11 +21,11 @@ EXAMPLES = [
 ]
 
 
-def test_the_papers_derivation_prints_what_is_committed_and_agrees_with_derive():
-    command = [sys.executable, "-X", "utf8", ROOT / "derivations/1_rule_54.py"]
-    done = subprocess.run(command, check=True, capture_output=True, encoding="utf-8", timeout=600)
-    assert done.stdout == (ROOT / "derivations/output/1_rule_54.txt").read_text("utf-8")
-    assert done.stdout.count(": holds") == 8
+def test_the_papers_derivation_prints_what_is_committed_and_agrees_with_derive(capsys):
+    runpy.run_path(str(ROOT / "derivations/1_rule_54.py"), run_name="__main__")
+    printed = capsys.readouterr().out
+    assert printed == (ROOT / "derivations/output/1_rule_54.txt").read_text("utf-8")
+    assert printed.count(": holds") == 8
 
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("derivations/[2-4]*.py")), ids=lambda p: p.stem)

@@ -127,8 +127,8 @@ def test_weights_that_obey_a_condition_are_not_refuted_off_it():
 
 
 @pytest.mark.parametrize("model", [{}, {"size": 6, "observable": "current"}], ids=str)
-def test_each_of_our_own_formulas_holds_as_sympy_and_as_text(model):
-    solution = derive(**model)
+def test_each_of_our_own_formulas_holds_as_sympy_and_as_text(solutions, model):
+    solution = solutions[model]
     for name in (x for x in solution.names if "cumulant" not in x and x != "characteristic"):
         assert solution.check(name, solution[name]), name
         value = json.loads(solution.show(name, "json"))["value"]

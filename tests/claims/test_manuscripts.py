@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from symbolic_rca54 import derive
 from symbolic_rca54.claims import tex
 from symbolic_rca54.claims.judge import Judge
 from symbolic_rca54.printing.breaking import COLUMN, align
@@ -126,7 +125,7 @@ OTHER_MODELS = [
     "model", ["default", "bernoulli", "rule 150", "rule 201", *OTHER_MODELS], ids=str
 )
 def test_our_own_documents_read_back(solutions, model, tmp_path):
-    solution = solutions[model] if isinstance(model, str) else derive(**model)
+    solution = solutions[model]
     (path := tmp_path / "ours.tex").write_text(solution.report("latex"))
     rows = solution.check(path)
     assert rows.failures == ()

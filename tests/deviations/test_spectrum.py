@@ -1,4 +1,6 @@
 from fractions import Fraction
+from itertools import accumulate
+from operator import mul
 
 import numpy as np
 import pytest
@@ -44,13 +46,12 @@ def test_eigenvalues_have_the_traces_of_the_matrixs_powers(model, size):
     chain = random_chain(size, 9, *model)
     spectrum = Model(**chain.options()).spectrum("0.1", digits=40)
     assert sum(count for _, count in spectrum.eigenvalues) == 2**size
-    with ctx.workprec(200):
-        power = matrix = chain.tilted("0.1")
-        for k in range(1, 8):
+    with ctx.workprec(128):
+        matrix = chain.tilted("0.1")
+        for k, power in enumerate(accumulate([matrix] * 7, mul), 1):
             ours = mp.fsum(count * mp.mpc(z) ** k for z, count in spectrum.eigenvalues)
             assert close(ours.real, power.trace(), 30)
             assert abs(ours.imag) < abs(ours.real) * 1e-30
-            power *= matrix
     moduli = [abs(mp.mpc(z)) for z, _ in spectrum.eigenvalues]
     assert close(spectrum.gap, mp.log(moduli[0] / max(moduli[1:])), 38)
 

@@ -125,8 +125,8 @@ def test_the_elimination_records_that_it_divided_by_one_minus_rho_kappa():
 
 
 @pytest.mark.parametrize("options", [{"size": 6}, {"rule": 150, "driving": "symmetric"}])
-def test_every_name_can_be_shown_in_every_format(options):
-    solved = derive(**options)
+def test_every_name_can_be_shown_in_every_format(solutions, options):
+    solved = solutions[options]
     for name in solved.names:
         assert name in solved.show(name)
         assert json.loads(solved.show(name, "json"))["name"] == name

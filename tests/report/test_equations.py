@@ -4,8 +4,6 @@ import re
 
 import pytest
 
-from symbolic_rca54 import derive
-
 MODELS = [
     {},
     {"driving": "bernoulli"},
@@ -26,8 +24,8 @@ def article(options, equations):
 
 @pytest.mark.parametrize("model", MODELS, ids=str)
 @pytest.mark.parametrize(("width", "options"), [(None, "twocolumn"), ("page", "onecolumn")])
-def test_every_name_fits(typeset, model, width, options):
-    solution = derive(**model)
+def test_every_name_fits(solutions, typeset, model, width, options):
+    solution = solutions[model]
     names = [*solution.names, *solution.definitions]
     equations = [solution.show(name, "latex", equation=True, width=width) for name in names]
     assert typeset(article(options, equations)) == []

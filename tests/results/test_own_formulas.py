@@ -6,7 +6,7 @@ import re
 import pytest
 import sympy
 
-from symbolic_rca54 import InputError, Model, derive
+from symbolic_rca54 import InputError, Model
 
 a, b, c, N = sympy.symbols("a b c N")
 
@@ -56,8 +56,8 @@ def test_abbreviations_are_found_again_after_doit(solutions, model, name):
     assert letters(again) <= 1.5 * letters(ours) + 5, again
 
 
-def test_a_cumulant_at_a_size_is_collected_in_n():
-    solution = derive(observable="current")
+def test_a_cumulant_at_a_size_is_collected_in_n(solutions):
+    solution = solutions[{"observable": "current"}]
     shown = solution.show("cumulant(2)", "mathematica")
     wanted = Model("N", rates="alpha,beta,gamma,delta", observable="current").cumulants(2)[1]
     assert at_numbers(read_back(shown)) == at_numbers(wanted)

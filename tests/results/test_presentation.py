@@ -11,8 +11,8 @@ POINT = {"alpha": "1/3", "beta": "1/8", "gamma": "1/2", "delta": "2/5", "mu": "1
 
 
 @pytest.fixture(scope="module")
-def current():
-    return derive(observable="current")
+def current(solutions):
+    return solutions[{"observable": "current"}]
 
 
 def test_definitions_follow_the_alphabet_and_short_ones_are_put_in(current):
@@ -26,8 +26,8 @@ def test_definitions_follow_the_alphabet_and_short_ones_are_put_in(current):
 
 
 @pytest.mark.parametrize("model", [{"observable": "current"}, {}, {"driving": "bernoulli"}])
-def test_what_recurs_in_the_rates_gets_a_name(model):
-    solution = derive(**model)
+def test_what_recurs_in_the_rates_gets_a_name(solutions, model):
+    solution = solutions[model]
     shown = solution.show("variance_in_rates", "latex", equation=True)
     formula, definitions = shown.split(r"\begin{align*}")
     assert formula.count(r"\\") <= (6 if "driving" in model else 3)
