@@ -41,7 +41,7 @@ def test_imports_point_one_way(root):
     for depth, layer in enumerate(LAYERS):
         used = layers_used(root / "symbolic_rca54" / layer)
         assert used
-        assert used <= {"errors", "progress", *LAYERS[:depth]}, layer
+        assert used <= {"errors", "progress", "second_core", *LAYERS[:depth]}, layer
 
 
 def test_the_folders_are_the_layers_and_the_tests_mirror_them(root):
@@ -55,7 +55,7 @@ def test_no_formula_is_taken_from_the_paper(root):
 
 def test_the_command_line_uses_only_the_public_api(root):
     folder = root / "symbolic_rca54/cli"
-    assert layers_used(folder) == {"errors", "progress"}
+    assert layers_used(folder) == {"errors", "progress", "second_core"}
     members = (node for path in folder.glob("*.py") for node in nodes(path, ast.Attribute))
     private = (x for x in members if x.attr.startswith("_") and not x.attr.endswith("__"))
     assert [x.attr for x in private if ast.unparse(x.value) != "self"] == []

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from ..algebra.monomial import Monomial
@@ -28,7 +28,9 @@ from ..report.typeset import notebook
 from ..results.families import of_an_eigenvector
 from ..results.table import Results
 from ..scheme.ansatz import Ansatz
+from ..scheme.derivation import Derivation
 from ..scheme.variables import BULK, LEFT, RIGHT, Anchor, Site, Transition
+from ..second_core import alongside
 from ..verification.checks import Check, verify
 from .showing import requested
 
@@ -191,15 +193,28 @@ class Solution:
         is_general = self._chain == read_chain(symbolic=True)
         return Paper(self._results) if is_general else Paper.of(derivation)
 
-    @cached_property
-    def _checks(self) -> Verification:
+    def _own_checks(self, dual: Derivation) -> list[Check]:
+        """Those that need no printed formula."""
         derivation, given = self._catalogue.derivation, self._catalogue.fit.rates
         rates = {name: to_fmpq(x) for name, x in given.items() if x.is_Number}
-        checks = [*verify(derivation, rates), *verify(derivation.dual)]
+        checks = [*verify(derivation, rates), *verify(dual)]
         with suppress(NotEstablished):
             name = "the round trip's det(1 − A) is the polynomial, for every N"
             checks.append(Check(name, established(derivation).gives(derivation.matching.factors)))
-        return Verification((*checks, *(self._paper.checks() if self._paper else ())))
+        return checks
+
+    @cached_property
+    def _as_printed(self) -> list[Check]:
+        return self._paper.checks() if self._paper else []
+
+    @cached_property
+    def _checks(self) -> Verification:
+        """While the first run, there is time to build the trees and compare them with the paper."""
+        own_checks = partial(self._own_checks, self._catalogue.derivation.dual)
+        checks = alongside(
+            own_checks, meanwhile=lambda: (self._catalogue.general, self._as_printed)
+        )
+        return Verification((*checks, *self._as_printed))
 
     def verify(self) -> Verification:
         """Check the solution with SymEngine, against the 2^N matrix, and against the paper."""

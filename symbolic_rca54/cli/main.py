@@ -15,6 +15,7 @@ import symbolic_rca54 as library
 
 from ..errors import InputError, NoSolutionError, VerificationError
 from ..progress import reporter
+from ..second_core import may_fork
 from . import check, formulas, joint  # noqa: F401 (each adds its commands)
 from .command import add_command, rca54
 from .options import (
@@ -202,6 +203,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def run() -> NoReturn:
     sys.set_int_max_str_digits(0)
     gc.set_threshold(500_000)  # the algebra makes many small objects and hardly any cycles
+    may_fork.set(True)
     prepare_streams()
     code = main()
     gc.freeze()  # nothing needs collecting on the way out
