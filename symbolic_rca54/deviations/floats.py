@@ -57,12 +57,12 @@ class FloatSide:
         scales = np.abs([*self.exponents[self.exponents != 0], *self.c])
         self.in_range = bool(scales.min() > 1e-100 and scales.max() < 1e100)
 
-    def at_root(self, s: np.ndarray) -> AtRoot:
+    def at_root(self, s: np.ndarray, out: np.ndarray | None = None) -> AtRoot:
         """Solve the curve at each column of s. No tilt may exceed 1, as on this side none does.
 
         A term's error is at most 2 ε |t| (2 + Σ |sᵢ Eᵢ|), and the root's is their sum over Σ t k.
         """
-        tilts = np.dot(-self.exponents, s)
+        tilts = np.dot(-self.exponents, s, out)
         np.exp(np.maximum(tilts, -_LOST, out=tilts), tilts)
         coefficients, sizes, *spreads = (self._sums @ tilts).reshape(
             -1, self.degree + 1, s.shape[1]
@@ -80,16 +80,18 @@ class FloatSide:
         shift[~(simple & (gain > 0) & self.in_range)] = np.nan
         return AtRoot(tilts, powers, gain, np.log(root), shift)
 
-    def terms(self, root: AtRoot) -> np.ndarray:
+    def terms(self, root: AtRoot, out: np.ndarray | None = None) -> np.ndarray:
         """Each t at the root."""
-        terms = self._by_power.T @ root.powers
+        terms = np.matmul(self._by_power.T, root.powers, out)
         return np.multiply(terms, root.tilts, terms)
 
-    def term_errors(self, s: np.ndarray, root: AtRoot, sizes: np.ndarray) -> np.ndarray:
+    def term_errors(
+        self, s: np.ndarray, root: AtRoot, sizes: np.ndarray, out: np.ndarray | None = None
+    ) -> np.ndarray:
         """Bounds on the errors of the terms, whose absolute values are `sizes`."""
         weights = np.column_stack([np.abs(self.exponents), self.k, np.ones_like(self.k)])
         rounding = [*2 * EPSILON * np.abs(s), root.shift, np.full(len(root.u), 4 * EPSILON)]
-        errors = weights @ np.array(rounding)
+        errors = np.matmul(weights, np.array(rounding), out)
         errors *= sizes
         # A term that is held at exp(−700), or underflows, is wrong by up to this much. A large E
         # multiplies that error in the derivatives.
@@ -123,14 +125,16 @@ class _HalfLine(FloatSide):
 
     def jet(self, s: np.ndarray, order: int) -> list[tuple[np.ndarray, np.ndarray]]:
         """u and its derivatives, each with a bound on its error."""
-        root = self.at_root(s[None])
+        work = np.empty((4, len(self.k), len(s)))  # fresh arrays would cost more than the sums
+        root = self.at_root(s[None], work[0])
         jet, gain = [(root.u, root.shift + 4 * EPSILON * np.abs(root.u))], root.gain
         if order:
-            terms = self.terms(root)
-            sizes = np.abs(terms, root.tilts)  # fresh arrays would cost more
-            noise = self.term_errors(s[None], root, sizes)
+            terms = self.terms(root, work[1])
+            sizes = np.abs(terms, root.tilts)
+            noise = self.term_errors(s[None], root, sizes, work[2])
             first = self.e @ terms / gain
-            distance = np.column_stack([self.k, -self.e]) @ np.array([first, np.ones_like(first)])
+            columns = np.column_stack([self.k, -self.e])
+            distance = np.matmul(columns, np.array([first, np.ones_like(first)]), work[3])
             np.abs(distance, distance)  # |k u′ − E|
             jet.append((first, error := np.einsum("ij,ij->j", noise, distance) / gain))
         if order > 1:
