@@ -26,7 +26,7 @@ from .general import EndFormulas, General, abbreviate
 from .matrices import Matrices
 from .names import free_letter, free_variable, hatted, is_eigenvalue, is_sum_name, require_free
 from .order import is_positive, rank
-from .round_trip import RoundTrip
+from .round_trip import RoundTrip, require_line
 from .specialise import Specialiser
 from .sums import NamedSums
 from .tidy import Tidier
@@ -166,10 +166,7 @@ class Catalogue:
         return None
 
     def require_trip(self) -> RoundTrip:
-        try:
-            established(self.derivation)
-        except NotEstablished as failure:
-            raise InputError(f"this model has no reflection matrices, since {failure}") from None
+        require_line(self.derivation)
         assert self.trip
         return self.trip
 

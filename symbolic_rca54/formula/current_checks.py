@@ -25,14 +25,13 @@ from ..fitting.fit import Fit, fit
 from ..language.enclosure import ball
 from ..language.expression import Expr, N, from_fmpq, from_ratio
 from ..model.chain import Chain
-from ..model.tokens import NotEstablished
 from ..printing.tree import Term
 from ..reflection.frequencies import J_LEFT, J_RIGHT, is_frequency
-from ..reflection.round_trip import established
 from .asides import Aside, Constrained, as_ratio
 from .currents import Currents, primed_density
 from .entropy import entropy_production
 from .names import free_variable
+from .round_trip import require_line
 
 _BITS, _AGREEING_BITS = 200, 100
 _SIZE = 8  # any would do, since no closed form depends on it
@@ -66,10 +65,7 @@ class ClosedForms:
     """The checked formulas of one model. Raises InputError if the model has no delay line."""
 
     def __init__(self, model: Fit, taken: Collection[str] = ()) -> None:
-        try:
-            established(model.derivation)
-        except NotEstablished as failure:
-            raise InputError(f"this model has no reflection matrices, since {failure}") from None
+        require_line(model.derivation)
         for name in filter(is_frequency, taken):
             raise InputError(f"the symbol {name} has a meaning of its own here; rename it")
         self._model, self.currents = model, Currents(model.derivation, model.rates, taken)

@@ -26,6 +26,7 @@ from ..scheme.derivation import Derivation
 from ..scheme.variables import LEFT, RIGHT, Anchor, Letter, untilted
 from .asides import Aside, Constrained, as_ratio, named, variable
 from .names import free_letter
+from .round_trip import gains_of
 from .tidy import Tidier, expression_tree, ratio_tree
 
 Pair = tuple[int, int]  # the outgoing and the incoming bit
@@ -214,9 +215,7 @@ class Currents:
         line, at_rest = self.line, self.at_rest
         p, q = at_rest["p"], at_rest["q"]
         steps = stationary.period(line.delay, p, q)
-        vacuum = limit.exponent(line.vacuum)
-        gains = [vacuum - limit.densities["a"]]
-        gains += [limit.exponent(x) - line.delay * vacuum for x in (line.rightward, line.leftward)]
+        gains = gains_of(line, limit)
         primed = {Given(x): term(primed_density(x)) for gain in gains for x in gain.free_symbols}
 
         def excesses(trees: list[Term], accent: str) -> list[Term]:

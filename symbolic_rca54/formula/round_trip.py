@@ -12,9 +12,11 @@ from ..deviations.limit import LargeSize
 from ..errors import InputError, VerificationError
 from ..fitting.fit import Fit
 from ..language.expression import Expr, N, expanded, to_ratio
+from ..model.tokens import NotEstablished
 from ..printing.tree import Term, add, is_sum, node, summands, term
 from ..reflection import stationary
-from ..reflection.round_trip import DelayLine
+from ..reflection.round_trip import DelayLine, established
+from ..scheme.derivation import Derivation
 from ..scheme.variables import Anchor
 from .definitions import Abbreviated, with_numbers
 from .general import General
@@ -23,6 +25,22 @@ from .specialise import Specialiser
 from .tidy import Tidier, expression_tree
 
 STEMS = ("p", "q", "d")  # of the letters that a round trip defines
+
+
+def require_line(derivation: Derivation) -> DelayLine:
+    """The delay line of a solution. Raises InputError with the reason if it has none."""
+    try:
+        return established(derivation)
+    except NotEstablished as failure:
+        raise InputError(f"this model has no reflection matrices, since {failure}") from None
+
+
+def gains_of(line: DelayLine, limit: LargeSize) -> list[Expr]:
+    """What a step of vacuum adds to O_T/N beyond a, and what a bit 1 adds on its way right and on
+    its way left, beyond the vacuum's share."""
+    vacuum = limit.exponent(line.vacuum)
+    bits = (limit.exponent(x) - line.delay * vacuum for x in (line.rightward, line.leftward))
+    return [expanded(gain) for gain in (vacuum - limit.densities["a"], *bits)]
 
 
 def _from_a_plus(tree: Term) -> Term:
@@ -142,7 +160,7 @@ class RoundTrip:
         """
         if not self.values or limit.at_ends or self._rates_hold_size:
             return None
-        gains = self._gains(limit)
+        gains = gains_of(self.line, limit)
         drift, variance = self._moments(self.values, map(to_ratio, gains), lambda _, value: value)
         _require_agreement(limit, drift, variance)
 
@@ -158,13 +176,6 @@ class RoundTrip:
         letters = {name: term(letter) for name, letter in self.letters.items()}
         _, tree = self._moments(letters, map(expression_tree, gains), named)
         return Abbreviated([self.specialised(tree)], definitions)
-
-    def _gains(self, limit: LargeSize) -> list[Expr]:
-        """What a step of vacuum adds to O_T/N beyond a, and what a bit 1 adds on its way right and
-        on its way left, beyond the vacuum's share."""
-        line, vacuum = self.line, limit.exponent(self.line.vacuum)
-        bits = (limit.exponent(x) - line.delay * vacuum for x in (line.rightward, line.leftward))
-        return [expanded(gain) for gain in (vacuum - limit.densities["a"], *bits)]
 
     def _moments(
         self, at_rest: Mapping[str, Any], gains: Iterable[Any], named: Callable[[str, Any], Any]

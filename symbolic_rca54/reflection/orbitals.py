@@ -19,11 +19,11 @@ from flint import fmpq, fmpz, nmod_poly
 from ..algebra.dickson import dickson
 from ..algebra.ratio import Ratio
 from ..errors import InputError, NoSolutionError, VerificationError
+from ..model.tokens import NotEstablished
 from ..scheme.derivation import Derivation
 from ..scheme.variables import LAM
 from ..verification.sample import Sample, confirm, sample_size
 from .round_trip import established
-from .tiles import NotEstablished
 
 MAX_SIZE = 200
 

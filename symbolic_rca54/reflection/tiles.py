@@ -6,8 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ..model.rule import Bits, Rule, words
-from ..model.tokens import LONGEST, Tokens, tokens
-from ..model.tokens import NotEstablished as NotEstablished
+from ..model.tokens import LONGEST, NotEstablished, Tokens, tokens
 
 
 class Tile(NamedTuple):
